@@ -1,0 +1,133 @@
+import { WebDyneError } from './error.ts'
+import { MAX_LITERAL_DEPTH, MAX_TAG_DEPTH } from './limits.ts'
+import type { Spot } from './source.ts'
+
+const fault = (at: Spot | undefined, code: string, reason: string, hint?: string): WebDyneError =>
+  new WebDyneError(code, reason, { at, hint })
+
+const brief = (text: string): string => (text.length > 60 ? `${text.slice(0, 60)}…` : text)
+
+export const sourceTooLarge = (file: string) =>
+  fault({ source: { file, text: '' }, offset: 0 }, 'source-too-large', 'The file is larger than the limit of 8 MiB')
+
+export const notText = (at: Spot) =>
+  fault(at, 'not-text', 'The file is not text in a known encoding', 'Save it as UTF-8.')
+
+export const mixedEncodings = (at: Spot) =>
+  fault(at, 'mixed-encodings', 'The file is UTF-8, but this character is not', 'Type it again, and save as UTF-8.')
+
+export const syntaxError = (at: Spot, message: string, hint?: string) => fault(at, 'syntax', message, hint)
+
+export const perlCode = (at: Spot) =>
+  fault(
+    at,
+    'perl-code',
+    'This code looks like Perl, but page code is JavaScript or TypeScript',
+    'The porting guide, docs/porting.md, shows how to rewrite it.',
+  )
+
+export const codeTooDeep = (at: Spot) =>
+  fault(at, 'code-too-deep', 'This code is nested or chained too deeply', 'Break it into shorter statements.')
+
+export const unclosedCode = (at: Spot, opener: string, closer: string) =>
+  fault(at, 'unclosed-code', `This \`${opener}\` is never closed`, `End the code with \`${closer}\`.`)
+
+export const unbalancedStatements = (at: Spot) =>
+  fault(
+    at,
+    'unbalanced-statements',
+    'The braces of `<?js ?>` do not balance',
+    'Close each one, as in `<?js } ?>`, within the body of the same WebDyne tag.',
+  )
+
+export const statementsInTag = (at: Spot) =>
+  fault(
+    at,
+    'statements-in-tag',
+    '`<?js ?>` cannot stand inside a tag',
+    `Give the attribute a value instead, as in \`class="<?= on ? 'on' : '' ?>"\` or \`checked="<?= on ?>"\`.`,
+  )
+
+export const unclosedTag = (at: Spot, name: string, quote?: string) =>
+  quote
+    ? fault(at, 'unclosed-quote', `This quote in \`<${brief(name)}>\` is never closed`, `End the value with ${quote}.`)
+    : fault(at, 'unclosed-tag', `The tag \`<${brief(name)}\` is never closed`, 'End it with `>`.')
+
+export const unclosedComment = (at: Spot) =>
+  fault(at, 'unclosed-comment', 'This comment is still open where the code section starts', 'End it with `-->`.')
+
+export const unclosedSubstitution = (at: Spot, opener: string) =>
+  fault(
+    at,
+    'unclosed-substitution',
+    `This \`${opener}\` is never closed`,
+    `End it with \`}\`, or write \`\\${opener}\` for the characters themselves.`,
+  )
+
+export const expressionInVariable = (at: Spot, text: string, asCode: string) =>
+  fault(
+    at,
+    'expression-in-variable',
+    `\`\${${brief(text)}}\` is not a variable's name`,
+    text.trim() === ''
+      ? 'Write `\\${}` for the characters themselves.'
+      : `For an expression, write \`<? ${brief(asCode)} ?>\`.`,
+  )
+
+export const valueInName = (at: Spot | undefined, what: string) =>
+  fault(
+    at,
+    'value-in-name',
+    `A value cannot be part of ${what}`,
+    'Values go in text or in an attribute\'s value, as in `checked="${on}"`. For a less-than sign, write `&lt;`.',
+  )
+
+export const valueInScript = (at: Spot | undefined, element: string) =>
+  fault(
+    at,
+    'value-in-script',
+    `A value cannot be written into a \`<${element}>\` element`,
+    element === 'style'
+      ? 'Set a custom property in a `style` attribute instead.'
+      : 'Send it with `<json id="data" perl>…</json>`, and read that element from the script.',
+  )
+
+export const valueInInnerMarkup = (at: Spot | undefined) =>
+  fault(
+    at,
+    'value-in-srcdoc',
+    'In `srcdoc`, a value can only be text of the inner document',
+    'Build the document with the `html` template, and give that as the whole value.',
+  )
+
+export const badFlag = (at: Spot, name: string, text: string) =>
+  fault(
+    at,
+    'bad-flag',
+    `\`${name}="${brief(text)}"\` is plain text, which is neither on nor off`,
+    /^[\w.]+$/.test(text) && !/^(yes|no|on|off)$/i.test(text)
+      ? `For a variable, write \`${name}="\${${brief(text)}}"\`.`
+      : `Write \`${name}\`, \`${name}="0"\`, or code such as \`${name}="<? a > b ?>"\`.`,
+  )
+
+export const missingAttribute = (at: Spot, tag: string, wanted: string, hint?: string) =>
+  fault(at, 'missing-attribute', `\`<${tag}>\` needs ${wanted}`, hint)
+
+export const badAttribute = (at: Spot, name: string, wanted: string, hint?: string) =>
+  fault(at, 'bad-attribute', `\`${name}\` must be ${wanted}`, hint)
+
+export const badLiteral = (at: Spot, wanted: string) =>
+  fault(
+    at,
+    'bad-literal',
+    `Expected ${wanted} in this list or map`,
+    "A list is `@{'a', 2}` or `@{qw(a b)}`, and a map is `%{a => 1, 'b c' => 2}`.",
+  )
+
+export const literalTooDeep = (at: Spot) =>
+  fault(at, 'literal-too-deep', `Lists and maps nest more than ${MAX_LITERAL_DEPTH} deep`)
+
+export const tagsTooDeep = (at: Spot) =>
+  fault(at, 'tags-too-deep', `WebDyne tags nest more than ${MAX_TAG_DEPTH} deep`, 'Is an end tag missing?')
+
+export const misplacedTag = (at: Spot, reason: string, hint?: string) => fault(at, 'misplaced-tag', reason, hint)

@@ -1,0 +1,97 @@
+import { describeSpot, positionOf, type Spot } from './source.ts'
+
+export interface ErrorDetails {
+  /** The likely fix. */
+  hint?: string | undefined
+  /** The HTTP status. Default: 500. */
+  status?: number | undefined
+  cause?: unknown
+  /** @internal */
+  at?: Spot | undefined
+}
+
+const MAX_TRAIL = 5
+
+/** A fault in a page, a request or the options. Its message and stack name the place, but never quote the source. */
+export class WebDyneError extends Error {
+  /** A stable name for the kind of fault, such as `unknown-variable`. */
+  readonly code: string
+  /** What went wrong, without the place or the hint. */
+  readonly reason: string
+  readonly hint: string | undefined
+  readonly status: number
+  file: string | undefined
+  line: number | undefined
+  column: number | undefined
+  #spot: Spot | undefined
+  #trail: string[] = []
+  #frames: string[]
+
+  constructor(code: string, reason: string, details: ErrorDetails = {}) {
+    super(reason, 'cause' in details ? { cause: details.cause } : undefined)
+    this.code = code
+    this.reason = reason
+    this.hint = details.hint
+    this.status = details.status ?? 500
+    this.#frames = framesOf(this)
+    if (details.at) this.locate(details.at)
+    else this.#restate()
+  }
+
+  override get name(): string {
+    return 'WebDyneError'
+  }
+
+  /** @internal */
+  get spot(): Spot | undefined {
+    return this.#spot
+  }
+
+  /** @internal The includes and imports that led to the place, innermost first. */
+  get trail(): readonly string[] {
+    return this.#trail
+  }
+
+  /** @internal */
+  get frames(): readonly string[] {
+    return this.#frames
+  }
+
+  /** @internal */
+  locate(spot: Spot, frames = this.#frames): this {
+    this.#spot = spot
+    this.#frames = frames
+    this.file = spot.source.file
+    Object.assign(this, positionOf(spot.source.text, spot.offset))
+    return this.#restate()
+  }
+
+  /** @internal */
+  reachedFrom(how: 'included' | 'imported', spot: Spot): this {
+    if (!this.#spot) return this.locate(spot)
+    const step = `${how} from ${describeSpot(spot)}`
+    if (this.#trail.length < MAX_TRAIL && !this.#trail.includes(step)) this.#trail.push(step)
+    return this.#restate()
+  }
+
+  #restate(): this {
+    const spot = this.#spot
+    const trail = this.#trail.length > 0 ? ` (${this.#trail.join(', ')})` : ''
+    const advice = this.hint ? `${/[.?!]$/.test(this.reason) ? '' : '.'} ${this.hint}` : ''
+    this.message = `${spot ? `${describeSpot(spot)}: ` : ''}${this.reason}${advice}${trail}`
+    const place = spot && describeSpot(spot, spot.source.file)
+    const frames = [...this.#frames]
+    if (place && !frames.some((frame) => frame.includes(place))) frames.unshift(place)
+    this.stack = [`${this.name}: ${this.message}`, ...frames.map((frame) => `    at ${frame}`)].join('\n')
+    return this
+  }
+}
+
+/** The lines of a stack, without their `at`. The message is skipped, since it may hold a visitor's text. */
+export function framesOf(error: unknown): string[] {
+  if (!(error instanceof Error) || typeof error.stack !== 'string') return []
+  const message = String(error.message)
+  const messageAt = message.includes('\n') ? error.stack.indexOf(message) : -1
+  const lines = error.stack.slice(messageAt === -1 ? 0 : messageAt + message.length).split('\n')
+  return lines.filter((line) => line.startsWith('    at ')).map((line) => line.slice('    at '.length))
+}

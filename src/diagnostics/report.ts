@@ -1,0 +1,66 @@
+import type { WebDyneError } from './error.ts'
+import { type ExcerptLine, excerptAt } from './excerpt.ts'
+import { describeSpot } from './source.ts'
+
+/** What the terminal and the browser both show of an error. */
+export interface Report {
+  code: string
+  reason: string
+  hint: string | undefined
+  place: string | undefined
+  excerpt: ExcerptLine[]
+  trail: readonly string[]
+  /** The stack's frames in the site's own code. */
+  frames: string[]
+}
+
+const PACKAGE_FOLDER = new URL('..', import.meta.url)
+const isSiteFrame = (frame: string): boolean =>
+  /:\d+:\d+\)?$/.test(frame) &&
+  !/(?:^|[ (])node:|node_modules/.test(frame) &&
+  !frame.includes(PACKAGE_FOLDER.pathname) &&
+  !frame.includes(decodeURIComponent(PACKAGE_FOLDER.pathname))
+
+export function reportOf(error: WebDyneError): Report {
+  const { code, reason, hint, spot, trail } = error
+  const frames = error.frames.filter(isSiteFrame)
+  const addsNothing = spot && frames.length === 1 && frames[0].includes(describeSpot(spot))
+  return {
+    code,
+    reason,
+    hint,
+    place: spot && describeSpot(spot),
+    excerpt: spot ? excerptAt(spot) : [],
+    trail,
+    frames: addsNothing ? [] : frames,
+  }
+}
+
+const STYLES = { error: '1;31', strong: '1', dim: '2', hint: '36' }
+
+/** A visitor's text can end up in a message, and must not drive the terminal or forge a line of the log. */
+const printable = (text: string): string =>
+  text.replaceAll('\n', '\n    ').replace(/[^\P{Cc}\t\n]/gu, (char) => `\\x${char.charCodeAt(0).toString(16)}`)
+
+/** The error as a terminal shows it: code, place, excerpt with a caret, and the likely fix. */
+export function formatError(error: WebDyneError, { colour = false } = {}): string {
+  const paint = (style: keyof typeof STYLES, text: string): string =>
+    colour ? `\x1b[${STYLES[style]}m${printable(text)}\x1b[0m` : printable(text)
+  const { code, reason, hint, place, excerpt, trail, frames } = reportOf(error)
+  const width = String(excerpt.at(-1)?.number ?? '').length
+  const gutter = (label: number | string): string => paint('dim', `  ${String(label).padStart(width)} |`)
+
+  const lines = [`${paint('error', `error[${code}]`)}: ${paint('strong', reason)}`]
+  if (place) lines.push(`  ${printable(place)}`)
+  for (const { number, text, caretIndent } of excerpt) {
+    lines.push(`${gutter(number)} ${printable(text)}`.trimEnd())
+    if (caretIndent !== undefined) lines.push(`${gutter('')} ${caretIndent}${paint('error', '^')}`)
+  }
+  if (hint) lines.push(`  ${paint('hint', hint)}`)
+  for (const step of [...trail, ...frames.map((frame) => `at ${frame}`)]) lines.push(`  ${paint('dim', step)}`)
+  return lines.join('\n')
+}
+
+export function printError(error: WebDyneError): void {
+  console.error(formatError(error, { colour: process.stderr.isTTY && process.stderr.hasColors() }))
+}

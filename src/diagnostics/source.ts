@@ -1,0 +1,49 @@
+/** The text of a page or module, and the file it came from. */
+export interface Source {
+  readonly file: string
+  readonly text: string
+}
+
+/** A spot in a source. Line and column are worked out only when an error needs them. */
+export interface Spot {
+  readonly source: Source
+  readonly offset: number
+}
+
+/** Both count from 1. */
+export interface Position {
+  line: number
+  column: number
+}
+
+export function positionOf(text: string, offset: number): Position {
+  let line = 1
+  let lineStart = 0
+  for (let at = text.indexOf('\n'); at !== -1 && at < offset; at = text.indexOf('\n', at + 1)) {
+    line++
+    lineStart = at + 1
+  }
+  return { line, column: offset - lineStart + 1 }
+}
+
+export function offsetOf(text: string, { line, column }: Position): number {
+  let lineStart = 0
+  for (let current = 1; current < line; current++) {
+    const end = text.indexOf('\n', lineStart)
+    if (end === -1) break
+    lineStart = end + 1
+  }
+  return lineStart + column - 1
+}
+
+/** Short for a file under the current folder, and still a path that an editor can open. */
+export function displayPath(file: string): string {
+  const folder = process.cwd()
+  const isInside = file.startsWith(folder) && /[\\/]/.test(file.charAt(folder.length))
+  return isInside ? file.slice(folder.length + 1) : file
+}
+
+export function describeSpot({ source, offset }: Spot, file = displayPath(source.file)): string {
+  const { line, column } = positionOf(source.text, offset)
+  return `${file}:${line}:${column}`
+}
