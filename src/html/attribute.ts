@@ -1,0 +1,99 @@
+import { decodeHTMLAttribute } from 'entities/decode'
+import { codePlaces } from './code.ts'
+import { cssPlaces } from './css.ts'
+import { type AttributeKind, attributeKind, BOOLEAN_ATTRIBUTES } from './elements.ts'
+import { escapeHtml, escapeXmlAttribute } from './escape.ts'
+import { ESCAPERS, type Escape, escapeFor, TEXT } from './places.ts'
+import { assembleUrl, encodeUrlPart, isUrlSettled, schemeOf, type UrlPlace, urlPlaces } from './url.ts'
+import { isOn } from './values.ts'
+
+/** How to write an attribute that holds values: plain data, worked out once from its literal text. */
+export interface AttributePlan {
+  /** The name with the white space before it, as written. */
+  lead: string
+  quote: string
+  /** The literal text around the values, with entities decoded. */
+  literals: string[]
+  escapes: Escape[]
+  /**
+   * `url`: the whole URL is checked. `encoded`: a `javascript:` or `data:` URL, whose values are escaped for the inner
+   * language and then percent-encoded. `boolean`: bare or absent.
+   */
+  treatment: 'each' | 'url' | 'encoded' | 'srcdoc' | 'boolean'
+  xml: boolean
+}
+
+export interface AttributeSource {
+  /** In lower case. */
+  element: string
+  name: string
+  lead?: string
+  quote?: string
+  /** As written, with entities. One more than there are values. */
+  literals: readonly string[]
+  xml?: boolean
+}
+
+export const isWholeValue = (literals: readonly string[]): boolean =>
+  literals.length === 2 && literals[0] === '' && literals[1] === ''
+
+/** Whether every value lands in the text of the document that `srcdoc` holds. */
+function landsInInnerText(literals: string[]): boolean {
+  const inner = literals
+    .join('\0')
+    .replace(/<(script|style)\b.*?(?:<\/\1|$)/gis, (found) => `<${found.replaceAll('>', '')}`)
+  return ![...inner.matchAll(/<(?:"[^"]*"?|'[^']*'?|[^>"'])*/g)].some(([tag]) => tag.includes('\0'))
+}
+
+function planValues(kind: AttributeKind, literals: string[]): Pick<AttributePlan, 'escapes' | 'treatment'> {
+  const all = (chosen: Escape): Escape[] => literals.slice(1).map(() => chosen)
+  if (kind === 'code') return { treatment: 'each', escapes: codePlaces(literals) }
+  if (kind === 'style') return { treatment: 'each', escapes: cssPlaces(literals) }
+  if (kind === 'srcdoc') return { treatment: 'srcdoc', escapes: all('html') }
+  if (kind === 'text') return { treatment: 'each', escapes: all('plain') }
+  if (schemeOf(literals[0]) === 'javascript') return { treatment: 'encoded', escapes: codePlaces(literals) }
+  if (/^\s*data:[^,]*(?:html|xml)[^,]*(?<!base64),/i.test(literals[0]))
+    return { treatment: 'encoded', escapes: all('html') }
+  return { treatment: isUrlSettled(literals[0]) ? 'each' : 'url', escapes: urlPlaces(literals) }
+}
+
+/** Undefined if a value would land where it cannot be made safe. */
+export function planAttribute(source: AttributeSource): AttributePlan | undefined {
+  const { element, lead = ` ${source.name}`, quote = '"', xml = false } = source
+  const name = source.name.toLowerCase()
+  const literals = source.literals.map((literal) => decodeHTMLAttribute(literal))
+  const kind = attributeKind(element, name)
+  if (kind === 'srcdoc' && !landsInInnerText(literals)) return undefined
+  const plan = { lead, quote, literals, xml, ...planValues(kind, literals) }
+  if (!xml && BOOLEAN_ATTRIBUTES.has(name) && isWholeValue(literals)) plan.treatment = 'boolean'
+  return plan
+}
+
+/** The attribute's value, before entities. */
+export function attributeValue({ literals, escapes, treatment }: AttributePlan, values: unknown[]): string {
+  if (treatment === 'url') return assembleUrl(literals, escapes as UrlPlace[], values)
+  let text = literals[0]
+  for (const [index, value] of values.entries()) {
+    const piece = treatment === 'srcdoc' ? escapeFor(TEXT, value) : ESCAPERS[escapes[index]](value)
+    // `a-${n}` must not become a decrement.
+    const gap = escapes[index] === 'code' && text.endsWith('-') ? ' ' : ''
+    text += gap + (treatment === 'encoded' ? encodeUrlPart(piece) : piece) + literals[index + 1]
+  }
+  return text
+}
+
+/** The whole attribute with the space before it, or nothing if its value drops it. */
+export function renderAttribute(plan: AttributePlan, values: unknown[]): string {
+  if (plan.treatment === 'boolean') return isOn(values[0]) ? plan.lead : ''
+  if ((values[0] === null || values[0] === undefined) && isWholeValue(plan.literals)) return ''
+  const text = attributeValue(plan, values)
+  return `${plan.lead}=${plan.quote}${plan.xml ? escapeXmlAttribute(text) : escapeHtml(text)}${plan.quote}`
+}
+
+const ATTRIBUTE_NAME = /^[^\s"'<>/=\p{Cc}]+$/u
+
+/** An attribute whose name is only known at run time, escaped as `name="${value}"` would be in a page. */
+export function wholeAttribute(element: string, name: string, value: unknown): string {
+  const plan = ATTRIBUTE_NAME.test(name) ? planAttribute({ element, name, literals: ['', ''] }) : undefined
+  return plan ? renderAttribute(plan, [value]) : ''
+}

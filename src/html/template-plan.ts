@@ -1,0 +1,79 @@
+import { valueInInnerMarkup, valueInName, valueInScript } from '../diagnostics/compile-errors.ts'
+import { type AttributePlan, planAttribute } from './attribute.ts'
+import { codePlaces } from './code.ts'
+import { FIRST_BREAK_ELEMENTS, scriptKind } from './elements.ts'
+import { sealEntity } from './escape.ts'
+import { type Place, TEXT } from './places.ts'
+import { findCommentEnd, findRawTextEnd } from './raw-text.ts'
+import { attributeText, leadStart, type StartTag, StartTagReader } from './start-tag.ts'
+
+/** Literal markup, the next value in a place, or an attribute that takes the next few values. */
+export type TemplateStep = string | Place | AttributePlan
+
+/** A noncharacter, so no real text holds it. */
+const GAP = '\uffff'
+const ELEMENT_TEXT: Place = { escape: 'html', markup: false }
+/** Escapes `-` and `!` too, either of which could help to end the comment. */
+const COMMENT: Place = { escape: 'code-inert', markup: false }
+
+/** Works out where each value of an `html` template lands. */
+export function planTemplate(strings: readonly string[]): TemplateStep[] {
+  const text = strings.map((piece) => piece.replaceAll(GAP, '\ufffd')).join(GAP)
+  const reader = new StartTagReader(text)
+  const steps: TemplateStep[] = []
+  let at = 0
+  let breakDroppedAt = -1
+
+  function content(end: number, placesOf: (literals: string[]) => Place[]): void {
+    const literals = text.slice(at, end).split(GAP)
+    for (const [index, place] of placesOf(literals).entries()) {
+      steps.push(place.escape === 'html' ? sealEntity(literals[index]) : literals[index])
+      steps.push(index === 0 && at === breakDroppedAt && literals[0] === '' ? { ...place, dropsBreak: true } : place)
+    }
+    steps.push(literals.at(-1) ?? '')
+    at = end
+  }
+  const all = (place: Place) => (literals: string[]) => literals.slice(1).map(() => place)
+
+  function literal(end: number, refusal = () => valueInName(undefined, "a tag's or attribute's name")): void {
+    if (text.slice(at, end).includes(GAP)) throw refusal()
+    content(end, all(TEXT))
+  }
+
+  function startTag(tag: StartTag): void {
+    for (const attribute of tag.attributes) {
+      const { name, value } = attribute
+      const literals = value ? text.slice(value.start, value.end).split(GAP) : []
+      if (literals.length < 2 || name.includes(GAP)) continue
+      literal(leadStart(text, attribute))
+      const lead = text.slice(at, attribute.start) + name
+      const plan = planAttribute({ element: tag.name, name, lead, quote: value?.quote || '"', literals })
+      if (!plan) throw valueInInnerMarkup(undefined)
+      steps.push(plan)
+      at = attribute.end
+    }
+    literal(tag.end === -1 ? text.length : tag.end)
+    if (FIRST_BREAK_ELEMENTS.has(tag.name)) breakDroppedAt = at
+    if (/^(?:script|style|title|textarea)$/.test(tag.name)) rawText(tag)
+  }
+
+  function rawText(tag: StartTag): void {
+    const found = findRawTextEnd(text, tag.name, at)
+    const end = found === -1 ? text.length : found
+    const kind = tag.name === 'script' ? scriptKind(attributeText(text, tag, 'type')) : tag.name
+    if (kind === 'javascript' || kind === 'style') literal(end, () => valueInScript(undefined, tag.name))
+    else if (kind !== 'json') content(end, all(ELEMENT_TEXT))
+    else content(end, (literals) => codePlaces(literals).map((place) => ({ escape: place, markup: false })))
+  }
+
+  const opener = /<[a-z/!?\uffff]/gi
+  for (let match = opener.exec(text); match; match = opener.exec(text)) {
+    content(match.index, all(TEXT))
+    if (/[a-z]/i.test(match[0])) startTag(reader.read(at))
+    else if (text.startsWith('<!--', at)) content(Math.max(findCommentEnd(text, at), 0) || text.length, all(COMMENT))
+    else literal(text.indexOf('>', at) + 1 || text.length)
+    opener.lastIndex = at
+  }
+  content(text.length, all(TEXT))
+  return steps.filter((step) => step !== '')
+}
