@@ -1,0 +1,54 @@
+import type { IncomingHttpHeaders } from 'node:http'
+import { percentDecode } from './fields.ts'
+
+/** A request for a fragment. */
+export interface PartialRequest {
+  client: 'htmx' | 'alpine'
+  /** The ids of the elements that the answer goes into. */
+  targets: string[]
+}
+
+/** The request headers that decide between a whole page and a fragment. */
+export const PARTIAL_VARY: string[] = [
+  'HX-Request',
+  'HX-Boosted',
+  'HX-History-Restore-Request',
+  'HX-Request-Type',
+  'X-Alpine-Request',
+]
+
+/** The request headers that decide between fragments. */
+export const TARGET_VARY: string[] = ['HX-Target', 'X-Alpine-Target']
+
+const isSet = (value: string | string[] | undefined): boolean => value !== undefined && value !== 'false'
+
+/**
+ * Whether the client will act on `HX-Redirect`. It does for a boosted link or form. When it restores history, htmx 2
+ * reads no response header, and would swap in the empty body.
+ */
+export const isHtmxRequest = (headers: IncomingHttpHeaders): boolean =>
+  isSet(headers['hx-request']) && !isSet(headers['hx-history-restore-request'])
+
+export function partialOf(headers: IncomingHttpHeaders): PartialRequest | undefined {
+  const isHtmx = isSet(headers['hx-request'])
+  if (!isHtmx && !isSet(headers['x-alpine-request'])) return undefined
+  const wantsPage =
+    isSet(headers['hx-boosted']) ||
+    isSet(headers['hx-history-restore-request']) ||
+    headers['hx-request-type'] === 'full'
+  if (wantsPage) return undefined
+  if (!isHtmx)
+    return { client: 'alpine', targets: [...new Set(String(headers['x-alpine-target'] ?? '').match(/[^ \t]+/g))] }
+  const id = htmxTarget(headers)
+  return { client: 'htmx', targets: id === '' ? [] : [id] }
+}
+
+function htmxTarget(headers: IncomingHttpHeaders): string {
+  const target = String(headers['hx-target'] ?? '')
+  // htmx 2 encodes an id only when a header cannot hold it, and then says so.
+  if (isSet(headers['hx-target-uri-autoencoded'])) return percentDecode(target)
+  const hash = target.indexOf('#')
+  if (hash !== -1) return percentDecode(target.slice(hash + 1))
+  // Only htmx 4 sends a request type. Its bare word is the tag of an element that has no id.
+  return headers['hx-request-type'] === undefined ? target : ''
+}
