@@ -10,6 +10,12 @@ export const fileNotFound = (file: string, name: string, neighbours: string[]) =
 export const unreadableFile = (file: string, cause: NodeJS.ErrnoException) =>
   new WebDyneError('unreadable-file', `Cannot read \`${displayPath(file)}\` (${cause.code})`, { cause })
 
+export const notAFile = (file: string, isFolder: boolean) =>
+  new WebDyneError(
+    'file-not-found',
+    `\`${displayPath(file)}\` is ${isFolder ? 'a folder, not a' : 'not a regular'} file`,
+  )
+
 export const moduleNotFound = (specifier: string, hint: string | undefined, cause?: unknown) =>
   new WebDyneError('module-not-found', `Cannot find the module \`${specifier}\``, { hint, cause })
 

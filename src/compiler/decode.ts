@@ -1,0 +1,93 @@
+import { isUtf8 } from 'node:buffer'
+import { createRequire } from 'node:module'
+import { mixedEncodings, notText, sourceTooLarge } from '../diagnostics/compile-errors.ts'
+import { MAX_SOURCE_BYTES } from '../diagnostics/limits.ts'
+import type { Source, Spot } from '../diagnostics/source.ts'
+
+/** Reads UTF-8, UTF-16 or Windows-1252. The text has no byte order mark, and its lines end in LF. */
+export function decodeSource(bytes: Buffer, file: string): Source {
+  if (bytes.length > MAX_SOURCE_BYTES) throw sourceTooLarge(file)
+  const order = utf16Order(bytes)
+  if (order) return fromUtf16(bytes, order, file)
+  return isUtf8(bytes) ? normalised(bytes.toString(), file) : fromSingleBytes(bytes, file)
+}
+
+/** The source that a UTF-8 file with this text would give. */
+export function sourceFromString(text: string, file: string): Source {
+  if (Buffer.byteLength(text) > MAX_SOURCE_BYTES) throw sourceTooLarge(file)
+  return normalised(text, file)
+}
+
+function normalised(text: string, file: string): Source {
+  const body = text.startsWith('\uFEFF') ? text.slice(1) : text
+  return { file, text: body.includes('\r') ? body.replace(/\r\n?/g, '\n') : body }
+}
+
+function spotBetween(before: string, after: string, file: string): Spot {
+  return { source: normalised(before + after, file), offset: normalised(before, file).text.length }
+}
+
+/** Without a mark, UTF-16 shows in its ASCII characters: each has a zero byte, always on the same side. */
+function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'little'
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'big'
+  if (!bytes.includes(0)) return undefined
+  const zeros = [0, 0]
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] === 0) zeros[at % 2]++
+  const [even, odd] = zeros
+  // Text that is mostly not ASCII has few zeros, but then it is not valid UTF-8 either.
+  const needed = bytes.length / (isUtf8(bytes) ? 4 : 64)
+  if (Math.max(even, odd) <= needed) return undefined
+  return odd >= even ? 'little' : 'big'
+}
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what tells binary data from text
+const BINARY = /[\0-\x08\x0e-\x19\x1c-\x1f]/
+const BROKEN_UTF16 = /[\0\p{Surrogate}]/u
+const UNLIKELY_UTF16 = new RegExp(`${BINARY.source}|${BROKEN_UTF16.source}`, 'u')
+
+function fromUtf16(bytes: Buffer, order: 'little' | 'big', file: string): Source {
+  const units = bytes.subarray(0, bytes.length - (bytes.length % 2))
+  const text = (order === 'big' ? Buffer.from(units).swap16() : units).toString('utf16le')
+  const fault = text.search(text.startsWith('\uFEFF') ? BROKEN_UTF16 : UNLIKELY_UTF16)
+  if (fault === -1 && units.length === bytes.length) return normalised(text, file)
+  throw notText(spotBetween(fault === -1 ? text : text.slice(0, fault), '', file))
+}
+
+function fromSingleBytes(bytes: Buffer, file: string): Source {
+  const latin1 = bytes.toString('latin1')
+  const binaryAt = latin1.search(BINARY)
+  if (binaryAt !== -1) throw notText(spotBetween(bytes.toString('utf8', 0, binaryAt), '', file))
+  const at = strayByteInUtf8(latin1)
+  if (at !== undefined) {
+    throw mixedEncodings(spotBetween(bytes.toString('utf8', 0, at), bytes.toString('utf8', at), file))
+  }
+  // TextDecoder on Node 20 takes this encoding for Latin-1, and so loses the euro sign and curly quotes.
+  const iconv: { decode(bytes: Buffer, encoding: string): string } = createRequire(import.meta.url)('iconv-lite')
+  return normalised(iconv.decode(bytes, 'windows-1252'), file)
+}
+
+const UTF8_SEQUENCE = [
+  String.raw`[\xc2-\xdf][\x80-\xbf]`,
+  String.raw`(?:\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf])[\x80-\xbf]`,
+  String.raw`(?:\xf0[\x90-\xbf]|\xf4[\x80-\x8f]|[\xf1-\xf3][\x80-\xbf])[\x80-\xbf]{2}`,
+].join('|')
+const SEQUENCE_OR_STRAY = new RegExp(String.raw`${UTF8_SEQUENCE}|[\x80-\xff]`, 'g')
+
+/** In Windows-1252, an accented letter and then punctuation, as in `É”` or `é »`, is valid UTF-8 by chance. */
+const BY_CHANCE = /^[^\xc2\xc3\xe2][\x85\x91-\x94\x96\x97\x99\xa0\xab\xae\xbb]+$/
+const STRAYS_PER_SEQUENCE = 4
+
+/** The first byte that is not UTF-8, if the rest evidently is. */
+function strayByteInUtf8(latin1: string): number | undefined {
+  let first: number | undefined
+  let strays = 0
+  let sequences = 0
+  for (const { 0: found, index } of latin1.matchAll(SEQUENCE_OR_STRAY)) {
+    if (found.length === 1) {
+      first ??= index
+      strays++
+    } else if (!BY_CHANCE.test(found)) sequences++
+  }
+  return latin1.startsWith('\xef\xbb\xbf') || sequences * STRAYS_PER_SEQUENCE >= strays ? first : undefined
+}

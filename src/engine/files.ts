@@ -1,0 +1,96 @@
+import { createHash } from 'node:crypto'
+import { readdirSync, readFileSync, type Stats, statSync } from 'node:fs'
+import { basename, dirname } from 'node:path'
+import { decodeSource } from '../compiler/decode.ts'
+import { sourceTooLarge } from '../diagnostics/compile-errors.ts'
+import { MAX_SOURCE_BYTES } from '../diagnostics/limits.ts'
+import { fileNotFound, notAFile, unreadableFile } from '../diagnostics/load-errors.ts'
+import type { Source } from '../diagnostics/source.ts'
+
+/** A file that something was built from. */
+export interface Dependency {
+  readonly file: string
+  /** Of the file's bytes, in hex. */
+  readonly hash: string
+  isFresh(): boolean
+}
+
+/** The coarsest clock that a file system keeps. Two writes within one tick can leave the same stamp. */
+const CLOCK_TICK_MS = 2000
+
+interface Stamp extends Pick<Stats, 'ino' | 'size' | 'mtimeMs' | 'ctimeMs'> {
+  takenAt: number
+}
+
+function stampOf(file: string): Stamp {
+  const takenAt = Date.now()
+  const stats = statSync(file)
+  // Reading a pipe or a device could block for ever.
+  if (!stats.isFile()) throw notAFile(file, stats.isDirectory())
+  return { ino: stats.ino, size: stats.size, mtimeMs: stats.mtimeMs, ctimeMs: stats.ctimeMs, takenAt }
+}
+
+const isSame = (a: Stamp, b: Stamp): boolean =>
+  a.ino === b.ino && a.size === b.size && a.mtimeMs === b.mtimeMs && a.ctimeMs === b.ctimeMs
+
+const couldHideAnEdit = ({ mtimeMs, ctimeMs, takenAt }: Stamp): boolean =>
+  Math.abs(takenAt - mtimeMs) < CLOCK_TICK_MS || Math.abs(takenAt - ctimeMs) < CLOCK_TICK_MS
+
+const hashOf = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex')
+
+/** A file's text as it was when read. */
+export class SourceFile implements Dependency {
+  readonly file: string
+  readonly hash: string
+  readonly source: Source
+  /** When the file had last been modified, in milliseconds. */
+  readonly mtime: number
+  #stamp: Stamp
+
+  constructor(file: string, bytes: Buffer, stamp: Stamp) {
+    this.file = file
+    this.source = decodeSource(bytes, file)
+    this.hash = hashOf(bytes)
+    this.mtime = stamp.mtimeMs
+    this.#stamp = stamp
+  }
+
+  /** Whether the file still has the same bytes. Costs one `stat`, unless the file was written to lately. */
+  isFresh(): boolean {
+    try {
+      const stamp = stampOf(this.file)
+      if (isSame(stamp, this.#stamp) && !couldHideAnEdit(this.#stamp)) return true
+      if (stamp.size !== this.#stamp.size || hashOf(readFileSync(this.file)) !== this.hash) return false
+      this.#stamp = stamp
+      return true
+    } catch {
+      return false
+    }
+  }
+}
+
+/** The names in the file's folder, for "did you mean". */
+export function neighboursOf(file: string): string[] {
+  try {
+    return readdirSync(dirname(file)).filter((name) => !name.startsWith('.'))
+  } catch {
+    return []
+  }
+}
+
+const NOT_THERE = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'])
+
+/** An error about the file as a whole has no place: the caller knows who asked for it. */
+export function readSource(file: string): SourceFile {
+  try {
+    // Stamped first, so that an edit during the read shows as a change.
+    const stamp = stampOf(file)
+    if (stamp.size > MAX_SOURCE_BYTES) throw sourceTooLarge(file)
+    const bytes = readFileSync(file)
+    return new SourceFile(file, bytes, { ...stamp, size: bytes.length })
+  } catch (error) {
+    const cause = error as NodeJS.ErrnoException
+    if (NOT_THERE.has(cause.code ?? '')) throw fileNotFound(file, basename(file), neighboursOf(file))
+    throw cause.syscall ? unreadableFile(file, cause) : error
+  }
+}
