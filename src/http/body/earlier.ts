@@ -1,0 +1,59 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { type Fields, NOTHING_SUBMITTED, type Submitted } from '../../runtime/request/fields.ts'
+import type { BodyKind } from './content-type.ts'
+import { fromJson, isScalar } from './parse.ts'
+import { TempFiles } from './temp-files.ts'
+import { createUpload, type ReceivedFile } from './upload.ts'
+
+interface MulterFile extends ReceivedFile {
+  fieldname: string
+  path?: string
+  buffer?: Buffer
+}
+
+/** What body-parser and multer leave on a request. */
+export interface ParsedRequest extends IncomingMessage {
+  body?: unknown
+  _body?: boolean
+  file?: MulterFile
+  files?: MulterFile[] | Record<string, MulterFile[]>
+}
+
+/** `req.body` says nothing, since Express 4's parsers set it to `{}` even when they read nothing. */
+export const wasRead = (req: ParsedRequest): boolean => req._body === true || req.readableEnded || req.readableDidRead
+
+/** What an earlier middleware made of the body, within its own limits. */
+export function adoptParsed(req: ParsedRequest, res: ServerResponse, kind: BodyKind | undefined): Submitted {
+  const { body } = req
+  if (kind === 'form' || kind === 'multipart')
+    return { fields: flatten(body), json: undefined, uploads: uploadsOf(req, res) }
+  const isData = kind === 'json' || (typeof body === 'object' && !Buffer.isBuffer(body))
+  return isData ? fromJson(req, body) : NOTHING_SUBMITTED
+}
+
+/** Undoes the nesting of `a[b]` names. It keeps its own stack, because the sender chooses the depth. */
+function flatten(body: unknown): Fields {
+  const fields: Array<Fields[number]> = []
+  const stack: Array<[string, unknown]> = Object.entries(body ?? {}).reverse()
+  for (let next = stack.pop(); next; next = stack.pop()) {
+    const [name, value] = next
+    if (isScalar(value)) fields.push([name, String(value)])
+    else if (typeof value === 'object' && value !== null) {
+      for (const [key, item] of Object.entries(value).reverse()) {
+        stack.push([Array.isArray(value) && isScalar(item) ? name : `${name}[${key}]`, item])
+      }
+    }
+  }
+  return fields
+}
+
+/** A storage engine that leaves neither a path nor bytes has put the file out of reach. */
+function uploadsOf({ file, files }: ParsedRequest, res: ServerResponse): Submitted['uploads'] {
+  let temp: TempFiles | undefined
+  return [file, ...Object.values(files ?? {}).flat()].flatMap((file?: MulterFile) => {
+    const content = file?.buffer ?? file?.path
+    if (typeof file?.originalname !== 'string' || content === undefined) return []
+    temp ??= new TempFiles(res)
+    return { field: file.fieldname, upload: createUpload(file, content, temp) }
+  })
+}

@@ -1,0 +1,81 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { Readable } from 'node:stream'
+import { unsupportedEncoding } from '../../diagnostics/request-errors.ts'
+import { NOTHING_SUBMITTED, parseQuery, type Submitted } from '../../runtime/request/fields.ts'
+import { readBytes } from './bytes.ts'
+import { type BodyKind, encodingOf, kindOf } from './content-type.ts'
+import { discardBody } from './discard.ts'
+import { adoptParsed, type ParsedRequest, wasRead } from './earlier.ts'
+import { leaveForLater } from './later.ts'
+import type { BodyLimits } from './limits.ts'
+import { fromJson, parseForm, parseJson } from './parse.ts'
+
+export { discardBody } from './discard.ts'
+export type { BodyLimits } from './limits.ts'
+
+const results = new WeakMap<IncomingMessage, Submitted | Promise<Submitted>>()
+
+/** A GET's body is ignored: caches between here and the visitor tell requests apart by their URL. */
+const hasBody = ({ method, headers }: IncomingMessage): boolean =>
+  method !== 'GET' &&
+  method !== 'HEAD' &&
+  (headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0)
+
+/**
+ * The fields, JSON and files of a request's body. It makes no promise when there is nothing to read, and leaves a body
+ * of any other type unread. A second call for the same request gives the same result.
+ */
+export function readBody(
+  req: IncomingMessage,
+  res: ServerResponse,
+  limits: BodyLimits,
+): Submitted | Promise<Submitted> {
+  if (!hasBody(req)) return NOTHING_SUBMITTED
+  let result = results.get(req)
+  if (result === undefined) {
+    const kind = kindOf(req)
+    if (wasRead(req)) result = adopt(req, res, kind, limits)
+    else result = kind ? read(req, res, kind, limits) : NOTHING_SUBMITTED
+    results.set(req, result)
+  }
+  return result
+}
+
+async function read(req: ParsedRequest, res: ServerResponse, kind: BodyKind, limits: BodyLimits): Promise<Submitted> {
+  // Express 4's parsers skip a request with this mark. Those of Express 5 see that the stream has ended.
+  req._body = true
+  try {
+    if (kind === 'multipart' && encodingOf(req) !== 'identity') throw unsupportedEncoding(encodingOf(req))
+    const submitted = await (kind === 'multipart'
+      ? readMultipart(req, res, limits, req)
+      : parseBytes(req, kind, await readBytes(req, limits.postMax)))
+    leaveForLater(req, kind, submitted)
+    return submitted
+  } catch (error) {
+    discardBody(req, res)
+    throw error
+  }
+}
+
+/** `express.raw` and `express.text` read a body without parsing it. Their `req.body` stays as it is. */
+function adopt(req: ParsedRequest, res: ServerResponse, kind: BodyKind | undefined, limits: BodyLimits) {
+  const { body } = req
+  if (!kind || !(typeof body === 'string' || Buffer.isBuffer(body))) return adoptParsed(req, res, kind)
+  if (kind === 'multipart') return readMultipart(req, res, limits, Readable.from([Buffer.from(body)]))
+  if (typeof body !== 'string') return parseBytes(req, kind, body)
+  if (kind === 'form') return { ...NOTHING_SUBMITTED, fields: parseQuery(body) }
+  try {
+    return fromJson(req, JSON.parse(body))
+  } catch {
+    // A lenient `express.json` gives a string too, which is already the value.
+    return fromJson(req, body)
+  }
+}
+
+const parseBytes = (req: IncomingMessage, kind: 'form' | 'json', bytes: Buffer): Promise<Submitted> =>
+  kind === 'json' ? parseJson(req, bytes) : parseForm(req, bytes)
+
+/** Most sites never get a multipart form, and so never load multer. */
+async function readMultipart(req: IncomingMessage, res: ServerResponse, limits: BodyLimits, source: Readable) {
+  return (await import('./multipart.ts')).readMultipart(req, res, limits, source)
+}
