@@ -1,0 +1,46 @@
+import { extname, sep } from 'node:path'
+import type { Settings } from '../options/index.ts'
+
+const PRIVATE_NAME = /^[_.]|^node_modules$|^webdyne\.config\.\w+$/i
+
+export const isPrivateName = (name: string): boolean => PRIVATE_NAME.test(name)
+
+const withSlash = (folder: string): string => (folder.endsWith(sep) ? folder : folder + sep)
+
+/** What visitors may reach. Every path given to it is absolute and real, and it never looks at the disk. */
+export class Exposure {
+  readonly #root: string
+  readonly #assets: ReadonlySet<string>
+  /** The server's own folders, where the options put them inside the root. */
+  readonly #hidden: string[]
+
+  constructor({ root, assets, lib, dataDir, cacheDir }: Settings) {
+    this.#root = withSlash(root)
+    this.#assets = assets
+    this.#hidden = [lib, dataDir, cacheDir ?? root]
+      .map(withSlash)
+      .filter((folder) => folder !== this.#root && folder.startsWith(this.#root))
+  }
+
+  /** The names that lead from the root to the path, or nothing if it lies outside. */
+  namesOf(path: string): string[] | undefined {
+    if (!withSlash(path).startsWith(this.#root)) return undefined
+    return path.slice(this.#root.length).normalize().split(sep).filter(Boolean)
+  }
+
+  folderOf(file: string): string {
+    return `/${this.namesOf(file)?.slice(0, -1).join('/') ?? ''}`
+  }
+
+  isPublic(path: string): boolean {
+    const names = this.namesOf(path)
+    return !!names && !names.some(isPrivateName) && !this.#hidden.some((folder) => withSlash(path).startsWith(folder))
+  }
+
+  /** What a file of this name is served as, if it is public. */
+  kindOf(file: string): 'page' | 'asset' | undefined {
+    const type = extname(file).slice(1).toLowerCase()
+    if (type === 'psp') return 'page'
+    return this.#assets.has(type) ? 'asset' : undefined
+  }
+}

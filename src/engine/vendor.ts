@@ -1,0 +1,83 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { performance } from 'node:perf_hooks'
+import { packageMissing } from '../diagnostics/option-errors.ts'
+
+export const VENDOR_PREFIX = '/_webdyne/'
+
+const LIBRARIES = {
+  htmx: { name: 'htmx.org', file: 'dist/htmx.min.js', type: 'js' },
+  alpine: { name: 'alpinejs', file: 'dist/cdn.min.js', type: 'js' },
+  'alpine-ajax': { name: '@imacrayon/alpine-ajax', file: 'dist/cdn.min.js', type: 'js' },
+  pico: { name: '@picocss/pico', file: 'css/pico.min.css', type: 'css' },
+}
+
+export type VendorName = keyof typeof LIBRARIES
+
+interface Copy {
+  readonly url: string
+  readonly file: string
+}
+
+/** Browsers keep these URLs for good, so an upgrade under a running server must soon change them. */
+const RECHECK_MS = 1000
+
+function* foldersUpFrom(start: string): Generator<string> {
+  for (let folder = start, last = ''; folder !== last; last = folder, folder = dirname(folder)) yield folder
+}
+
+/** Read by path, since a package's `exports` may hide both its manifest and its browser build. */
+function copyIn(folder: string, name: VendorName): Copy | undefined {
+  const library = LIBRARIES[name]
+  const home = join(folder, 'node_modules', library.name)
+  const file = join(home, library.file)
+  if (!existsSync(file)) return undefined
+  try {
+    const { version } = JSON.parse(readFileSync(join(home, 'package.json'), 'utf8'))
+    return { url: `${VENDOR_PREFIX}${name}@${version.replace(/[^\w.-]/g, '-')}.${library.type}`, file }
+  } catch {
+    return undefined
+  }
+}
+
+/** The browser libraries behind `<start_html htmx alpine pico>`, as installed in the site's own `node_modules`. */
+export class Vendor {
+  readonly #folders: string[]
+  readonly #copies = new Map<VendorName, { copy: Copy | undefined; checkedAt: number }>()
+
+  constructor(root: string) {
+    this.#folders = [...new Set([...foldersUpFrom(root), ...foldersUpFrom(process.cwd())])]
+  }
+
+  has(name: VendorName): boolean {
+    return this.#copyOf(name) !== undefined
+  }
+
+  /** Below the mount path, such as `/_webdyne/htmx@2.0.11.js`. */
+  urlOf(name: VendorName): string {
+    const copy = this.#copyOf(name) ?? this.#search(name)
+    if (!copy) throw packageMissing(name, LIBRARIES[name].name)
+    return copy.url
+  }
+
+  /** Only the installed version's URL has a file, so that a URL never stands for two contents. */
+  fileOf(urlPath: string): string | undefined {
+    if (!urlPath.startsWith(VENDOR_PREFIX)) return undefined
+    const url = urlPath.replace('%40', '@')
+    const name = url.slice(VENDOR_PREFIX.length, url.indexOf('@'))
+    const copy = Object.hasOwn(LIBRARIES, name) ? this.#copyOf(name as VendorName) : undefined
+    return copy?.url === url ? copy.file : undefined
+  }
+
+  #copyOf(name: VendorName): Copy | undefined {
+    const known = this.#copies.get(name)
+    return known && performance.now() - known.checkedAt < RECHECK_MS ? known.copy : this.#search(name)
+  }
+
+  #search(name: VendorName): Copy | undefined {
+    let copy: Copy | undefined
+    for (const folder of this.#folders) copy ??= copyIn(folder, name)
+    this.#copies.set(name, { copy, checkedAt: performance.now() })
+    return copy
+  }
+}

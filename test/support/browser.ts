@@ -1,0 +1,48 @@
+import { existsSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
+import { chromium } from 'playwright-core'
+import { afterAll, onTestFinished } from 'vitest'
+
+const executablePath = ['chromium', 'chromium-browser']
+  .flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)))
+  .find((file) => existsSync(file))
+
+const FLAGS = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--disable-quic',
+  '--no-first-run',
+  // Only loopback resolves, for names and addresses alike. Intercepting requests would turn off the browser's cache.
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1, EXCLUDE ::1',
+  '--no-proxy-server',
+  ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+]
+
+export function launchBrowser() {
+  if (!executablePath) throw new Error('There is no `chromium` on the PATH')
+  return chromium.launch({ executablePath, args: FLAGS })
+}
+
+/**
+ * Call it once, at the top of a test file. Its tests share one browser, and each tab has cookies of its own.
+ *
+ * @example
+ * const openTab = useBrowser()
+ * test('…', async (context) => {
+ *   const tab = await openTab(context)
+ * })
+ */
+export function useBrowser() {
+  let launched: ReturnType<typeof launchBrowser> | undefined
+  afterAll(async () => (await launched)?.close())
+
+  return async function openTab({ skip }, contextOptions = {}) {
+    if (!executablePath && !process.env.CI) skip('Chromium is not installed')
+    launched ??= launchBrowser()
+    const context = await (await launched).newContext(contextOptions)
+    onTestFinished(() => context.close())
+    context.setDefaultTimeout(10_000)
+    return context.newPage()
+  }
+}
