@@ -41,6 +41,11 @@ export const malformedBody = (format: string, why: string) =>
 
 export const bodyCutOff = () => refusal(400, 'body-cut-off', 'The request ended before its body did')
 
+export const bodyAlreadyRead = () =>
+  new WebDyneError('body-already-read', "Earlier middleware read the request's body, but left no `req.body`", {
+    hint: 'Put a body parser or `webdyne()` ahead of it.',
+  })
+
 export const unsupportedCharset = (charset?: string) =>
   refusal(
     415,
@@ -68,5 +73,7 @@ export const crossOrigin = (origin: string | undefined) =>
     403,
     'cross-origin',
     `The request comes from another origin${origin ? `, \`${brief(origin)}\`,` : ','} which is not in \`trustedOrigins\``,
-    'If it is this site behind a proxy, have the proxy pass on the `Host` header.',
+    origin === 'null'
+      ? 'If it is this site, use HTTPS or `Referrer-Policy: same-origin`: under `no-referrer` a browser hides the origin.'
+      : 'If it is this site behind a proxy, have the proxy pass on the `Host` header.',
   )

@@ -4,11 +4,15 @@ const MAX_BYTES = 256 * 1024 * 1024
 const MAX_MS = 30_000
 const MAX_SILENCE_MS = 5_000
 
+const discarding = new WeakSet<IncomingMessage>()
+
 /**
  * Throws away the rest of a refused body, within bounds, and then closes the connection. Closing while bytes still
  * arrive would reset it, and many clients read the answer only once they have sent everything.
  */
 export function discardBody(req: IncomingMessage, res: ServerResponse): void {
+  if (discarding.has(req)) return
+  discarding.add(req)
   const { socket } = req
   req.resume()
   if (req.complete || req.destroyed || typeof socket?.destroySoon !== 'function') return

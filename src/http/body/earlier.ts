@@ -22,6 +22,14 @@ export interface ParsedRequest extends IncomingMessage {
 /** `req.body` says nothing, since Express 4's parsers set it to `{}` even when they read nothing. */
 export const wasRead = (req: ParsedRequest): boolean => req._body === true || req.readableEnded || req.readableDidRead
 
+/** Whether `body` is still as it was sent. */
+export function isUnparsed(req: IncomingMessage, kind: BodyKind, body: unknown): body is string | Buffer {
+  if (typeof body !== 'string') return Buffer.isBuffer(body)
+  // A lenient `express.json` gives a string too. That one is shorter than what was sent, having lost its quotes.
+  const isShorter = Number(req.headers['content-length']) >= Buffer.byteLength(body) + 2
+  return kind !== 'json' || !isShorter || /^\s*[[{]/.test(body)
+}
+
 /** What an earlier middleware made of the body, within its own limits. */
 export function adoptParsed(req: ParsedRequest, res: ServerResponse, kind: BodyKind | undefined): Submitted {
   const { body } = req

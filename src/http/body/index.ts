@@ -1,14 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Readable } from 'node:stream'
-import { unsupportedEncoding } from '../../diagnostics/request-errors.ts'
-import { NOTHING_SUBMITTED, parseQuery, type Submitted } from '../../runtime/request/fields.ts'
+import { bodyAlreadyRead, unsupportedEncoding } from '../../diagnostics/request-errors.ts'
+import { NOTHING_SUBMITTED, type Submitted } from '../../runtime/request/fields.ts'
 import { readBytes } from './bytes.ts'
-import { type BodyKind, encodingOf, kindOf } from './content-type.ts'
+import { type BodyKind, encodingOf, kindOf, typeParameter } from './content-type.ts'
 import { discardBody } from './discard.ts'
-import { adoptParsed, type ParsedRequest, wasRead } from './earlier.ts'
+import { adoptParsed, isUnparsed, type ParsedRequest, wasRead } from './earlier.ts'
 import { leaveForLater } from './later.ts'
 import type { BodyLimits } from './limits.ts'
-import { fromJson, parseForm, parseJson } from './parse.ts'
+import { parseForm, parseJson } from './parse.ts'
 
 export { discardBody } from './discard.ts'
 export type { BodyLimits } from './limits.ts'
@@ -60,20 +60,18 @@ async function read(req: ParsedRequest, res: ServerResponse, kind: BodyKind, lim
 /** `express.raw` and `express.text` read a body without parsing it. Their `req.body` stays as it is. */
 function adopt(req: ParsedRequest, res: ServerResponse, kind: BodyKind | undefined, limits: BodyLimits) {
   const { body } = req
-  if (!kind || !(typeof body === 'string' || Buffer.isBuffer(body))) return adoptParsed(req, res, kind)
+  if (kind && body === undefined) return Promise.reject(bodyAlreadyRead())
+  if (!kind || !isUnparsed(req, kind, body)) return adoptParsed(req, res, kind)
   if (kind === 'multipart') return readMultipart(req, res, limits, Readable.from([Buffer.from(body)]))
-  if (typeof body !== 'string') return parseBytes(req, kind, body)
-  if (kind === 'form') return { ...NOTHING_SUBMITTED, fields: parseQuery(body) }
-  try {
-    return fromJson(req, JSON.parse(body))
-  } catch {
-    // A lenient `express.json` gives a string too, which is already the value.
-    return fromJson(req, body)
-  }
+  return typeof body === 'string' ? parseBytes(req, kind, Buffer.from(body), 'utf-8') : parseBytes(req, kind, body)
 }
 
-const parseBytes = (req: IncomingMessage, kind: 'form' | 'json', bytes: Buffer): Promise<Submitted> =>
-  kind === 'json' ? parseJson(req, bytes) : parseForm(req, bytes)
+const parseBytes = (
+  req: IncomingMessage,
+  kind: 'form' | 'json',
+  bytes: Buffer,
+  charset = typeParameter(req, 'charset'),
+) => (kind === 'json' ? parseJson(req, bytes, charset) : parseForm(bytes, charset))
 
 /** Most sites never get a multipart form, and so never load multer. */
 async function readMultipart(req: IncomingMessage, res: ServerResponse, limits: BodyLimits, source: Readable) {

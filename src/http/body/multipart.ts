@@ -9,6 +9,7 @@ import * as errors from '../../diagnostics/request-errors.ts'
 import { tooManyParameters } from '../../diagnostics/run-errors.ts'
 import type { Fields, Submitted } from '../../runtime/request/fields.ts'
 import type { BodyLimits } from './limits.ts'
+import { whenResponseEnds } from './response-end.ts'
 import { PRIVATE_FILE, TempFiles } from './temp-files.ts'
 import { createUpload, plainName } from './upload.ts'
 
@@ -39,11 +40,11 @@ export async function readMultipart(
   const standIn = Object.assign(new Readable({ read() {} }), { headers: req.headers, readable: false })
   let textBytes = 0
   let bodyBytes = 0
-  let detach = (): void => {}
+  let detach: (() => void) | undefined
 
   const parsed = new Promise<void>((resolve, reject) => {
     function fail(error: Error): void {
-      detach()
+      detach?.()
       standIn.destroy(error)
       reject(error instanceof WebDyneError ? error : malformed(error.message))
     }
@@ -94,9 +95,14 @@ export async function readMultipart(
       streamHandler: feed,
     } satisfies Options & { streamHandler: unknown }
     standIn.on('error', () => {})
-    multer(options).any()(standIn as unknown as Request, res as Response, (error?: unknown) =>
-      error ? fail(error as Error) : resolve(),
-    )
+    multer(options).any()(standIn as unknown as Request, res as Response, (error?: unknown) => {
+      if (error) fail(error as Error)
+      // multer passes on a request whose type it cannot parse, without asking to be fed.
+      else if (!detach) fail(malformed('Its `Content-Type` is malformed'))
+      else resolve()
+    })
+    // Once other middleware has answered, Node no longer tells the request that its client has left.
+    whenResponseEnds(res, () => source.readableEnded || fail(errors.bodyCutOff()))
   })
 
   try {

@@ -11,13 +11,12 @@ import {
 } from '../../runtime/request/fields.ts'
 import { isHtmxRequest } from '../../runtime/request/partial.ts'
 import { charsetFor } from './charsets.ts'
-import { typeParameter } from './content-type.ts'
 
 export const isScalar = (value: unknown): value is string | number | boolean =>
   typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean'
 
-export async function parseForm(req: IncomingMessage, bytes: Buffer): Promise<Submitted> {
-  const { name, decode } = await charsetFor(typeParameter(req, 'charset'))
+export async function parseForm(bytes: Buffer, charset: string | undefined): Promise<Submitted> {
+  const { name, decode } = await charsetFor(charset)
   if (name.startsWith('utf-16')) throw unsupportedCharset(name)
   const fields =
     name === 'utf-8'
@@ -26,9 +25,9 @@ export async function parseForm(req: IncomingMessage, bytes: Buffer): Promise<Su
   return { ...NOTHING_SUBMITTED, fields }
 }
 
-export async function parseJson(req: IncomingMessage, bytes: Buffer): Promise<Submitted> {
+export async function parseJson(req: IncomingMessage, bytes: Buffer, charset: string | undefined): Promise<Submitted> {
   if (bytes.length === 0) return NOTHING_SUBMITTED
-  const { decode } = await charsetFor(typeParameter(req, 'charset'))
+  const { decode } = await charsetFor(charset)
   let json: unknown
   try {
     json = JSON.parse(decode(bytes))
