@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders, ServerResponse } from 'node:http'
 import { setImmediate } from 'node:timers/promises'
 import { badArgument } from '../diagnostics/run-errors.ts'
+import { isNavigation } from '../runtime/request/partial.ts'
 import { whenResponseEnds } from './body/response-end.ts'
 import { formatEvent } from './event-format.ts'
 
@@ -18,8 +19,11 @@ type Events = AsyncIterable<unknown> | Iterable<unknown>
 const EVENTS_PER_TURN = 64
 
 /** Whether `Accept` names `text/event-stream`. A wildcard does not count. */
-export function acceptsEvents({ accept }: IncomingHttpHeaders): boolean {
+export function acceptsEvents(headers: IncomingHttpHeaders): boolean {
+  const { accept } = headers
   if (!accept || !/event-stream/i.test(accept)) return false
+  // The SSE extension of htmx 4 adds the type to every request, even one for a whole page.
+  if (isNavigation(headers)) return false
   return accept.split(',').some((range) => {
     const [type, ...parameters] = range.split(';').map((part) => part.trim().toLowerCase())
     return type === 'text/event-stream' && !parameters.some((parameter) => /^q=0(?:\.0*)?$/.test(parameter))

@@ -29,14 +29,14 @@ const isSet = (value: string | string[] | undefined): boolean => value !== undef
 export const isHtmxRequest = (headers: IncomingHttpHeaders): boolean =>
   isSet(headers['hx-request']) && !isSet(headers['hx-history-restore-request'])
 
+/** Whether htmx is standing in for a link, a form or the Back button. */
+export const isNavigation = (headers: IncomingHttpHeaders): boolean =>
+  isSet(headers['hx-boosted']) || isSet(headers['hx-history-restore-request'])
+
 export function partialOf(headers: IncomingHttpHeaders): PartialRequest | undefined {
   const isHtmx = isSet(headers['hx-request'])
   if (!isHtmx && !isSet(headers['x-alpine-request'])) return undefined
-  const wantsPage =
-    isSet(headers['hx-boosted']) ||
-    isSet(headers['hx-history-restore-request']) ||
-    headers['hx-request-type'] === 'full'
-  if (wantsPage) return undefined
+  if (isNavigation(headers) || headers['hx-request-type'] === 'full') return undefined
   if (!isHtmx)
     return { client: 'alpine', targets: [...new Set(String(headers['x-alpine-target'] ?? '').match(/[^ \t]+/g))] }
   const id = htmxTarget(headers)
