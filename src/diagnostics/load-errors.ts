@@ -1,6 +1,6 @@
 import { WebDyneError } from './error.ts'
-import { displayPath } from './source.ts'
-import { didYouMean, listNames } from './suggest.ts'
+import { displayPath, type Spot } from './source.ts'
+import { closest, didYouMean, listNames } from './suggest.ts'
 
 export const fileNotFound = (file: string, name: string, neighbours: string[]) =>
   new WebDyneError('file-not-found', `There is no file \`${displayPath(file)}\``, {
@@ -18,6 +18,46 @@ export const notAFile = (file: string, isFolder: boolean) =>
 
 export const moduleNotFound = (specifier: string, hint: string | undefined, cause?: unknown) =>
   new WebDyneError('module-not-found', `Cannot find the module \`${specifier}\``, { hint, cause })
+
+export function moduleFileNotFound(specifier: string, path: string, name: string, neighbours: string[]) {
+  const stem = (file: string): string => file.replace(/\.[cm]?[jt]s$/, '')
+  const stems = neighbours.map(stem)
+  const guess = neighbours[stems.indexOf(stems.includes(stem(name)) ? stem(name) : (closest(stem(name), stems) ?? ''))]
+  return moduleNotFound(
+    specifier,
+    guess && guess !== name && specifier.endsWith(name)
+      ? `Did you mean \`${specifier.slice(0, -name.length)}${guess}\`?`
+      : `There is no module at \`${displayPath(path)}\`.`,
+  )
+}
+
+export function packageNotFound(specifier: string, isFileHere: boolean, cause: unknown) {
+  const name = /^(?:@[\w.-]+\/)?\w[\w.-]*/.exec(specifier)?.[0]
+  const install =
+    name && `If it is a package, run \`npm install ${name}\`. A file's path starts with \`./\` or \`../\`.`
+  return moduleNotFound(specifier, isFileHere ? `Did you mean \`./${specifier}\`?` : install, cause)
+}
+
+export const unresolvable = (specifier: string, why: string, cause?: unknown) =>
+  moduleNotFound(specifier, why.replace(/ imported from .*/s, '.'), cause)
+
+export const notAModule = (file: string) =>
+  new WebDyneError('not-a-module', `\`${displayPath(file)}\` is not JavaScript, TypeScript or JSON`, {
+    hint: 'To get its text, use `readFile` from `node:fs/promises`.',
+  })
+
+export const importInCommonJs = (file: string) =>
+  new WebDyneError('syntax', `\`${displayPath(file)}\` is CommonJS, so it cannot use \`import\` or \`export\``, {
+    hint: 'End its name in `.js` or `.ts`.',
+  })
+
+export const requireOfAsync = (specifier: string) =>
+  new WebDyneError('require-of-async', `\`${specifier}\` loads asynchronously, so \`require\` cannot give it`, {
+    hint: 'Use `import`.',
+  })
+
+export const usingUnsupported = (at: Spot) =>
+  new WebDyneError('syntax', '`using` declarations are not supported', { at, hint: 'Use `try` and `finally`.' })
 
 export const missingExport = (specifier: string, name: string, known: string[]) =>
   new WebDyneError('missing-export', `\`${specifier}\` does not export \`${name}\``, {

@@ -1,0 +1,60 @@
+import type { OxcError } from 'oxc-transform'
+import { syntaxError } from '../../diagnostics/compile-errors.ts'
+import { usingUnsupported } from '../../diagnostics/load-errors.ts'
+import type { Spot } from '../../diagnostics/source.ts'
+import { assertShallow } from '../code/depth.ts'
+import { extractModuleSyntax, type ModuleSyntax } from './module-syntax.ts'
+import { positionInCode, scriptOffsets } from './offsets.ts'
+import { parseSync, transformSync } from './oxc.ts'
+import { type Dialect, restoreScriptEndTags, stripTypes, TYPESCRIPT_MODULE } from './strip-types.ts'
+
+export { scriptOffsets }
+
+/** Plain JSON data. */
+export interface CompiledScript extends ModuleSyntax {
+  /** Whether it has top-level `await`. */
+  isAsync: boolean
+}
+
+const NO_MODULE_SYNTAX = {
+  hasModuleSyntax: false,
+  staticImports: [],
+  staticExports: [],
+  dynamicImports: [],
+  importMetas: [],
+}
+
+/** Turns a TypeScript or JavaScript module into code that `runScript` can run, and that can be collected afterwards. */
+export function compileScript(
+  text: string,
+  spotAt: (offset: number) => Spot,
+  dialect: Dialect = TYPESCRIPT_MODULE,
+): CompiledScript {
+  assertShallow(text, spotAt)
+  const stripped = stripTypes(text, dialect)
+  // The transformer counts bytes.
+  throwFirst(stripped.errors, (byte) => spotAt(Buffer.from(text).toString('utf8', 0, byte).length))
+  if (stripped.helpersUsed.usingCtx) throw usingUnsupported(spotAt(Math.max(0, text.search(/\busing +[\w$]+ *[=:]/))))
+
+  const code = `\n${restoreScriptEndTags(stripped.code, text).replace(/^#!/, '//')}`.replace(/\nexport \{\};\n$/, '\n')
+  const parsed = /\b(?:im|ex)port\b/.test(code)
+    ? parseSync('script.js', code, { sourceType: dialect.sourceType, showSemanticErrors: true })
+    : undefined
+  throwFirst(parsed?.errors ?? [], (at) => spotAt(scriptOffsets(text, dialect)(positionInCode(code, at)) ?? 0))
+  const syntax = extractModuleSyntax(code, parsed?.module ?? NO_MODULE_SYNTAX)
+  return { ...syntax, isAsync: dialect.sourceType === 'module' && hasTopLevelAwait(syntax.code) }
+}
+
+function throwFirst(errors: Array<Omit<OxcError, 'severity'> & { severity: string }>, spotAt: (at: number) => Spot) {
+  const error = errors.find(({ severity }) => severity !== 'Advice')
+  if (!error) return
+  // Of two labels, as for a name declared twice, the later is the fault.
+  const at = Math.max(0, ...error.labels.map(({ start }) => start))
+  throw syntaxError(spotAt(at), error.message, error.helpMessage ?? undefined)
+}
+
+/** Asking whether the code fits in a plain function costs a tenth of reading its tree. */
+function hasTopLevelAwait(code: string): boolean {
+  if (!code.includes('await')) return false
+  return transformSync('script.js', `function f() {${code}\n}`, { sourceType: 'module' }).errors.length > 0
+}

@@ -1,0 +1,31 @@
+import { SourceMap, type SourceMapPayload } from 'node:module'
+import type { Position } from '../../diagnostics/source.ts'
+import { type Dialect, stripTypes, TYPESCRIPT_MODULE } from './strip-types.ts'
+
+/** Stack frames and source maps count all of these. */
+const LINE_END = /\r\n?|[\n\u2028\u2029]/g
+
+const lineStarts = (text: string): number[] => [
+  0,
+  ...Array.from(text.matchAll(LINE_END), (end) => end.index + end[0].length),
+]
+
+/** An offset in compiled code, as a stack frame would give it. */
+export function positionInCode(code: string, offset: number): Position {
+  const starts = lineStarts(code.slice(0, offset))
+  return { line: starts.length, column: offset - starts[starts.length - 1] + 1 }
+}
+
+/** Maps a position in the running code to an offset in `text`. The work is done at the first call, and kept. */
+export function scriptOffsets(text: string, dialect: Dialect = TYPESCRIPT_MODULE) {
+  let map: SourceMap | undefined
+  let starts: number[] | undefined
+  return ({ line, column }: Position): number | undefined => {
+    // The first line is the loader's.
+    if (line < 2) return undefined
+    map ??= new SourceMap(stripTypes(text, dialect, true).map as SourceMapPayload)
+    starts ??= lineStarts(text)
+    const entry = map.findEntry(line - 2, column - 1)
+    return 'originalLine' in entry ? starts[entry.originalLine] + entry.originalColumn : undefined
+  }
+}

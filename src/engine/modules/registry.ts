@@ -1,0 +1,124 @@
+import { pathToFileURL } from 'node:url'
+import { pageImported, publicImport } from '../../diagnostics/load-errors.ts'
+import { EsModule } from './es-module.ts'
+import { evaluateLink } from './evaluate.ts'
+import { importedFrom } from './failure.ts'
+import type { Link, Module, Namespace } from './module.ts'
+import { loadWithNode } from './packages.ts'
+import { resolveModule } from './resolve.ts'
+import type { Loader } from './scope.ts'
+import { readSiteModule } from './site-module.ts'
+import { fromNamespace, ValueModule } from './value-module.ts'
+
+type Provided = object | (() => Promise<object>)
+
+const provided = new Map<string, Provided>()
+/** The current instance of each module in the process, by real path, URL or provided name. */
+const instances = new Map<string, Module>()
+
+/** Makes a specifier give these exports, wherever it is imported from. A function is called at the first import. */
+export function provideModule(specifier: string, exports: Provided): void {
+  if (provided.get(specifier) === exports) return
+  provided.set(specifier, exports)
+  instances.delete(specifier)
+}
+
+function register(id: string, module: Module): Module {
+  const previous = instances.get(id)
+  if (previous) previous.isRetired = true
+  instances.set(id, module)
+  return module
+}
+
+function external(id: string, load: ConstructorParameters<typeof ValueModule>[0]): Module {
+  const known = instances.get(id)
+  return known && !known.isRetired ? known : register(id, new ValueModule(load))
+}
+
+const loadProvided = (exports: Provided) =>
+  typeof exports === 'function' ? (exports() as Promise<object>).then(fromNamespace) : fromNamespace(exports)
+
+/** The loader for one site. Instances are shared with every other. */
+export class SiteLoader implements Loader {
+  readonly #isAsset: (file: string) => boolean
+  /** While a graph is linked: the modules found to be up to date and private, so that each is checked once. */
+  #checked: Set<Module> | undefined
+
+  constructor(isAsset: (file: string) => boolean) {
+    this.#isAsset = isAsset
+  }
+
+  link(specifier: string, fromFile: string, at: Link['at'], how?: 'import' | 'require'): Link {
+    const outer = this.#checked
+    this.#checked ??= new Set()
+    try {
+      return { module: this.#find(specifier, fromFile, how, this.#checked), at }
+    } catch (cause) {
+      throw importedFrom(cause, at())
+    } finally {
+      this.#checked = outer
+    }
+  }
+
+  async import(specifier: string, fromFile: string, at: Link['at'], importer: Module): Promise<Namespace> {
+    // As in Node, the caller's own statements finish first.
+    await undefined
+    const link = this.link(specifier, fromFile, at)
+    await evaluateLink(link)
+    // What top-level code loads is part of the module, which must run again when that is edited.
+    if (importer.state === 'running') importer.links.push(link)
+    return link.module.namespace
+  }
+
+  resolve(specifier: string, fromFile: string): string {
+    if (/^\.{0,2}\//.test(specifier)) return new URL(specifier, pathToFileURL(fromFile)).href
+    const { id } = resolveModule(specifier, fromFile)
+    return /^(?:node|data):/.test(id) ? id : pathToFileURL(id).href
+  }
+
+  #find(specifier: string, fromFile: string, how: 'import' | 'require' | undefined, checked: Set<Module>): Module {
+    const exports = provided.get(specifier)
+    if (exports) return external(specifier, () => loadProvided(exports))
+    const { id, isExternal } = resolveModule(specifier, fromFile, how)
+    if (/\.(?:psp|inc)$/i.test(id)) throw pageImported(specifier)
+    if (isExternal) return external(id, () => loadWithNode(id))
+
+    const known = instances.get(id)
+    if (known && !known.isRetired && (checked.has(known) || isCurrent(known, checked))) {
+      this.#refuseAssets(known, checked)
+      return known
+    }
+    if (this.#isAsset(id)) throw publicImport(id)
+    const module = register(id, readSiteModule(id, this))
+    checked.add(module)
+    try {
+      if (module instanceof EsModule) module.linkImports(this)
+    } catch (cause) {
+      module.isRetired = true
+      throw cause
+    }
+    return module
+  }
+
+  /** Another site may have loaded these, and it serves other files. */
+  #refuseAssets(module: Module, checked: Set<Module>): void {
+    if (checked.has(module) || !module.dependency) return
+    if (this.#isAsset(module.dependency.file)) throw publicImport(module.dependency.file)
+    checked.add(module)
+    for (const link of module.links) {
+      try {
+        this.#refuseAssets(link.module, checked)
+      } catch (cause) {
+        throw importedFrom(cause, link.at())
+      }
+    }
+  }
+}
+
+function isCurrent(module: Module, checked: Set<Module>): boolean {
+  for (const reached of module.reach()) {
+    if (checked.has(reached)) continue
+    if (reached.isRetired || reached.dependency?.isFresh() === false) return false
+  }
+  return true
+}

@@ -1,0 +1,78 @@
+import { realpathSync, statSync } from 'node:fs'
+import { createRequire, isBuiltin } from 'node:module'
+import { basename, isAbsolute, join, resolve } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { moduleFileNotFound, packageNotFound, unresolvable } from '../../diagnostics/load-errors.ts'
+import { neighboursOf } from '../files.ts'
+
+export interface Resolved {
+  /** A real path, or a `node:` or `data:` URL. */
+  id: string
+  /** Whether it is for Node to load. */
+  isExternal: boolean
+}
+
+const CONDITIONS = new Set(['node', 'import', 'module-sync', 'node-addons'])
+const EXTENSIONS = ['.ts', '.js', '.mts', '.mjs', '.cts', '.cjs', '.json']
+const RELATIVE = /^\.\.?(?:[\\/]|$)/
+const IN_PACKAGE = /[\\/]node_modules[\\/]/
+
+export const isTypeScript = (file: string): boolean => /\.[cm]?ts$/.test(file)
+
+let resolver: typeof import('import-meta-resolve') | undefined
+
+/** Finds a module as Node's `import` or `require` would. The extension or `index` may be left out, and `.js` finds `.ts`. */
+export function resolveModule(specifier: string, fromFile: string, how: 'import' | 'require' = 'import'): Resolved {
+  if (isBuiltin(specifier)) return { id: specifier.replace(/^(?:node:)?/, 'node:'), isExternal: true }
+  const url = isAbsolute(specifier) ? pathToFileURL(specifier) : locate(specifier, fromFile, how)
+  if (url.protocol === 'data:' || isBuiltin(url.href)) return { id: url.href, isExternal: true }
+  if (url.protocol !== 'file:')
+    throw unresolvable(specifier, 'Only files, packages and built-in modules can be imported.')
+  const path = pathOf(url, specifier)
+  const file = candidates(path).find(isFile)
+  if (!file) throw moduleFileNotFound(specifier, path, basename(path), neighboursOf(path))
+  const id = realpathSync.native(file)
+  // A linked package is still a package. Node refuses TypeScript in any of them.
+  const isPackage = IN_PACKAGE.test(file) || IN_PACKAGE.test(id)
+  return { id, isExternal: id.endsWith('.node') || (isPackage && !isTypeScript(id)) }
+}
+
+function locate(specifier: string, fromFile: string, how: 'import' | 'require'): URL {
+  const base = pathToFileURL(fromFile)
+  if (RELATIVE.test(specifier)) {
+    return how === 'import' ? new URL(specifier, base) : pathToFileURL(resolve(fromFile, '..', specifier))
+  }
+  try {
+    if (how === 'require') return pathToFileURL(createRequire(base).resolve(specifier))
+    resolver ??= createRequire(import.meta.url)('import-meta-resolve') as typeof import('import-meta-resolve')
+    return resolver.moduleResolve(specifier, base, CONDITIONS, true)
+  } catch (error) {
+    const cause = error as NodeJS.ErrnoException & { url?: string }
+    if (cause.url) return new URL(cause.url)
+    if (!cause.code?.endsWith('MODULE_NOT_FOUND')) throw unresolvable(specifier, cause.message, cause)
+    throw packageNotFound(specifier, candidates(resolve(fromFile, '..', specifier)).some(isFile), cause)
+  }
+}
+
+function pathOf(url: URL, specifier: string): string {
+  try {
+    return fileURLToPath(url)
+  } catch (cause) {
+    throw unresolvable(specifier, 'It is not a valid file URL. Write `%` as `%25`.', cause)
+  }
+}
+
+const candidates = (path: string): string[] => [
+  path,
+  path.replace(/\.([cm]?)js$/, '.$1ts'),
+  ...EXTENSIONS.map((extension) => path + extension),
+  ...EXTENSIONS.map((extension) => join(path, `index${extension}`)),
+]
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false
+  } catch {
+    return false
+  }
+}

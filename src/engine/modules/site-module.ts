@@ -1,0 +1,60 @@
+import { extname } from 'node:path'
+import { assertShallow } from '../../compiler/code/depth.ts'
+import { compileScript, scriptOffsets } from '../../compiler/script/compile-script.ts'
+import { parseSync } from '../../compiler/script/oxc.ts'
+import type { Dialect } from '../../compiler/script/strip-types.ts'
+import { syntaxError } from '../../diagnostics/compile-errors.ts'
+import { importInCommonJs, notAModule } from '../../diagnostics/load-errors.ts'
+import type { Source } from '../../diagnostics/source.ts'
+import { readSource } from '../files.ts'
+import { runCommonJs } from './commonjs.ts'
+import { EsModule } from './es-module.ts'
+import { defineExport, emptyNamespace, type Module } from './module.ts'
+import { isTypeScript } from './resolve.ts'
+import type { Loader } from './scope.ts'
+import { type Loaded, ValueModule } from './value-module.ts'
+
+/** Reads and compiles one of the site's own files. */
+export function readSiteModule(file: string, loader: Loader): Module {
+  if (!/^(?:\.[cm]?[jt]s|\.json|)$/.test(extname(file))) throw notAModule(file)
+  const sourceFile = readSource(file)
+  const { source } = sourceFile
+  if (file.endsWith('.json')) return new ValueModule(() => loadJson(source), sourceFile)
+
+  const dialect = dialectOf(source)
+  const compiled = compileScript(source.text, (offset) => ({ source, offset }), dialect)
+  const script = { source, isPage: false, sourceOffset: scriptOffsets(source.text, dialect) }
+  if (dialect.sourceType === 'module') return new EsModule(compiled, script, loader, sourceFile)
+  if (compiled.requests.length + compiled.exports.length > 0) throw importInCommonJs(file)
+  return new ValueModule((module) => runCommonJs(module, { code: compiled.code, script, loader }), sourceFile)
+}
+
+const COMMONJS_NAME = /\b(?:exports|require|__dirname|__filename)\b/
+
+/** Where the extension does not say, the code does: a site folder often has no `package.json` of its own. */
+function dialectOf(source: Source): Dialect {
+  const { file, text } = source
+  const lang = isTypeScript(file) ? 'ts' : 'js'
+  if (/\.c[jt]s$/.test(file)) return { lang, sourceType: 'commonjs' }
+  if (/\.m[jt]s$/.test(file) || !COMMONJS_NAME.test(text)) return { lang, sourceType: 'module' }
+  assertShallow(text, (offset) => ({ source, offset }))
+  const { hasModuleSyntax } = parseSync(file, text, { lang, sourceType: 'unambiguous' }).module
+  return { lang, sourceType: hasModuleSyntax ? 'module' : 'commonjs' }
+}
+
+function loadJson(source: Source): Loaded {
+  try {
+    const value: unknown = JSON.parse(source.text)
+    const namespace = emptyNamespace()
+    defineExport(namespace, 'default', () => value)
+    return { namespace, value }
+  } catch (error) {
+    const { message } = error as Error
+    const offset = Number(/ at position (\d+)/.exec(message)?.[1] ?? 0)
+    // The rest of the message quotes the file.
+    throw syntaxError(
+      { source, offset },
+      `Invalid JSON: ${message.replace(/(?: in JSON)? at position.*|, (?:\.\.\.)?".*/s, '')}`,
+    )
+  }
+}
