@@ -1,0 +1,110 @@
+import { createHash } from 'node:crypto'
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
+import { type Coding, codingFor, compress, MIN_COMPRESSED_BYTES } from './codings.ts'
+
+/** The body in one coding. Each has a tag of its own, as a strong ETag must. */
+interface Variant {
+  etag: string
+  coding: Coding | undefined
+  /** Undefined until it is made, and for good if it would be no smaller. */
+  bytes: Buffer | undefined
+  isBegun: boolean
+}
+
+type Variants = Record<Coding | 'identity', Variant>
+
+const variantsByBody = new WeakMap<Buffer, Variants>()
+
+/** A strong ETag, quotes included. */
+export const etagOf = (body: Buffer): string =>
+  `"${createHash('sha256').update(body).digest('base64url').slice(0, 27)}"`
+
+const withoutWeakness = (etag: string): string => (etag.startsWith('W/') ? etag.slice(2) : etag)
+
+/** Whether a GET or HEAD request already has what this ETag stands for. Proxies weaken tags, so `W/` is ignored. */
+export function isNotModified(req: IncomingMessage, etag: string): boolean {
+  const held = req.headers['if-none-match']
+  if (held === undefined || (req.method !== 'GET' && req.method !== 'HEAD')) return false
+  if (held === etag || held === '*') return true
+  return held.match(/"[^"]*"/g)?.includes(withoutWeakness(etag)) ?? false
+}
+
+function variantsOf(body: Buffer): Variants {
+  let variants = variantsByBody.get(body)
+  if (variants === undefined) {
+    const etag = etagOf(body)
+    const coded = (coding: Coding) => ({
+      etag: `${etag.slice(0, -1)}-${coding}"`,
+      coding,
+      bytes: undefined,
+      isBegun: false,
+    })
+    variants = {
+      identity: { etag, coding: undefined, bytes: body, isBegun: true },
+      br: coded('br'),
+      gzip: coded('gzip'),
+    }
+    variantsByBody.set(body, variants)
+  }
+  return variants
+}
+
+function begin(variant: Variant, coding: Coding, body: Buffer): void {
+  variant.isBegun = compress(body, coding, (bytes) => {
+    variant.bytes = bytes
+  })
+}
+
+function varyWithEncoding(vary: OutgoingHttpHeaders[string]): string {
+  if (vary === undefined || vary === '') return 'Accept-Encoding'
+  const names = Array.isArray(vary) ? vary.join(', ') : String(vary)
+  return /(?:^|,)\s*(?:\*|accept-encoding)\s*(?:,|$)/i.test(names) ? names : `${names}, Accept-Encoding`
+}
+
+/**
+ * Answers 200 or 304 from bytes that never change, compressed if the client takes that. The ETag and the compressed
+ * forms are made once for each Buffer. Headers that are already set on `res` win.
+ */
+export function sendReady(
+  req: IncomingMessage,
+  res: ServerResponse,
+  body: Buffer,
+  contentType: string,
+  cacheControl?: string,
+): void {
+  const variants = variantsOf(body)
+  const set = res.getHeaders()
+  const headers: OutgoingHttpHeaders = {}
+  if (cacheControl !== undefined && set['cache-control'] === undefined) headers['Cache-Control'] = cacheControl
+
+  let coding: Coding | undefined
+  if (body.length >= MIN_COMPRESSED_BYTES && set['content-encoding'] === undefined) {
+    headers.Vary = varyWithEncoding(set.vary)
+    const mayTransform = !String(set['cache-control'] ?? cacheControl).includes('no-transform')
+    if (mayTransform) coding = codingFor(req.headers['accept-encoding'])
+  }
+  const { identity } = variants
+  const wanted = coding === undefined ? identity : variants[coding]
+
+  const ownTag = set.etag === undefined ? undefined : String(set.etag)
+  if (req.headers['if-none-match'] !== undefined) {
+    // The client may hold the plain form from before the compressed one was ready.
+    const held = (ownTag ? [ownTag] : [wanted.etag, identity.etag]).find((etag) => isNotModified(req, etag))
+    if (held !== undefined) {
+      headers.ETag = held
+      res.writeHead(304, headers)
+      res.end()
+      return
+    }
+  }
+
+  if (coding !== undefined && !wanted.isBegun) begin(wanted, coding, body)
+  const sent = wanted.bytes === undefined ? identity : wanted
+  const bytes = sent.bytes ?? body
+  if (set['content-type'] === undefined) headers['Content-Type'] = contentType
+  if (ownTag === undefined) headers.ETag = sent.etag
+  if (sent.coding !== undefined) headers['Content-Encoding'] = sent.coding
+  if (set['transfer-encoding'] === undefined) headers['Content-Length'] = String(bytes.length)
+  res.writeHead(200, headers)
+  res.end(req.method === 'HEAD' ? undefined : bytes)
+}
