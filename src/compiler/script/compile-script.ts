@@ -3,7 +3,7 @@ import { syntaxError } from '../../diagnostics/compile-errors.ts'
 import { usingUnsupported } from '../../diagnostics/load-errors.ts'
 import type { Spot } from '../../diagnostics/source.ts'
 import { assertShallow } from '../code/depth.ts'
-import { extractModuleSyntax, type ModuleSyntax } from './module-syntax.ts'
+import { extractModuleSyntax, type ModuleSyntax, withoutEmptyExports } from './module-syntax.ts'
 import { positionInCode, scriptOffsets } from './offsets.ts'
 import { parseSync, transformSync } from './oxc.ts'
 import { type Dialect, restoreScriptEndTags, stripTypes, TYPESCRIPT_MODULE } from './strip-types.ts'
@@ -36,7 +36,7 @@ export function compileScript(
   throwFirst(stripped.errors, (byte) => spotAt(Buffer.from(text).toString('utf8', 0, byte).length))
   if (stripped.helpersUsed.usingCtx) throw usingUnsupported(spotAt(Math.max(0, text.search(/\busing +[\w$]+ *[=:]/))))
 
-  const code = `\n${restoreScriptEndTags(stripped.code, text).replace(/^#!/, '//')}`.replace(/\nexport \{\};\n$/, '\n')
+  const code = withoutEmptyExports(`\n${restoreScriptEndTags(stripped.code, text).replace(/^#!/, '//')}`)
   const parsed = /\b(?:im|ex)port\b/.test(code)
     ? parseSync('script.js', code, { sourceType: dialect.sourceType, showSemanticErrors: true })
     : undefined

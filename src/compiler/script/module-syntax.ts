@@ -1,4 +1,5 @@
 import type { EcmaScriptModule, StaticExport, StaticExportEntry, ValueSpan } from 'oxc-parser'
+import { parseSync } from './oxc.ts'
 
 /** A name taken from another module. Offsets are in the compiled code. */
 export interface ImportedName {
@@ -28,6 +29,7 @@ export const DEFAULT_EXPORT = '$$mDef'
 const IMPORT_META = '$$m.meta'
 
 const ANONYMOUS_DECLARATION = /(?:async )?function\*? ?(?=\()|class (?=\{|extends )/y
+const EXPORT_LIST = /(?:"(?:\\.|[^"\\])*"|\/\/.*|\/\*[\s\S]*?\*\/|[^}"/])*\};/y
 
 interface Edit {
   start: number
@@ -63,14 +65,26 @@ function exportEdit(code: string, statement: StaticExport, entry: StaticExportEn
   }
   if (code.startsWith('import', start)) {
     // The record lists `export { imported }` under the import statement.
-    return {
-      start: code.lastIndexOf('\nexport {', entry.start) + 1,
-      end: code.indexOf('};\n', entry.end) + 2,
-      text: '',
-    }
+    const listStart = code.lastIndexOf('\nexport {', entry.start) + 1
+    EXPORT_LIST.lastIndex = listStart
+    EXPORT_LIST.test(code)
+    return { start: listStart, end: EXPORT_LIST.lastIndex, text: '' }
   }
   const isList = code.startsWith('export {', start) || code.startsWith('export *', start)
   return { start, end: isList ? end : start + 'export'.length, text: '' }
+}
+
+/** The module record leaves these out. One at the very end is usual, and needs no look at the tree. */
+export function withoutEmptyExports(printed: string): string {
+  const code = printed.endsWith('\nexport {};\n') ? printed.slice(0, -'export {};\n'.length) : printed
+  if (!code.includes('\nexport {}')) return code
+  const edits: Edit[] = []
+  for (const node of parseSync('script.js', code, { sourceType: 'module' }).program.body) {
+    if (node.type !== 'ExportNamedDeclaration' || node.declaration || node.specifiers.length > 0) continue
+    const { start, end, source } = node
+    edits.push(source ? { start, end: start + 'export'.length, text: 'import' } : { start, end, text: '' })
+  }
+  return applyEdits(code, edits)
 }
 
 /** Takes the module syntax out of code that `stripTypes` printed, and describes it as data. */
@@ -88,6 +102,8 @@ export function extractModuleSyntax(code: string, record: EcmaScriptModule): Mod
   const requestOf = ({ value }: ValueSpan): number => indexes.get(value) as number
 
   for (const { start, end, moduleRequest, entries } of staticImports) {
+    // Left in place, `import defer` and `import source` are refused by V8.
+    if (/^import (?:defer \*|source \S+ from)/.test(code.slice(start, end))) continue
     edits.push({ start, end, text: '' })
     for (const { importName, localName } of entries) {
       const name = importName.kind === 'Default' ? 'default' : importName.name

@@ -2,19 +2,18 @@ import { transformSync } from './oxc.ts'
 
 // These read compiled code, whose top-level statements start a line, after the spaces that stand for `export`.
 const NAME = String.raw`[\p{ID_Continue}$]+`
-const FIXED = new RegExp(
-  String.raw`^ *(?:const (${NAME}) =|(?:(?:async )?function\*?|class) +(${NAME})|(?:let|var) (${NAME}) = /\* @__PURE__ \*/ function\(\3\))`,
-  'gmu',
-)
-const ASSIGNED = new RegExp(
-  String.raw`(?<!^ *const )(?<![.\p{ID_Continue}$])(${NAME}) (?:\|\||&&|\?\?)?= (?!/\* @__PURE__ \*/ function\(\1\))`,
-  'gmu',
-)
+const CONSTANT = new RegExp(String.raw`^ *(?:const (${NAME}) =|(?:(?:async )?function\*?|class) +(${NAME}))`, 'gmu')
+const ENUM = /^ *(?:let|var) (\S+) = \/\* @__PURE__ \*\/ function\(\1\)/gm
+/** A variable's declaration, up to its value, or a statement that assigns. */
+const CHANGING = new RegExp(String.raw`^ *(?:let|var) ([^=\n]*)|(?:^\t*|=> |\) )(${NAME}) (?:\|\||&&|\?\?)?= `, 'gmu')
 
-/** Top-level constants, functions, classes and enums that nothing assigns to. In doubt, a name is left out. */
+/** Top-level constants, functions, classes and enums, whose value an importer may copy. */
 export function constantNames(code: string): Set<string> {
-  const names = new Set(Array.from(code.matchAll(FIXED), (match) => match[1] ?? match[2] ?? match[3]))
-  for (const [, name] of code.matchAll(ASSIGNED)) names.delete(name)
+  const names = new Set(Array.from(code.matchAll(CONSTANT), (match) => match[1] ?? match[2]))
+  for (const [, declared, assigned] of code.matchAll(CHANGING)) {
+    for (const name of (declared ?? assigned).split(/[\s,;:.[\]{}]+/)) names.delete(name)
+  }
+  for (const [, name] of code.matchAll(ENUM)) names.add(name)
   return names
 }
 

@@ -29,7 +29,7 @@ export function readSiteModule(file: string, loader: Loader): Module {
   return new ValueModule((module) => runCommonJs(module, { code: compiled.code, script, loader }), sourceFile)
 }
 
-const COMMONJS_NAME = /\b(?:exports|require|__dirname|__filename)\b/
+const COMMONJS_NAME = /\b(?:module\.exports\b|exports\s*[.[,]|require\s*[.(]|__dirname\b|__filename\b)/
 
 /** Where the extension does not say, the code does: a site folder often has no `package.json` of its own. */
 function dialectOf(source: Source): Dialect {
