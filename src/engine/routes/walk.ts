@@ -52,7 +52,7 @@ export class Walker {
     const name = nameOf(end === -1 ? url.slice(at) : url.slice(at, end))
     if (name === undefined) return undefined
 
-    const file = end === -1 ? table.files.get(name) : undefined
+    const file = end === -1 ? table.file(name) : undefined
     if (file) return routeTo(file, step.path + file.name, step.params)
     const folder = table.folders.get(name)
     const below = folder && this.#findBelow(this.#enter(step, folder, name), url, end)
@@ -80,7 +80,7 @@ export class Walker {
     if (name !== undefined) {
       const folder = table.folders.get(name)
       if (folder) this.collect(this.#enter(step, folder, name), url, end + 1, found)
-      const file = table.files.get(name)
+      const file = table.file(name)
       if (file?.kind === 'page') found.push(candidateOf(file, path + file.name, params, url.slice(end)))
       for (const pattern of table.folderPatterns) {
         this.collect(this.#enter(step, pattern, name, pattern.param), url, end + 1, found)
