@@ -79,6 +79,11 @@ describe('cycles', () => {
     expect((await site.failure("import './a.ts'")).text).toMatch(/^b.ts:2:\d+: ReferenceError: Cannot access 'x'/)
   })
 
+  test('a module may import itself', () => {
+    const site = siteWith({ 'a.ts': "import * as me from './a.ts'; export const a = 1; export const b = me.a + 1" })
+    expect(site.load('./a.ts').exports.b).toBe(2)
+  })
+
   test('`export *` may go in a circle', () => {
     const site = siteWith({
       'a.ts': "export * from './b.ts'; export * from 'node:os'; export const a = 1",
@@ -124,6 +129,12 @@ describe('async modules', () => {
     const values = (await Promise.all(loads)).map(({ exports }) => exports.default)
     expect(new Set(values)).toEqual(new Set([site.load('./a.ts').exports.db]))
     expect(site.log).toEqual(['a'])
+  })
+
+  test('start in their turn, and do not hold up the next import', async () => {
+    const site = siteWith({ 'a.ts': 'log.push(1); await 0; log.push(3)', 'b.ts': 'log.push(2)' })
+    await site.run("import './a.ts'; import './b.ts'; log.push(4)")
+    expect(site.log).toEqual([1, 2, 3, 4])
   })
 
   test('each waiter gets an error that names its own import', async () => {

@@ -113,17 +113,19 @@ export class EsModule extends Module {
     return namespace
   }
 
-  /** The body is a generator, paused before its first statement: a cycle can call its functions before it has run. */
+  /** The body is a generator, so that it can pause before its first statement while a cycle calls its functions. */
   #instantiate(): { body: Body; getters: Getters } {
     if (this.#instance) return this.#instance
     const { imports, exports, isAsync } = this.#compiled
     const bindings = new Map(imports.map((wanted) => [wanted.as, this.#imported(wanted) ?? TYPE_ONLY]))
     const locals = exports.map(({ local }) => `() => ${local}`)
-    const opening = `${isAsync ? 'async ' : ''}function* $$module($$mGetters) { 'use strict'; $$mGetters.push(${locals}); yield;`
+    const isEarly = this.state !== 'running'
+    const prologue = `'use strict'; $$mGetters.push(${locals}); ${isEarly ? 'yield;' : ''}`
+    const opening = `${isAsync ? 'async ' : ''}function* $$module($$mGetters) { ${prologue}`
     const start = instantiate(this, this.#unit, opening, bindings) as (getters: Getters) => Body
     const getters: Getters = []
     this.#instance = { body: start(getters), getters }
-    this.#instance.body.next()
+    if (isEarly) this.#instance.body.next()
     return this.#instance
   }
 
