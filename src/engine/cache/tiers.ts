@@ -17,6 +17,8 @@ import { WriteQueue } from './write-queue.ts'
 export interface StoreAnswer {
   entry: Entry | undefined
   marks: Array<string | undefined>
+  /** This process's marks that were on their way to the store when it was asked. */
+  unsent: string[]
 }
 
 /** What every tier holds for a key. */
@@ -63,9 +65,10 @@ export class Tiers {
   async askStore(name: string, held: Copy | undefined): Promise<StoreAnswer | undefined> {
     const store = this.#store
     return store?.link.attempt(async () => {
-      const reads = [store.output.read(name, held?.entry), store.marks.read(scopesOf(pathOf(name)))] as const
-      const [entry, marks] = await Promise.all(reads)
-      return { entry, marks }
+      const scopes = scopesOf(pathOf(name))
+      const unsent = store.marks.unsent.along(scopes)
+      const [entry, marks] = await Promise.all([store.output.read(name, held?.entry), store.marks.read(scopes)])
+      return { entry, marks, unsent }
     })
   }
 
@@ -78,7 +81,7 @@ export class Tiers {
     const inStore = copyOf(answer?.entry)
     // The sort is stable, so of equal copies the one in memory comes first.
     const copies = [...new Set([held, onDisk, inStore])].filter((copy) => copy !== undefined).sort(byRank)
-    return { copies, marks: this.#marksOn(scopesOf(pathOf(name)), answer?.marks ?? []), onDisk, inStore }
+    return { copies, marks: this.#marksOn(scopesOf(pathOf(name)), answer), onDisk, inStore }
   }
 
   /** Writes the copy to each tier that holds nothing as late. The promise is that of the store's write. */
@@ -104,11 +107,12 @@ export class Tiers {
     this.#store?.link.close()
   }
 
-  #marksOn(scopes: string[], inStore: StoreAnswer['marks']): string[] {
+  #marksOn(scopes: string[], answer: StoreAnswer | undefined): string[] {
+    const inStore = answer?.marks ?? []
     return [
       ...scopes.flatMap((scope, depth) => [inStore[depth], this.#markOnDisk(scope, inStore[depth])]),
       ...(this.#disk?.marks.unwritten.along(scopes) ?? []),
-      ...(this.#store?.marks.unsent.along(scopes) ?? []),
+      ...(answer?.unsent ?? this.#store?.marks.unsent.along(scopes) ?? []),
     ].filter((mark) => mark !== undefined)
   }
 
