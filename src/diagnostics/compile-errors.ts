@@ -1,5 +1,5 @@
 import { WebDyneError } from './error.ts'
-import { MAX_LITERAL_DEPTH, MAX_TAG_DEPTH } from './limits.ts'
+import { MAX_DYNAMIC_PIECES, MAX_LITERAL_DEPTH, MAX_TAG_DEPTH } from './limits.ts'
 import type { Spot } from './source.ts'
 
 const fault = (at: Spot | undefined, code: string, reason: string, hint?: string): WebDyneError =>
@@ -129,5 +129,13 @@ export const literalTooDeep = (at: Spot) =>
 
 export const tagsTooDeep = (at: Spot) =>
   fault(at, 'tags-too-deep', `WebDyne tags nest more than ${MAX_TAG_DEPTH} deep`, 'Is an end tag missing?')
+
+export const tooManyPieces = (at: Spot) =>
+  fault(
+    at,
+    'too-many-pieces',
+    `The file has more than ${MAX_DYNAMIC_PIECES} values and WebDyne tags`,
+    'Repeat markup with `<block each>`.',
+  )
 
 export const misplacedTag = (at: Spot, reason: string, hint?: string) => fault(at, 'misplaced-tag', reason, hint)

@@ -24,9 +24,12 @@ export function registerScript(script: Script): string {
 
 const GENERATED_FRAME = /\?generated=(\d+):(\d+):(\d+)\)?$/
 
-function mapFrames(frames: readonly string[]): { mapped: string[]; spots: Array<Spot & { isPage: boolean }> } {
+type FrameSpot = Spot & { isPage: boolean }
+
+/** `boundary` stands for a frame in a page's generated code, which knows its own place better than its callers do. */
+function mapFrames(frames: readonly string[], boundary: Spot | undefined): { mapped: string[]; spots: FrameSpot[] } {
   const mapped: string[] = []
-  const spots: Array<Spot & { isPage: boolean }> = []
+  const spots: FrameSpot[] = []
   for (const frame of frames) {
     const match = GENERATED_FRAME.exec(frame)
     const script = match && scripts.get(Number(match[1]))?.deref()
@@ -35,6 +38,7 @@ function mapFrames(frames: readonly string[]): { mapped: string[]; spots: Array<
       continue
     }
     const offset = script.sourceOffset({ line: Number(match[2]), column: Number(match[3]) })
+    if (offset === undefined && script.isPage && boundary) spots.push({ ...boundary, isPage: true })
     if (offset === undefined) continue
     const spot = { source: script.source, offset, isPage: script.isPage }
     const name = /^(?:async )?(?:\S*\.)?([^\s.]+) (?:\[as \S+\] )?\(/.exec(frame)?.[1]
@@ -52,7 +56,7 @@ function mapFrames(frames: readonly string[]): { mapped: string[]; spots: Array<
 export function placed(cause: unknown, fallback?: Spot, { hint, inModules }: PlaceOptions = {}): WebDyneError {
   if (cause instanceof WebDyneError && cause.spot) return cause
   const error = cause instanceof WebDyneError ? cause : thrown(cause, hint)
-  const { mapped, spots } = mapFrames(cause instanceof WebDyneError ? cause.frames : framesOf(cause))
+  const { mapped, spots } = mapFrames(cause instanceof WebDyneError ? cause.frames : framesOf(cause), fallback)
   const spot = spots.find(({ isPage }) => isPage || inModules) ?? fallback ?? spots[0]
   return spot ? error.locate(spot, mapped) : error
 }

@@ -1,6 +1,11 @@
 /** A symbol, because a plain property could arrive in JSON. Registered, so that two copies of the package agree. */
 const BRAND = Symbol.for('express-webdyne.html')
 
+const awaited = new WeakSet<Html>()
+
+/** Whether code has asked for the markup's text, and so has been handed any failure in it. */
+export const wasAwaited = (html: Html): boolean => awaited.has(html)
+
 /** Markup that is safe to send. It comes from `render()`, `renderBlock()`, the `html` template or `raw()`. */
 export abstract class Html {
   /** @internal Set while async code is still adding to the markup. */
@@ -11,8 +16,14 @@ export abstract class Html {
 
   /** The markup, once any async code in it has finished. */
   async text(): Promise<string> {
-    while (this.pending) await this.pending
+    if (this.pending) awaited.add(this)
+    await this.finished()
     return this.toString()
+  }
+
+  /** @internal */
+  async finished(): Promise<void> {
+    while (this.pending) await this.pending
   }
 
   toJSON(): string {

@@ -71,6 +71,12 @@ export class Output extends Html {
     this.#end = slab.used = at + length
   }
 
+  /** Writes trusted markup that is already encoded. */
+  bytes(bytes: Buffer): void {
+    const slab = this.#room(bytes.length)
+    this.#end = slab.used += bytes.copy(slab.bytes, slab.used)
+  }
+
   /** Writes trusted markup. */
   markup(markup: string): void {
     if (markup === '') return
@@ -120,7 +126,7 @@ export class Output extends Html {
     if (html.pending !== undefined) {
       this.#closeRange()
       this.#addEarlier(html, 1)
-      this.waitFor(html.pending)
+      this.waitFor(html.finished())
     } else if (!(#slab in html)) this.markup(html.toString())
     else {
       if (html.#earlier !== undefined) for (const part of html.#earlier) this.#appendPart(part)
@@ -162,8 +168,14 @@ export class Output extends Html {
 
   /** The last few bytes, to see how the markup ends. */
   tail(length: number): string {
-    if (this.#end - this.#start < length && this.#earlier) return this.toBuffer().subarray(-length).toString('latin1')
-    return this.#slab.bytes.toString('latin1', Math.max(this.#start, this.#end - length), this.#end)
+    let tail = this.#slab.bytes.toString('latin1', Math.max(this.#start, this.#end - length), this.#end)
+    const earlier = this.#earlier ?? []
+    for (let index = earlier.length - 1; index >= 0 && tail.length < length; index--) {
+      const part = earlier[index]
+      if (!('slab' in part)) return part.toString().slice(-length) + tail
+      tail = part.slab.bytes.toString('latin1', Math.max(part.start, part.end - length), part.end) + tail
+    }
+    return tail
   }
 
   /** The slab, with this output's range at its end and `length` bytes free. */

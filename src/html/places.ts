@@ -70,5 +70,6 @@ export function escapeFor(place: Place, value: unknown): string {
 
 /** A tag's output where markup has no place. Its values are escaped already, so it only has to stay in the element. */
 export function confine(place: Place, markup: string): string {
+  if (place.escape === 'cdata') return markup
   return markup.replaceAll('<', place.escape === 'html' ? '&lt;' : '\\u003c')
 }

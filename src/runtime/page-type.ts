@@ -77,6 +77,8 @@ export interface RequestContext {
   vary(...names: string[]): void
   /** Call it before handing out one visitor's data: it throws if the render is shared. */
   personal(what: string): void
+  /** Whether this is what `redirect` throws to stop the page, which is no failure. */
+  isRedirect(thrown: unknown): boolean
 }
 
 /**

@@ -1,0 +1,27 @@
+import type { Snippet } from '../tree.ts'
+
+/** Code made of the author's snippets and text of our own, with the way back to the source. */
+export class Splice {
+  text = ''
+  readonly #segments: Array<{ start: number; snippet: Snippet }> = []
+
+  add(piece: string | Snippet): this {
+    if (typeof piece !== 'string') this.#segments.push({ start: this.text.length, snippet: piece })
+    this.text += typeof piece === 'string' ? piece : piece.text
+    return this
+  }
+
+  /** Undefined in text that the author did not write. */
+  sourceOffset(offset: number): number | undefined {
+    const segment = this.#segments.findLast(({ start }) => start <= offset)
+    if (!segment || offset >= segment.start + segment.snippet.text.length) return undefined
+    return segment.snippet.at + offset - segment.start
+  }
+
+  /** The offset itself, or else the end of the author's code before it. */
+  nearestOffset(offset: number): number {
+    const segment = this.#segments.findLast(({ start }) => start <= offset) ?? this.#segments[0]
+    if (!segment) return 0
+    return segment.snippet.at + Math.max(0, Math.min(offset - segment.start, segment.snippet.text.trimEnd().length))
+  }
+}

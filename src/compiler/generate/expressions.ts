@@ -1,0 +1,86 @@
+import { isWholeValue } from '../../html/attribute.ts'
+import type { Code, Hole, Value } from '../tree.ts'
+import type { Generator } from './generator.ts'
+import type { Js } from './page-state.ts'
+
+export const quoted = (value: unknown): Js => JSON.stringify(value)
+
+/** What inline code sees, and how to get each from `self`. */
+const FROM_SELF = {
+  vars: 'self.vars',
+  params: 'self.params',
+  print: '(...values) => self.print(...values)',
+  say: '(...values) => self.say(...values)',
+}
+
+export const mentions = (code: string, name: string): boolean =>
+  code.includes(name) && new RegExp(String.raw`(?:^|[^\w$.]|\.\.\.)${name}(?![\w$])`).test(code)
+
+/** The names that the code uses, but for those that a `<?js ?>` around it has declared. */
+function wanted<Name extends string>(gen: Generator, code: string, names: readonly Name[]): Name[] {
+  const isShadowed = (name: string) =>
+    gen.statements.some((text) => new RegExp(String.raw`\b(?:const|let|var|function)\s+${name}\b`).test(text))
+  return names.filter((name) => mentions(code, name) && !isShadowed(name))
+}
+
+/** Declares what the code uses of `vars`, `params`, `print` and `say`. */
+export const declarations = (gen: Generator, code: string): Js =>
+  wanted(gen, code, Object.keys(FROM_SELF) as Array<keyof typeof FROM_SELF>)
+    .map((name) => `const ${name} = ${FROM_SELF[name]};`)
+    .join(' ')
+
+/** Inline code as a handler. */
+export function inlineHandler(gen: Generator, code: Code, takesParam = false): Js {
+  const text = gen.page.code(code)
+  const body = code.form === 'expression' ? `return (${text}\n)` : `{${text}\n}`
+  return `${code.awaits ? 'async ' : ''}(self${takesParam ? ', param' : ''}) => { ${declarations(gen, code.text)} ${body} }`
+}
+
+function codeValue(gen: Generator, code: Code): Js {
+  if (wanted(gen, code.text, ['self', 'print', 'say']).length > 0)
+    return `$$r.evaluate(${gen.scope}, ${code.at}, ${inlineHandler(gen, code)})`
+  const text = code.form === 'expression' ? `(${gen.page.code(code)}\n)` : `{${gen.page.code(code)}\n}`
+  const names = wanted(gen, code.text, ['vars', 'params'])
+  if (names.length === 0 && code.form === 'expression' && !code.awaits) return text
+  const values = names.map((name) => `$$r.${name}Of(${gen.scope})`)
+  return `(${code.awaits ? 'async ' : ''}(${names.join(', ')}) => ${text})(${values.join(', ')})`
+}
+
+/** Every object has these, so a quick look would find what nobody supplied. */
+const isInherited = (name: string): boolean => name in Object.prototype
+
+/** Each step looks once, in place, and asks the runtime only if that finds nothing. */
+function variableValue(gen: Generator, [name, ...fields]: string[]): Js {
+  const lookUp = `$$r.variable(${gen.scope}, ${quoted(name)})`
+  const quick = `(($$t = ${gen.scope}.vars[${quoted(name)}]) !== undefined ? $$t : ${lookUp})`
+  let js = gen.locals.get(name) ?? (isInherited(name) ? lookUp : quick)
+  let owner = name
+  for (const field of fields) {
+    const slow = `$$r.field($$s, $$u, ${quoted(field)}, ${quoted(owner)})`
+    js = `($$u = ${js}, ${isInherited(field) ? '' : `($$t = $$u?.[${quoted(field)}]) !== undefined ? $$t : `}${slow})`
+    owner += `.${field}`
+  }
+  return js
+}
+
+export function holeValue(gen: Generator, hole: Hole): Js {
+  if (hole.kind === 'variable') return gen.at(hole.at, variableValue(gen, hole.path))
+  if (hole.kind !== 'code') return gen.at(hole.at, `$$r.${hole.kind}(${gen.scope}, ${quoted(hole.name)})`)
+  const awaited = gen.resolved(`$$r.waitOn($$s, ${hole.at}, $$t)`)
+  return gen.at(hole.at, `$$r.isThenable($$t = ${codeValue(gen, hole.code)}) ? ${awaited} : $$t`)
+}
+
+/** The value of a WebDyne tag's attribute. Lists and maps are made anew each time, since code may change them. */
+export function valueJs(gen: Generator, value: Value, leaf = (item: Value) => plainValue(gen, item)): Js {
+  if (value.kind === 'list') return `[${value.items.map((item) => valueJs(gen, item, leaf)).join(', ')}]`
+  if (value.kind !== 'map') return leaf(value)
+  const entries = value.entries.map(([key, item]) => `[${valueJs(gen, key)}, ${valueJs(gen, item, leaf)}]`)
+  return `$$r.mapOf([${entries.join(', ')}])`
+}
+
+function plainValue(gen: Generator, value: Value): Js {
+  if (value.kind !== 'text') return quoted(value.kind === 'constant' ? value.value : null)
+  if (isWholeValue(value.literals)) return holeValue(gen, value.holes[0])
+  const texts = value.holes.map((hole) => `$$r.toText(${holeValue(gen, hole)})`)
+  return `$$r.joined(${gen.page.constant(value.literals)}, [${texts.join(', ')}])`
+}

@@ -1,0 +1,150 @@
+import type { Spot } from '../../diagnostics/source.ts'
+import type { Holds, Js, PageState } from './page-state.ts'
+
+export type Emit = (gen: Generator) => void
+
+/** A condition that is known now, or the code that will tell. */
+export type Condition = boolean | Js
+
+/**
+ * Writes one render function, `($$o, $$s) => Promise | undefined`, of an Output and a Scope. In its code, `$$r` is the
+ * runtime, and `$$at` is the offset to blame for an error.
+ */
+export class Generator {
+  readonly page: PageState
+  readonly holds: Holds = { blocks: new Set(), includes: new Set() }
+  /** The Output and the Scope at this point. */
+  out: Js = '$$o'
+  scope: Js = '$$s'
+  /** Variables that a loop has put in JavaScript names. */
+  locals: ReadonlyMap<string, Js> = new Map()
+  /** The `<?js ?>` around this point, whose names inline code sees. */
+  statements: readonly string[]
+  /** `never` is inside a callback of the author's. */
+  waiting: 'yield' | 'await' | 'never' = 'yield'
+  /** Whether the function may have to wait, and so cannot be a plain one. */
+  mayWait = false
+  /** At the top of a file: the part of the document that this point is in. */
+  part: 'head' | 'body' | undefined
+  readonly #lines: Js[] = []
+  #text = ''
+
+  constructor(page: PageState, statements: readonly string[] = []) {
+    this.page = page
+    this.statements = statements
+  }
+
+  spot(offset: number): Spot {
+    return { source: this.page.source, offset }
+  }
+
+  /** Literal markup. */
+  text(markup: string): void {
+    this.#text += markup
+  }
+
+  /** A statement. */
+  line(js: Js): void {
+    this.raw(`${js};`)
+  }
+
+  /** Code that need not be a whole statement. Gives its line, for `rewrite`. */
+  raw(js: Js): number {
+    if (this.#text !== '') this.#lines.push(`${this.out}.literal(${this.page.literal(this.#text)});`)
+    this.#text = ''
+    return this.#lines.push(js) - 1
+  }
+
+  /** Replaces a line once the lines after it are known. */
+  rewrite(line: number, choose: (after: readonly Js[]) => Js): void {
+    this.#lines[line] = choose(this.#lines.slice(line + 1))
+  }
+
+  /** Blames errors in the expression on that offset. */
+  at(offset: number, js: Js): Js {
+    return `($$at = ${offset}, ${js})`
+  }
+
+  /** The value of a promise. */
+  resolved(promise: Js): Js {
+    if (this.waiting === 'never') return `$$r.cannotWait(${promise})`
+    this.mayWait = true
+    return `(${this.waiting} ${promise})`
+  }
+
+  /** Calls a function of the runtime that gives a promise only if it has not finished. Its first two arguments are implied. */
+  call(at: number, name: string, ...rest: Js[]): void {
+    // The arguments may move `$$at`, so the last of them moves it back.
+    const all = [this.out, this.scope, ...rest]
+    all.push(this.at(at, all.pop() as Js))
+    this.line(`if (($$t = $$r.${name}(${all.join(', ')})) !== undefined) ${this.resolved('$$t')}`)
+  }
+
+  when(condition: Condition, then: () => void, otherwise?: () => void): void {
+    if (typeof condition === 'boolean') {
+      // The branch that never runs is still checked, and its blocks are still known.
+      if (!condition) this.when('false', then, otherwise)
+      else then()
+      return
+    }
+    this.raw(`if (${condition}) {`)
+    then()
+    if (otherwise) {
+      this.raw('} else {')
+      otherwise()
+    }
+    this.raw('}')
+  }
+
+  /** Runs `emit` with some of the generator's state changed. */
+  with(changes: Partial<Pick<Generator, 'out' | 'scope' | 'locals' | 'waiting' | 'part'>>, emit: () => void): void {
+    const before = Object.fromEntries(Object.keys(changes).map((key) => [key, this[key as keyof typeof changes]]))
+    if (changes.out) this.raw('')
+    Object.assign(this, changes)
+    try {
+      emit()
+    } finally {
+      if (changes.out) this.raw('')
+      Object.assign(this, before)
+    }
+  }
+
+  /** Sends what `emit` writes to an Output of its own, and gives that Output's name. */
+  captured(emit: () => void): Js {
+    const out = this.page.name('o')
+    this.line(`const ${out} = new $$r.Output()`)
+    this.with({ out }, emit)
+    return out
+  }
+
+  /** Skips code that is in the head when only the body is wanted, and the other way round. */
+  inPart(emit: () => void): void {
+    const other = this.part === 'head' ? 'body' : 'head'
+    this.when(this.part === undefined || `$$part !== '${other}'`, () => this.with({ part: undefined }, emit))
+  }
+
+  /** Notes that this function holds what another does. */
+  adopt({ blocks, includes }: Holds): void {
+    for (const index of blocks) this.holds.blocks.add(index)
+    for (const index of includes) this.holds.includes.add(index)
+  }
+
+  finish(at: number): Js {
+    this.raw('')
+    const lines = this.#lines.filter((line) => line !== '').join('\n')
+    const body = `{\nlet $$at = ${at}, $$t, $$u;\ntry {\n${lines}\n} catch ($$e) { throw $$r.fail($$e, $$s, $$at) }\n}`
+    if (this.waiting === 'await') return `async ($$o, $$s, $$part) => ${body}`
+    return this.mayWait ? `$$r.driven(function* ($$o, $$s, $$part) ${body})` : `($$o, $$s, $$part) => ${body}`
+  }
+}
+
+export const not = (condition: Condition): Condition =>
+  typeof condition === 'boolean' ? !condition : `!(${condition})`
+
+export function all(...conditions: Condition[]): Condition {
+  const open = conditions.filter((condition) => condition !== true)
+  if (open.includes(false)) return false
+  return open.length === 0 || open.map((condition) => `(${condition})`).join(' && ')
+}
+
+export const any = (...conditions: Condition[]): Condition => not(all(...conditions.map(not)))

@@ -1,0 +1,104 @@
+import { WebDyneError } from '../../diagnostics/error.ts'
+import { isPlainText, type Place } from '../../html/places.ts'
+import { planStatements } from '../code/statements.ts'
+import { rebindBlocks } from '../tags/block.ts'
+import { definitionOf, type Siblings } from '../tags/index.ts'
+import { readPageFlags } from '../tags/page-flags.ts'
+import type { LandmarkNode, TagNode, TreeNode } from '../tree.ts'
+import { passAttribute, writeAttributeNode } from './attributes.ts'
+import { declarations, holeValue, mentions } from './expressions.ts'
+import type { Generator } from './generator.ts'
+import type { Js } from './page-state.ts'
+
+export const hasStatements = (nodes: TreeNode[]): boolean => nodes.some(({ type }) => type === 'statements')
+
+/** Writes the nodes of one body. If they hold `<?js ?>`, they must be all of the generator's function. */
+export function writeNodes(gen: Generator, nodes: TreeNode[], isTop = false): void {
+  const siblings: Siblings = { nodes, isTop }
+  if (!hasStatements(nodes)) writeEach(gen, nodes, siblings)
+  else if (!attempt(gen, () => writeStatements(gen, siblings))) writeEach(gen, nodes, siblings)
+}
+
+function attempt(gen: Generator, write: () => void): boolean {
+  try {
+    write()
+    return true
+  } catch (error) {
+    if (!gen.page.options.onFault || !(error instanceof WebDyneError)) throw error
+    gen.page.options.onFault(error)
+    return false
+  }
+}
+
+function writeStatements(gen: Generator, siblings: Siblings): void {
+  const { steps, awaits } = planStatements(gen.page.source, siblings.nodes)
+  const code = steps.map((step) => (step.type === 'statements' ? step.code.text : '')).join('\n')
+  const hasSelf = ['self', 'vars', 'params', 'print', 'say'].some((name) => mentions(code, name))
+  const call = gen.page.name('c')
+  gen.mayWait = true
+  if (awaits) gen.waiting = 'await'
+  if (hasSelf) gen.raw(`const ${call} = $$r.statements($$o, $$s), self = ${call}.self; ${declarations(gen, code)}`)
+  gen.statements = [...gen.statements, code]
+  gen.raw('{')
+  for (const [index, step] of steps.entries()) {
+    if (step.type === 'statements') {
+      gen.raw(gen.page.code(step.code))
+      continue
+    }
+    // What comes next may be `else`, so all that belongs between two statements goes in this one block.
+    gen.raw('{')
+    gen.with({ waiting: step.inCallback ? 'never' : gen.waiting }, () => {
+      if (hasSelf) gen.call(step.nodes[0]?.at ?? 0, 'settle', call)
+      gen.with({ scope: rebindBlocks(gen, step.nodes) }, () => writeEach(gen, step.nodes, siblings))
+      const next = steps[index + 1]
+      if (next?.type === 'statements' && hasSelf) gen.line(`${call}.place = ${gen.page.constant(next.place)}`)
+      if (next?.type === 'statements' && awaits) gen.line(`$$r.waitOn($$s, ${next.at})`)
+    })
+    gen.raw('}')
+  }
+  gen.raw('}')
+}
+
+function writeEach(gen: Generator, nodes: TreeNode[], siblings: Siblings): void {
+  for (const node of nodes) {
+    if (node.type === 'text') gen.text(node.text)
+    else if (node.type === 'landmark') writeLandmark(gen, node, siblings.isTop)
+    else if (node.type === 'value') gen.inPart(() => writeValue(gen, node.place, holeValue(gen, node.hole)))
+    else if (node.type === 'attribute') gen.inPart(() => writeAttributeNode(gen, node.plan, node.holes))
+    else if (node.type === 'tag') attempt(gen, () => writeTag(gen, node, siblings))
+  }
+}
+
+export function writeValue(gen: Generator, place: Place, value: Js): void {
+  if (isPlainText(place)) gen.line(`${gen.out}.value(${value})`)
+  else gen.line(`${gen.out}.markup($$r.escapeFor(${gen.page.constant(place)}, ${value}))`)
+}
+
+function writeLandmark(gen: Generator, { name }: LandmarkNode, isTop: boolean): void {
+  if (name === '/form') gen.line(`${gen.scope}.run.isFormOpen = false`)
+  else if (name === '/body') gen.line(`$$r.closeForm(${gen.out}, ${gen.scope})`)
+  else if (isTop) gen.part = name === 'head' ? 'head' : 'body'
+}
+
+function writeTag(gen: Generator, tag: TagNode, siblings: Siblings): void {
+  const definition = definitionOf(tag.name, gen.page.options)
+  const { wrapper } = tag
+  const write = () => definition?.generate(tag, gen, siblings)
+  if (!definition) readPageFlags(gen, tag.attributes)
+  else if (definition.shapesDocument) write()
+  else if (!wrapper) gen.inPart(write)
+  else {
+    const wrap = (content: () => void): void => {
+      gen.text(`<${wrapper.element}`)
+      for (const attribute of wrapper.attributes) passAttribute(gen, wrapper.element, attribute)
+      gen.text('>')
+      content()
+      gen.text(`</${wrapper.element}>`)
+    }
+    gen.inPart(() => {
+      const content = definition.isConditional ? gen.captured(write) : undefined
+      if (!content) wrap(write)
+      else gen.when(`${content}.size > 0`, () => wrap(() => gen.line(`${gen.out}.append(${content})`)))
+    })
+  }
+}

@@ -1,0 +1,84 @@
+import type { Source } from '../../diagnostics/source.ts'
+import { Splice } from '../code/splice.ts'
+import { emptyManifest, type Manifest } from '../manifest.ts'
+import type { CompileOptions } from '../options.ts'
+import type { Snippet, TagNode } from '../tree.ts'
+
+/** Generated JavaScript. The author's code stands in it as a mark, until `splice` puts it in. */
+export type Js = string
+
+/** The named blocks and literal includes inside a body, by their index in the manifest. */
+export interface Holds {
+  blocks: Set<number>
+  includes: Set<number>
+}
+
+/** What all the functions generated for one file share. */
+export class PageState {
+  readonly source: Source
+  readonly options: CompileOptions
+  readonly manifest: Manifest = emptyManifest()
+  /** The page's own markup. It goes beside the code, so that no parser has to read it again. */
+  readonly literals = new Map<string, number>()
+  readonly data: unknown[] = []
+  /** Declarations at the top of the page's factory. */
+  readonly hoisted: Js[] = []
+  /** In the order of the manifest's lists. */
+  readonly blockBodies: Js[] = []
+  readonly apiRenders: Js[] = []
+  /** A tag may be generated twice, but is listed once. */
+  readonly blocks = new Map<TagNode, { index: number; holds: Holds }>()
+  readonly listed = new Set<TagNode>()
+  readonly names: ReadonlySet<string>
+  readonly #snippets: Snippet[] = []
+  readonly #dataIndices = new Map<string, number>()
+  #lastName = 0
+
+  constructor(source: Source, options: CompileOptions, names: Iterable<string>) {
+    this.source = source
+    this.options = options
+    this.names = new Set(names)
+  }
+
+  get snippets(): readonly Snippet[] {
+    return this.#snippets
+  }
+
+  /** A name that nothing else has. */
+  name(stem: string): Js {
+    return `$$${stem}${++this.#lastName}`
+  }
+
+  literal(markup: string): Js {
+    if (!this.literals.has(markup)) this.literals.set(markup, this.literals.size)
+    return `$$L[${this.literals.get(markup)}]`
+  }
+
+  /** JSON data that is made once and shared by all requests. */
+  constant(value: unknown): Js {
+    const json = JSON.stringify(value)
+    if (!this.#dataIndices.has(json)) this.#dataIndices.set(json, this.data.push(JSON.parse(json)) - 1)
+    return `$$D[${this.#dataIndices.get(json)}]`
+  }
+
+  hoist(stem: string, value: Js): Js {
+    const name = this.name(stem)
+    this.hoisted.push(`const ${name} = ${value};`)
+    return name
+  }
+
+  /** True the first time that it is asked of a tag. */
+  isNew(tag: TagNode): boolean {
+    return !this.listed.has(tag) && !!this.listed.add(tag)
+  }
+
+  code(snippet: Snippet): Js {
+    return `\0${this.#snippets.push(snippet) - 1}\0`
+  }
+
+  splice(js: Js): Splice {
+    const splice = new Splice()
+    for (const [index, piece] of js.split('\0').entries()) splice.add(index % 2 ? this.#snippets[Number(piece)] : piece)
+    return splice
+  }
+}

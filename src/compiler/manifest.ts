@@ -1,0 +1,58 @@
+/** A name that the page gives, and where. */
+export interface Mention {
+  name: string
+  at: number
+}
+
+/** What the page says of itself, in `<start_html>` or `<meta name="WebDyne">`. */
+export interface OwnFlags {
+  static?: boolean
+  ttl?: number
+  cache?: Mention
+  sse?: Mention
+  /** An empty name opts out of layouts. */
+  template?: Mention
+}
+
+export interface ApiRoute {
+  at: number
+  pattern: string
+  /** Undefined for any method. */
+  methods?: string[] | undefined
+}
+
+/** What can be known of a page without running it. Generated code refers to list items by their index. */
+export interface Manifest {
+  flags: OwnFlags
+  meta: Record<string, string | number | boolean | null>
+  blocks: Mention[]
+  /** Those whose `file` is literal. */
+  includes: Array<Mention & { verbatim: boolean; nocache: boolean }>
+  requires: Array<Mention & { isFile: boolean; imports: string[] }>
+  apis: ApiRoute[]
+  /** Each use of a handler. */
+  handlers: Mention[]
+  /** The code section's top-level names. */
+  names: string[]
+  /** Where `before`, `load` and `chain` are declared. */
+  hooks: Partial<Record<'before' | 'load' | 'chain', number>>
+  staticTags: number[]
+  hasSections: boolean
+  /** False for a page that holds only `<api>` tags. */
+  hasContent: boolean
+}
+
+export const emptyManifest = (): Manifest => ({
+  flags: {},
+  meta: {},
+  blocks: [],
+  includes: [],
+  requires: [],
+  apis: [],
+  handlers: [],
+  names: [],
+  hooks: {},
+  staticTags: [],
+  hasSections: false,
+  hasContent: false,
+})

@@ -1,0 +1,20 @@
+import type { WebDyneError } from '../diagnostics/error.ts'
+import type { PageType } from '../html/page-types.ts'
+
+/** What the compiler must know of an extension's tag. */
+export interface CustomTagShape {
+  body?: boolean | undefined
+  required?: readonly string[] | undefined
+  optional?: readonly string[] | undefined
+}
+
+/** Everything but the source that decides what a page compiles to. */
+export interface CompileOptions {
+  type: PageType
+  storeComments: boolean
+  dtd: string
+  htmlParam: Record<string, string>
+  customTags: Record<string, CustomTagShape>
+  /** With this, the compiler reports a fault and carries on where it can. The result is then not fit to run. */
+  onFault?: (error: WebDyneError) => void
+}

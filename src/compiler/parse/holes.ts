@@ -1,0 +1,83 @@
+import { expressionInVariable, statementsInTag, unclosedSubstitution } from '../../diagnostics/compile-errors.ts'
+import type { Hole } from '../tree.ts'
+import { readDelimited } from './code.ts'
+import type { Cursor } from './cursor.ts'
+
+/** What a substitution or inline code starts with. */
+export const HOLE_START = String.raw`[$+*^]\{|\$<|!\{!|<\?`
+
+const PATH = String.raw`[\p{ID_Start}_$][\p{ID_Continue}$]*(?:\.[\p{ID_Continue}$]+){0,64}`
+const VARIABLE = new RegExp(String.raw`\$\{[ \t]*(${PATH})[ \t]*\}|\$<(${PATH})>`, 'uy')
+const NAMED = {
+  '+': { kind: 'parameter', form: /\+\{((?=[\d.-]*[\p{L}_])[\p{ID_Continue}.[\]-]+)\}/uy },
+  '*': { kind: 'cgi', form: /\*\{([A-Z_][A-Z\d_]*)\}/y },
+  '^': { kind: 'request', form: /\^\{(method|protocol|scheme|uri|path|url|base|hostname|ip)\}/y },
+} as const
+
+export interface FoundHole {
+  hole: Hole
+  end: number
+}
+
+function matchAt(form: RegExp, text: string, at: number): RegExpExecArray | null {
+  form.lastIndex = at
+  return form.exec(text)
+}
+
+const XML_DECLARATION = /<\?xml(?:[-:][\w-]+)?\s+[\w:-]+\s*=(?![=>])/iy
+const STATEMENTS = /<\?js(?![\w$.])/y
+
+export const isXmlDeclaration = (text: string, at: number): boolean => !!matchAt(XML_DECLARATION, text, at)
+export const isStatements = (text: string, at: number): boolean => !!matchAt(STATEMENTS, text, at)
+
+/** A well-formed substitution. It holds no code, so reading it is cheap and cannot fail. */
+export function substitutionAt(text: string, at: number): FoundHole | undefined {
+  const sigil = text[at]
+  if (sigil === '$') {
+    const match = matchAt(VARIABLE, text, at)
+    if (!match) return undefined
+    return { hole: { kind: 'variable', at, path: (match[1] ?? match[2]).split('.') }, end: at + match[0].length }
+  }
+  if (sigil !== '+' && sigil !== '*' && sigil !== '^') return undefined
+  const match = matchAt(NAMED[sigil].form, text, at)
+  return match ? { hole: { kind: NAMED[sigil].kind, at, name: match[1] }, end: at + match[0].length } : undefined
+}
+
+export function codeOpenerAt(text: string, at: number): string | undefined {
+  if (text.startsWith('!{!', at)) return '!{!'
+  if (!text.startsWith('<?', at) || isXmlDeclaration(text, at)) return undefined
+  return text[at + 2] === '=' ? '<?=' : '<?'
+}
+
+/** Whether the text here would be replaced, or be an error, if nothing escaped it. */
+export const isHoleAt = (text: string, at: number): boolean =>
+  text.startsWith('${', at) || codeOpenerAt(text, at) !== undefined || substitutionAt(text, at) !== undefined
+
+export const isEscapedHoleAt = (text: string, at: number): boolean => text[at - 1] === '\\' && isHoleAt(text, at)
+
+/** Undefined for plain text that only starts as a hole does. */
+export function readHole(cursor: Cursor, at: number): FoundHole | undefined {
+  const { text } = cursor
+  const opener = codeOpenerAt(text, at)
+  if (opener) {
+    if (isStatements(text, at)) throw statementsInTag(cursor.spot(at))
+    const { code, end } = readDelimited(cursor, at, opener)
+    return { hole: { kind: 'code', at, code }, end }
+  }
+  const found = substitutionAt(text, at)
+  if (found || !text.startsWith('${', at)) return found
+  const inner = /^\$\{([^}\n]*)\}/.exec(text.slice(at, at + 400))?.[1]
+  if (inner === undefined) throw unclosedSubstitution(cursor.spot(at), '${')
+  throw expressionInVariable(cursor.spot(at), inner, asCode(inner))
+}
+
+const NOT_VARIABLES = /^(?:true|false|null|undefined|typeof|new|await|in|instanceof|self|params|vars|[A-Z]\w*)$/
+
+/** `a + b` as `vars.a + vars.b`. */
+function asCode(expression: string): string {
+  return expression
+    .trim()
+    .replace(/"[^"]*"|'[^']*'|\.\s*[\w$]+|\d\w*|([\p{L}_$][\p{L}\d_$]*)(\s*\()?/gu, (found, name, call) =>
+      name && !call && !NOT_VARIABLES.test(name) ? `vars.${name}` : found,
+    )
+}

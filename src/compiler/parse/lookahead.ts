@@ -1,0 +1,54 @@
+import type { Span } from '../../html/document.ts'
+
+/** Searches the text ahead, and remembers, so that many searches for something far off cost as much as one. */
+export class Lookahead {
+  readonly #text: string
+  readonly #found = new Map<string, { from: number; span: Span | undefined }>()
+  #tags: Map<string, number[]> | undefined
+
+  constructor(text: string) {
+    this.#text = text
+  }
+
+  /** The next match of a regular expression's source, in any letter case. */
+  find(pattern: string, from: number): Span | undefined {
+    const known = this.#found.get(pattern)
+    if (known && known.from <= from && from <= (known.span?.start ?? from)) return known.span
+    const search = new RegExp(pattern, 'gi')
+    search.lastIndex = from
+    const match = search.exec(this.#text)
+    const span = match ? { start: match.index, end: search.lastIndex } : undefined
+    this.#found.set(pattern, { from, span })
+    return span
+  }
+
+  /** Where the next match starts, or `limit` if that comes first. */
+  until(pattern: string, from: number, limit: number): number {
+    return Math.min(this.find(pattern, from)?.start ?? limit, limit)
+  }
+
+  /** Whether the next tag of that lower-case name, before `limit`, is an end tag. */
+  isEndTagNext(name: string, from: number, limit: number): boolean {
+    const offsets = this.#tagOffsets().get(name) ?? []
+    let low = 0
+    for (let high = offsets.length; low < high; ) {
+      const middle = (low + high) >>> 1
+      if (offsets[middle] < from) low = middle + 1
+      else high = middle
+    }
+    return offsets[low] < limit && this.#text[offsets[low] + 1] === '/'
+  }
+
+  #tagOffsets(): Map<string, number[]> {
+    if (this.#tags) return this.#tags
+    this.#tags = new Map()
+    for (const { 1: spelling, index } of this.#text.matchAll(/<\/?([a-z][^\s/<>]*)/gi)) {
+      const name = spelling.toLowerCase()
+      if (!this.#tags.get(name)?.push(index)) this.#tags.set(name, [index])
+    }
+    return this.#tags
+  }
+}
+
+/** Where an element that has no end tag stops. */
+export const DOCUMENT_END = String.raw`<end_html[\s/>]|</body[\s>]`

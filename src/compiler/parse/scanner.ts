@@ -1,0 +1,116 @@
+import { valueInName } from '../../diagnostics/compile-errors.ts'
+import { VOID_ELEMENTS } from '../../html/elements.ts'
+import { sealEntity } from '../../html/escape.ts'
+import { type Place, TEXT } from '../../html/places.ts'
+import { definitionOf } from '../tags/index.ts'
+import type { Backticks } from './backticks.ts'
+import { readStatements } from './code.ts'
+import { Cursor } from './cursor.ts'
+import { HOLE_START, isEscapedHoleAt, isStatements, isXmlDeclaration, readHole, substitutionAt } from './holes.ts'
+import { OpenElements } from './open-elements.ts'
+
+/** A stretch of the page with one set of rules. */
+export interface Region {
+  place: Place
+  /** Reads what starts with `<` here, and moves the cursor on. */
+  markup(scanner: Scanner, at: number): void
+  /** Whether `$<name>` is a variable whatever follows. */
+  hasNoElements?: boolean
+  backticks?: Backticks | undefined
+  /** Whether the region ends at this `<` or `]`. */
+  endsAt?(at: number): boolean
+}
+
+const ANYTHING = new RegExp(String.raw`${HOLE_START}|<[a-z/!]|\]\]>`, 'gi')
+
+/** Walks the text, reads the holes in it, and leaves tags to the region. */
+export class Scanner extends Cursor {
+  readonly open = new OpenElements()
+  readonly isXml = this.options.type === 'xml' || this.options.type === 'svg'
+  /** Where a parser would drop a line break. */
+  breakDroppedAt = -1
+  /** How many tags with `nosubst` have held what looked like broken code. */
+  forgiven = 0
+
+  /** Reads to the end of the region, or of the markup. */
+  scan(region: Region): void {
+    let followed = this.at
+    for (;;) {
+      ANYTHING.lastIndex = this.at
+      const at = ANYTHING.exec(this.text)?.index ?? this.text.length
+      if (at >= this.limit && this.#isMarkerQuoted()) continue
+      this.at = Math.min(at, this.limit)
+      if (at >= this.limit || region.endsAt?.(at)) return
+      region.backticks?.read(this.text.slice(followed, at))
+      const tokenCount = this.tokens.length
+      try {
+        this.#step(region, at)
+      } catch (error) {
+        this.recover(error, at + 2)
+      }
+      followed = this.tokens.length > tokenCount ? this.at : at
+    }
+  }
+
+  /** A value that follows `<` could choose a tag's name. */
+  refuseNameAt(at: number, place: Place): void {
+    this.drop(at, at)
+    const last = this.tokens.at(-1)
+    if (last?.type !== 'text' || (place.escape !== 'html' && place.escape !== 'xml')) return
+    if (/<[/!]?$/.test(last.text.slice(-2))) throw valueInName(this.spot(at), "a tag's name")
+    if (/<\/[a-z]+$/i.test(last.text.slice(-12))) throw valueInName(this.spot(at), "a tag's name")
+  }
+
+  placeAt(at: number, place: Place): Place {
+    return at === this.breakDroppedAt ? { ...place, dropsBreak: true } : place
+  }
+
+  get textPlace(): Place {
+    return this.isXml ? { escape: 'xml', markup: true } : TEXT
+  }
+
+  #step(region: Region, at: number): void {
+    const { text } = this
+    this.at = at + 1
+    if (text[at] === ']') return
+    if (text[at] === '<' && text[at + 1] !== '?') region.markup(this, at)
+    else if (this.open.isVerbatim || (region.backticks?.isInside && text.startsWith('${', at))) return
+    else if (isXmlDeclaration(text, at)) this.at = this.ahead.until('>', at, this.limit)
+    else if (text.startsWith('$<', at) && !region.hasNoElements && this.#isPrice(at)) return
+    else if (isEscapedHoleAt(text, at)) {
+      this.drop(at - 1, at)
+      this.at = at + 2
+    } else if (isStatements(text, at)) {
+      const { code, end } = readStatements(this, at)
+      this.refuseNameAt(at, region.place)
+      this.replace(at, end, { type: 'statements', at, code, place: region.place })
+    } else this.#hole(at, region.place)
+  }
+
+  #hole(at: number, place: Place): void {
+    const found = readHole(this, at)
+    if (!found) return
+    this.refuseNameAt(at, place)
+    const last = this.tokens.at(-1)
+    if (last?.type === 'text' && place.escape === 'html') last.text = sealEntity(last.text)
+    this.replace(at, found.end, { type: 'value', at, hole: found.hole, place: this.placeAt(at, place) })
+  }
+
+  /** Whether `$<b>` is a dollar sign and then markup. */
+  #isPrice(at: number): boolean {
+    const end = substitutionAt(this.text, at)?.end
+    if (end === undefined) return true
+    const name = this.text.slice(at + 2, end - 1).toLowerCase()
+    if (definitionOf(name, this.options) || (!this.isXml && VOID_ELEMENTS.has(name))) return true
+    return this.ahead.isEndTagNext(name, end, this.limit)
+  }
+
+  /** A page about WebDyne may show a marker line under `nosubst`. */
+  #isMarkerQuoted(): boolean {
+    const element = this.open.verbatimElement
+    if (!element || !this.hasSection || !this.ahead.isEndTagNext(element, this.limit, this.text.length)) return false
+    if (this.markerStartsCode()) return false
+    this.passMarkersBefore(this.text.indexOf('\n', this.limit))
+    return true
+  }
+}

@@ -1,0 +1,83 @@
+import { METHODS } from 'node:http'
+import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors.ts'
+import { matcherOf } from '../api-pattern.ts'
+import { hoistedFunction } from '../generate/functions.ts'
+import type { Generator } from '../generate/generator.ts'
+import type { Attribute, TagNode } from '../tree.ts'
+import { attributeOf, expressionOf, literalText, requireLiteral, requireLiterals } from './attributes.ts'
+import { handlerOf, holdsCode } from './call.ts'
+import type { TagDefinition } from './index.ts'
+import { jsonOptions } from './json.ts'
+import { listRequire } from './perl.ts'
+
+const DESTINATION = ['destination', 'dest', 'data']
+
+/** `method` is WebDyne's other word for `handler`, unless the tag has its code already. */
+const handlerAttribute = (tag: TagNode): Attribute | undefined =>
+  attributeOf(tag, 'handler') ?? (holdsCode(tag) ? undefined : attributeOf(tag, 'method'))
+
+function methodAttribute(gen: Generator, tag: TagNode): Attribute | undefined {
+  const option = attributeOf(tag, 'option')
+  const method = attributeOf(tag, 'method')
+  if (!option) return method === handlerAttribute(tag) ? undefined : method
+  const entries = option.value.kind === 'map' ? option.value.entries : undefined
+  if (!entries?.every(([key]) => literalText(key) === 'method'))
+    throw badAttribute(gen.spot(option.at), 'option', "a map such as `%{ method => 'POST' }`, with no other key")
+  return entries.length > 0 ? { ...option, value: entries[0][1] } : undefined
+}
+
+function methodsOf(gen: Generator, tag: TagNode): string[] | undefined {
+  const attribute = methodAttribute(gen, tag)
+  if (!attribute) return undefined
+  const methods = requireLiterals(gen, attribute, 'an HTTP method').flatMap((text) =>
+    text
+      .trim()
+      .toUpperCase()
+      .split(/[\s,|]+/),
+  )
+  if (!methods.every((method) => METHODS.includes(method)))
+    throw badAttribute(gen.spot(attribute.at), 'method', 'an HTTP method')
+  return methods.includes('GET') ? [...new Set([...methods, 'HEAD'])] : methods
+}
+
+function patternOf(gen: Generator, tag: TagNode): string {
+  const attribute = attributeOf(tag, 'pattern')
+  if (!attribute) throw missingAttribute(gen.spot(tag.at), 'api', 'a `pattern`, such as `/item/:id`')
+  const pattern = requireLiteral(gen, attribute, 'a path').trim()
+  try {
+    matcherOf(pattern)
+  } catch (error) {
+    throw badAttribute(
+      gen.spot(attribute.at),
+      'pattern',
+      'a path such as `/item/:id`',
+      `${(error as Error).message.replace(/;? visit .*/i, '')}.`,
+    )
+  }
+  return pattern
+}
+
+export const api: TagDefinition = {
+  attributes: [...DESTINATION, ...'pattern option handler method perl pretty canonical require import file'.split(' ')],
+  content: (tag) => (holdsCode(tag) && !attributeOf(tag, 'handler') ? 'code' : 'none'),
+
+  generate(tag, gen) {
+    const { manifest, apiRenders } = gen.page
+    listRequire(gen, tag)
+    if (manifest.apis.some(({ at }) => at === tag.at)) return
+    const route = { at: tag.at, pattern: patternOf(gen, tag), methods: methodsOf(gen, tag) }
+    const { js } = hoistedFunction(gen, tag.at, (inner) => {
+      const destination = expressionOf(inner, attributeOf(tag, ...DESTINATION))
+      inner.call(
+        tag.at,
+        'api',
+        `${tag.at}`,
+        handlerOf(inner, tag, handlerAttribute(tag)),
+        destination,
+        jsonOptions(inner, tag),
+      )
+    })
+    manifest.apis.push(route)
+    apiRenders.push(js)
+  },
+}

@@ -1,0 +1,71 @@
+import { badAttribute, badFlag } from '../../diagnostics/compile-errors.ts'
+import { valueJs } from '../generate/expressions.ts'
+import type { Condition, Generator } from '../generate/generator.ts'
+import type { Js } from '../generate/page-state.ts'
+import type { Attribute, TagNode, Value } from '../tree.ts'
+
+export const ELEMENT_NAME = /^(?!(?:script|style)$)[a-z][a-z\d-]*$/i
+
+/** The first of these names that the tag has. */
+export function attributeOf(tag: Pick<TagNode, 'attributes'>, ...names: string[]): Attribute | undefined {
+  for (const name of names) {
+    const found = tag.attributes.find((attribute) => attribute.name === name)
+    if (found) return found
+  }
+  return undefined
+}
+
+/** The text of a value that is neither bare nor substituted. */
+export function literalText(value: Value): string | undefined {
+  return value.kind === 'constant' && value.value !== true && value.value !== null ? String(value.value) : undefined
+}
+
+/** For an attribute that must be known when the page compiles. */
+export function requireLiteral(gen: Generator, { name, value, at }: Attribute, wanted = 'plain text'): string {
+  const text = literalText(value)
+  if (text === undefined || text.trim() === '')
+    throw badAttribute(gen.spot(at), name, `${wanted}, with no substitution`)
+  return text
+}
+
+/** One literal, or a list of them. */
+export function requireLiterals(gen: Generator, attribute: Attribute, wanted: string): string[] {
+  const { value } = attribute
+  const items = value.kind === 'list' ? value.items : [value]
+  return items.map((item) => requireLiteral(gen, { ...attribute, value: item }, wanted))
+}
+
+export function flagValue(gen: Generator, { name, value, at }: Attribute): Condition {
+  if (value.kind !== 'constant') return `$$r.isOn(${valueJs(gen, value)})`
+  const text = String(value.value).trim().toLowerCase()
+  if (text === '1' || text === 'true' || text === name) return true
+  if (text === '' || text === '0' || text === 'false' || value.value === null) return false
+  throw badFlag(gen.spot(at), name, String(value.value))
+}
+
+export function flagOf(gen: Generator, tag: TagNode, name: string, otherwise: Condition = false): Condition {
+  const attribute = attributeOf(tag, name)
+  return attribute ? flagValue(gen, attribute) : otherwise
+}
+
+/** For a flag that must be known when the page compiles. */
+export function literalFlag(gen: Generator, attribute: Attribute | undefined): boolean {
+  const flag = attribute ? flagValue(gen, attribute) : false
+  if (typeof flag === 'boolean' || !attribute) return flag === true
+  throw badAttribute(gen.spot(attribute.at), attribute.name, 'bare, `1` or `0`, with no substitution')
+}
+
+export function expressionOf(gen: Generator, attribute: Attribute | undefined): Js {
+  return attribute ? valueJs(gen, attribute.value) : 'undefined'
+}
+
+/** An object of settings for the runtime: made once if all are known now. Strings among `flags` are code. */
+export function settingsOf(gen: Generator, known: object, flags: Record<string, Condition>): Js {
+  const entries = Object.entries(flags)
+  const constant = gen.page.constant({
+    ...known,
+    ...Object.fromEntries(entries.map(([name, flag]) => [name, flag === true])),
+  })
+  const open = entries.filter(([, flag]) => typeof flag === 'string').map(([name, flag]) => `${name}: ${flag}`)
+  return open.length === 0 ? constant : `{ ...${constant}, ${open.join(', ')} }`
+}

@@ -1,0 +1,101 @@
+import { misplacedTag, missingAttribute } from '../../diagnostics/compile-errors.ts'
+import { bodyObject, hasCode, hoistedFunction, innerFunction } from '../generate/functions.ts'
+import { all, type Condition, type Generator } from '../generate/generator.ts'
+import { hasStatements } from '../generate/nodes.ts'
+import type { Js } from '../generate/page-state.ts'
+import type { TagNode, TreeNode } from '../tree.ts'
+import { attributeOf, flagOf, literalFlag, requireLiteral } from './attributes.ts'
+import { writeRepeated } from './each.ts'
+import type { Siblings, TagDefinition } from './index.ts'
+import { writeKept } from './kept.ts'
+
+const isBlock = (node: TreeNode): node is TagNode => node.type === 'tag' && node.name === 'block'
+
+const writeContent = (gen: Generator, tag: TagNode): void => writeKept(gen, tag, (inner) => writeRepeated(inner, tag))
+
+/** Lists a named block in the manifest, after those inside it, and gives its index. */
+function listBlock(gen: Generator, tag: TagNode): number {
+  const { page } = gen
+  let listed = page.blocks.get(tag)
+  if (!listed) {
+    const name = requireLiteral(gen, attributeOf(tag, 'name') ?? tag.attributes[0], 'a name')
+    const made = hoistedFunction(gen, tag.at, (inner) => writeContent(inner, tag))
+    page.blockBodies.push(bodyObject(gen, made))
+    listed = { index: page.manifest.blocks.push({ name, at: tag.at }) - 1, holds: made.holds }
+    page.blocks.set(tag, listed)
+  }
+  gen.adopt(listed.holds)
+  gen.holds.blocks.add(listed.index)
+  return listed.index
+}
+
+/** Those inside another body with `<?js ?>` are left for that body. */
+function namedBlocksWithCode(nodes: TreeNode[]): TagNode[] {
+  return nodes.flatMap((node) => {
+    if (node.type !== 'tag') return []
+    const inner = hasStatements(node.children) ? [] : namedBlocksWithCode(node.children)
+    return isBlock(node) && attributeOf(node, 'name') && hasCode(node) ? [...inner, node] : inner
+  })
+}
+
+/** Gives a scope in which the named blocks among these nodes see the names of the `<?js ?>` around them. */
+export function rebindBlocks(gen: Generator, nodes: TreeNode[]): Js {
+  const closures = namedBlocksWithCode(nodes).map(
+    (tag) => `${listBlock(gen, tag)}: ${innerFunction(gen, tag, (inner) => writeContent(inner, tag)).js}`,
+  )
+  if (closures.length === 0) return gen.scope
+  const scope = gen.page.name('s')
+  gen.line(`const ${scope} = $$r.rebind(${gen.scope}, { ${closures.join(', ')} })`)
+  return scope
+}
+
+const followedByElse = new WeakMap<TreeNode[], Set<TagNode>>()
+
+function isFollowedByElse(tag: TagNode, { nodes }: Siblings): boolean {
+  if (!followedByElse.has(nodes)) {
+    const blocks = nodes.filter(isBlock)
+    followedByElse.set(
+      nodes,
+      new Set(blocks.filter((_, index) => blocks[index + 1] && attributeOf(blocks[index + 1], 'else'))),
+    )
+  }
+  return followedByElse.get(nodes)?.has(tag) ?? false
+}
+
+function conditionOf(gen: Generator, tag: TagNode, shownBefore: Js | undefined): Condition {
+  const isElse = literalFlag(gen, attributeOf(tag, 'else'))
+  if (isElse && !shownBefore)
+    throw misplacedTag(gen.spot(tag.at), '`<block else>` needs a `<block>` before it, inside the same tag')
+  const isNamed = attributeOf(tag, 'name') !== undefined
+  if (!isNamed && !attributeOf(tag, 'display', 'each', 'else', 'static'))
+    throw missingAttribute(gen.spot(tag.at), 'block', 'a `name`, or one of `display`, `each` and `else`')
+  return all(!isElse || `!${shownBefore}`, flagOf(gen, tag, 'display', isElse || !isNamed))
+}
+
+export const block: TagDefinition = {
+  attributes: ['name', 'display', 'each', 'as', 'index', 'else', 'static', 'ttl'],
+  isConditional: true,
+  content: () => 'markup',
+
+  generate(tag, gen, siblings) {
+    const shownBefore = attributeOf(tag, 'else') ? siblings.blockShown : undefined
+    const shown = isFollowedByElse(tag, siblings) ? gen.page.name('shown') : undefined
+    siblings.blockShown = shown
+    const condition = conditionOf(gen, tag, shownBefore)
+    const index = attributeOf(tag, 'name') ? listBlock(gen, tag) : undefined
+    if (shown) gen.line(`var ${shown} = ${shownBefore ?? false}, ${shown}size = ${gen.out}.size`)
+    const display = (): void => {
+      if (index === undefined) writeContent(gen, tag)
+      else gen.call(tag.at, 'displayBlock', `${index}`)
+      // An empty block that is displayed is a way to write "unless".
+      if (shown && tag.children.length === 0 && !attributeOf(tag, 'each')) gen.line(`${shown} = true`)
+    }
+    if (index === undefined) gen.when(condition, display)
+    else {
+      const showQueue = `$$r.showQueue(${gen.out}, ${gen.scope}, ${index})`
+      if (condition === false) gen.line(showQueue)
+      else gen.when(all(`!${showQueue}`, condition), display)
+    }
+    if (shown) gen.line(`${shown} ||= ${gen.out}.size > ${shown}size`)
+  },
+}

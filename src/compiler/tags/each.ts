@@ -1,0 +1,57 @@
+import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors.ts'
+import { quoted, valueJs } from '../generate/expressions.ts'
+import { innerFunction } from '../generate/functions.ts'
+import type { Generator } from '../generate/generator.ts'
+import { hasStatements, writeNodes } from '../generate/nodes.ts'
+import type { Js } from '../generate/page-state.ts'
+import type { TagNode } from '../tree.ts'
+import { attributeOf, requireLiteral } from './attributes.ts'
+
+const VARIABLE_NAME = /^(?!__proto__$)[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
+
+function variableName(gen: Generator, tag: TagNode, attributeName: string): string | undefined {
+  const attribute = attributeOf(tag, attributeName)
+  if (!attribute) return undefined
+  if (!attributeOf(tag, 'each'))
+    throw missingAttribute(gen.spot(attribute.at), 'block', `\`each\` to go with \`${attributeName}\``)
+  const name = requireLiteral(gen, attribute, "a variable's name")
+  if (!VARIABLE_NAME.test(name)) throw badAttribute(gen.spot(attribute.at), attributeName, "a variable's name")
+  return name
+}
+
+/** In place, which is fastest, unless they hold `<?js ?>`, whose `return` and names must stay inside the block. */
+function writeChildren(gen: Generator, tag: TagNode): void {
+  if (!hasStatements(tag.children)) writeNodes(gen, tag.children)
+  else gen.call(tag.at, 'renderWith', innerFunction(gen, tag, (inner) => writeNodes(inner, tag.children)).js)
+}
+
+/** Writes a block's children: once, or for each item of its `each`. */
+export function writeRepeated(gen: Generator, tag: TagNode): void {
+  const each = attributeOf(tag, 'each')
+  const [itemName, indexName] = ['as', 'index'].map((name) => variableName(gen, tag, name))
+  if (!each) {
+    writeChildren(gen, tag)
+    return
+  }
+  if (each.value.kind === 'constant') {
+    const hint = `For a variable, write \`each="\${${each.value.value === true ? 'rows' : each.value.value}}"\`.`
+    throw badAttribute(gen.spot(each.at), 'each', 'a list', hint)
+  }
+  const [list, index, item, scope] = ['list', 'i', 'item', 's'].map((stem) => gen.page.name(stem))
+  const named = new Map<string, Js>()
+  if (itemName) named.set(itemName, item)
+  if (indexName) named.set(indexName, index)
+  const fields = itemName ? gen.scope : `${gen.scope}.withFields(${item})`
+  const vars = [...named].map(([name, js]) => `${quoted(name)}: ${js}`).join(', ')
+
+  gen.line(`let ${list} = $$r.listOf($$s, ${valueJs(gen, each.value)}, $$at = ${each.at})`)
+  gen.line(`if ($$r.isThenable(${list})) ${list} = ${gen.resolved(list)}`)
+  gen.raw(`for (let ${index} = 0; ${index} < ${list}.length; ${index}++) {`)
+  gen.line(`const ${item} = ${list}[${index}]`)
+  const scopeLine = gen.raw('')
+  // The item's fields could hide any outer name.
+  gen.with({ scope, locals: new Map([...(itemName ? gen.locals : []), ...named]) }, () => writeChildren(gen, tag))
+  gen.raw('}')
+  const declaration = `const ${scope} = ${named.size > 0 ? `${fields}.with({ ${vars} })` : fields};`
+  gen.rewrite(scopeLine, (after) => (after.some((line) => line.includes(scope)) ? declaration : ''))
+}

@@ -1,0 +1,44 @@
+import { innerFunction } from '../generate/functions.ts'
+import { all, type Generator } from '../generate/generator.ts'
+import { writeNodes } from '../generate/nodes.ts'
+import type { TagNode } from '../tree.ts'
+import { attributeOf, expressionOf, flagOf, settingsOf } from './attributes.ts'
+import { CALL_ATTRIBUTES, holdsCode, writeCall } from './call.ts'
+import type { TagDefinition } from './index.ts'
+import { findTag, KEPT_ATTRIBUTES, writeKept } from './kept.ts'
+import { listRequire, REQUIRE_ATTRIBUTES } from './perl.ts'
+
+function writeContent(gen: Generator, tag: TagNode): void {
+  const handler = attributeOf(tag, 'handler')
+  if (handler || tag.code) writeCall(gen, tag, handler, flagOf(gen, tag, 'hidden'))
+  else writeNodes(gen, tag.children)
+}
+
+export const htmx: TagDefinition = {
+  get attributes() {
+    return [
+      ...CALL_ATTRIBUTES,
+      ...KEPT_ATTRIBUTES,
+      ...REQUIRE_ATTRIBUTES,
+      ...'perl display run force method target oob'.split(' '),
+    ]
+  },
+  isConditional: true,
+  content: (tag) => (holdsCode(tag) && !attributeOf(tag, 'handler') ? 'code' : 'markup'),
+
+  generate(tag, gen) {
+    gen.page.manifest.hasSections = true
+    listRequire(gen, tag)
+    const section = gen.page.name('h')
+    const flags = { force: flagOf(gen, tag, 'force'), oob: flagOf(gen, tag, 'oob') }
+    gen.line(
+      `const ${section} = ${settingsOf(gen, { holdsSections: findTag(tag.children, 'htmx') !== undefined }, flags)}`,
+    )
+    const mayRun = `$$r.maySectionRun(${gen.scope}, ${section})`
+    gen.when(all(mayRun, flagOf(gen, tag, 'display', true), flagOf(gen, tag, 'run', true)), () => {
+      const [method, target] = ['method', 'target'].map((name) => expressionOf(gen, attributeOf(tag, name)))
+      const { js } = innerFunction(gen, tag, (inner) => writeKept(inner, tag, (kept) => writeContent(kept, tag)))
+      gen.call(tag.at, 'section', section, method, target, js)
+    })
+  },
+}

@@ -1,0 +1,58 @@
+import type { Generator } from '../generate/generator.ts'
+import type { Js } from '../generate/page-state.ts'
+import type { CompileOptions } from '../options.ts'
+import type { TagNode, TreeNode } from '../tree.ts'
+import { api } from './api.ts'
+import { block } from './block.ts'
+import { customTag } from './custom.ts'
+import { endHtml } from './end-html.ts'
+import { htmx } from './htmx.ts'
+import { include } from './include.ts'
+import { json } from './json.ts'
+import { perl } from './perl.ts'
+import { startHtml } from './start-html.ts'
+
+/** The nodes of the body that a tag is in. */
+export interface Siblings {
+  nodes: TreeNode[]
+  isTop: boolean
+  /** The name that tells whether the last block showed anything. */
+  blockShown?: Js
+}
+
+export interface TagDefinition {
+  /** The attributes that mean something to the tag. */
+  attributes: readonly string[]
+  /** Whether other attributes go to the element that it writes. */
+  passesAttributes?: boolean
+  /** Whether it often writes nothing, and then should have no wrapper either. */
+  isConditional?: boolean
+  /** Whether it writes the head's or the body's own tags. */
+  shapesDocument?: boolean
+  /** What stands between the tag and its end tag. `head` is the `<meta>` and `<link>` tags that follow. */
+  content(tag: TagNode): 'none' | 'markup' | 'code' | 'head'
+  generate(tag: TagNode, gen: Generator, siblings: Siblings): void
+}
+
+// Made on first use, since tags and the generator import each other.
+let table: ReadonlyMap<string, TagDefinition> | undefined
+
+export function builtInTags(): ReadonlyMap<string, TagDefinition> {
+  table ??= new Map(
+    Object.entries({
+      api,
+      block,
+      end_html: endHtml,
+      htmx,
+      include,
+      json,
+      perl,
+      start_html: startHtml,
+    }),
+  )
+  return table
+}
+
+export function definitionOf(name: string, { customTags }: CompileOptions): TagDefinition | undefined {
+  return builtInTags().get(name) ?? (Object.hasOwn(customTags, name) ? customTag(customTags[name]) : undefined)
+}

@@ -1,0 +1,48 @@
+import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors.ts'
+import { any, type Generator, not } from '../generate/generator.ts'
+import type { TagNode } from '../tree.ts'
+import { attributeOf, flagOf, literalFlag, requireLiteral, requireLiterals } from './attributes.ts'
+import { CALL_ATTRIBUTES, writeCall } from './call.ts'
+import type { TagDefinition } from './index.ts'
+import { KEPT_ATTRIBUTES, writeKept } from './kept.ts'
+
+export const REQUIRE_ATTRIBUTES = ['require', 'import', 'file']
+
+const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
+
+/** Lists the tag's `require` in the manifest. The module is loaded with the page, wherever the tag stands. */
+export function listRequire(gen: Generator, tag: TagNode): void {
+  const [required, names] = [attributeOf(tag, 'require'), attributeOf(tag, 'import')]
+  if (!required) {
+    if (names) throw missingAttribute(gen.spot(names.at), tag.name, 'a `require` to go with `import`')
+    return
+  }
+  const imports = names
+    ? requireLiterals(gen, names, 'a name or a list of names').flatMap((text) => text.trim().split(/[\s,]+/))
+    : []
+  if (names && !imports.every((name) => IDENTIFIER.test(name) && name !== 'default'))
+    throw badAttribute(gen.spot(names.at), 'import', 'a name or a list of names')
+  const name = requireLiteral(gen, required, "a module's name").trim()
+  const isFile = literalFlag(gen, attributeOf(tag, 'file'))
+  if (gen.page.isNew(tag)) gen.page.manifest.requires.push({ name, at: required.at, isFile, imports })
+}
+
+export const perl: TagDefinition = {
+  get attributes() {
+    return [...CALL_ATTRIBUTES, ...KEPT_ATTRIBUTES, ...REQUIRE_ATTRIBUTES, 'method', 'run', 'display']
+  },
+
+  content: (tag) => (attributeOf(tag, 'handler', 'method') ? 'markup' : attributeOf(tag, 'require') ? 'none' : 'code'),
+
+  generate(tag, gen) {
+    listRequire(gen, tag)
+    const handler = attributeOf(tag, 'handler', 'method')
+    if (!handler && !tag.code) return
+    gen.when(flagOf(gen, tag, 'run', true), () =>
+      writeKept(gen, tag, (inner) => {
+        const hidden = any(flagOf(inner, tag, 'hidden'), not(flagOf(inner, tag, 'display', true)))
+        writeCall(inner, tag, handler, hidden)
+      }),
+    )
+  },
+}

@@ -1,0 +1,98 @@
+import type { AttributePlan } from '../html/attribute.ts'
+import type { PageType } from '../html/page-types.ts'
+import type { Place } from '../html/places.ts'
+
+/** A parsed page: plain data. Every `at` is an offset in the source. */
+export interface Tree {
+  file: string
+  type: PageType
+  nodes: TreeNode[]
+  /** The code section and each `<script server>`. */
+  sections: Snippet[]
+}
+
+export type TreeNode = TextNode | ValueNode | AttributeNode | StatementsNode | TagNode | LandmarkNode
+
+export interface TextNode {
+  type: 'text'
+  at: number
+  text: string
+}
+
+export interface ValueNode {
+  type: 'value'
+  at: number
+  hole: Hole
+  place: Place
+}
+
+/** An attribute of an ordinary element that has values in it. */
+export interface AttributeNode {
+  type: 'attribute'
+  at: number
+  plan: AttributePlan
+  holes: Hole[]
+}
+
+/** `<?js ?>` */
+export interface StatementsNode {
+  type: 'statements'
+  at: number
+  code: Snippet
+  place: Place
+}
+
+/** A WebDyne tag. */
+export interface TagNode {
+  type: 'tag'
+  at: number
+  name: string
+  attributes: Attribute[]
+  children: TreeNode[]
+  /** Where its output lands. */
+  place: Place
+  /** In place of children, when the content is inline code. */
+  code?: Code
+  /** The element that the `data-webdyne-` spelling puts around the output. */
+  wrapper?: { element: string; attributes: Attribute[] }
+  /** It takes a body and has no end tag. */
+  unclosed?: true
+}
+
+/** Marks an ordinary tag that WebDyne tags need to know of. It writes nothing. */
+export interface LandmarkNode {
+  type: 'landmark'
+  at: number
+  name: 'head' | '/head' | 'body' | '/body' | '/form'
+}
+
+export interface Snippet {
+  at: number
+  text: string
+}
+
+export interface Code extends Snippet {
+  form: 'expression' | 'statements'
+  awaits: boolean
+}
+
+/** A substitution or a piece of inline code. */
+export type Hole =
+  | { kind: 'variable'; at: number; path: string[] }
+  | { kind: 'parameter' | 'cgi' | 'request'; at: number; name: string }
+  | { kind: 'code'; at: number; code: Code }
+
+export interface Attribute {
+  /** In lower case. */
+  name: string
+  spelling: string
+  at: number
+  value: Value
+}
+
+/** The value of a WebDyne tag's attribute. Entities are decoded, and a bare attribute is the constant `true`. */
+export type Value =
+  | { kind: 'constant'; value: string | number | boolean | null }
+  | { kind: 'text'; literals: string[]; holes: Hole[] }
+  | { kind: 'list'; items: Value[] }
+  | { kind: 'map'; entries: Array<[key: Value, value: Value]> }
