@@ -117,3 +117,8 @@ export function publicMessage(error: WebDyneError): string {
   const isPrivate = error.status >= 500 || (error.cause as { expose?: boolean } | undefined)?.expose === false
   return isPrivate ? (STATUS_CODES[error.status] ?? 'Error') : error.reason
 }
+
+export const abandoned = () => new WebDyneError('abandoned', 'The request has been answered without this page')
+
+export const tagNotInChain = (name: string) =>
+  new WebDyneError('tag-not-in-chain', `\`<${name}>\` belongs to an extension that is not in this folder's \`chain\``)

@@ -1,0 +1,113 @@
+import { type Html, isHtml, wasAwaited } from '../html/html.ts'
+import { Output } from '../html/output.ts'
+import { confine, escapeFor, isPlainText, type Place, TEXT } from '../html/places.ts'
+import { isList, toText } from '../html/values.ts'
+import type { Page } from './page-type.ts'
+import { fieldsOf, Scope } from './scope.ts'
+import type { Wait } from './steps.ts'
+import type { Block, Body } from './template.ts'
+
+/** One call of a handler, a hook or inline code: the state behind its `self`. */
+export class Call {
+  readonly scope: Scope
+  readonly at: number
+  readonly body: Body | undefined
+  /** The named blocks inside the body. */
+  readonly inside: ReadonlySet<Block> | undefined
+  place: Place = TEXT
+  /** Whether its strings are trusted markup. */
+  isRaw = false
+  autonewline = false
+  /** Where prints go at once. Without it, they wait in `printed`. */
+  direct: Output | undefined = undefined
+  printed: Array<string | Html> | undefined = undefined
+  #unfinished: Html[] | undefined = undefined
+  #self: Page | undefined = undefined
+
+  constructor(scope: Scope, at: number, body?: Body) {
+    const { unit } = scope
+    unit.run.assertLive()
+    this.at = at
+    this.body = body
+    this.inside = body?.holds && unit.assembly.blocksIn(unit.template, body.holds)
+    this.scope = this.inside ? scope.in(unit, scope.queues.open(this.inside)) : scope
+  }
+
+  get self(): Page {
+    this.#self ??= new this.scope.unit.run.exchange.chain.Self(this)
+    return this.#self
+  }
+
+  renderBody(out: Output, vars: unknown): Wait {
+    const { scope, inside } = this
+    const queues = inside ? scope.queues.open(inside) : scope.queues
+    return this.body?.render(out, new Scope(fieldsOf(vars), scope, scope.unit, queues))
+  }
+
+  /** Hands out markup whose async part may still be running. It is waited for before the tag ends. */
+  track(out: Output, wait: Wait): Output {
+    if (wait !== undefined) out.waitFor(wait)
+    if (out.pending !== undefined) {
+      this.#unfinished ??= []
+      this.#unfinished.push(out)
+    }
+    return out
+  }
+
+  /** Waits for all that `track` was given. */
+  settle(): Wait {
+    return this.#unfinished?.length ? this.#awaitAll(this.#unfinished) : undefined
+  }
+
+  async #awaitAll(unfinished: Html[]): Promise<void> {
+    for (const html of unfinished) {
+      await html.finished().catch((error) => {
+        if (!wasAwaited(html)) throw error
+      })
+    }
+    unfinished.length = 0
+  }
+
+  print(value: unknown): void {
+    if (isList(value)) {
+      for (const item of value) this.print(item)
+      return
+    }
+    const piece = isHtml(value) ? value : toText(value)
+    if (this.direct) this.write(this.direct, piece)
+    else if (!this.printed?.push(piece)) this.printed = [piece]
+  }
+
+  /** Writes what has been printed so far. */
+  flush(out: Output): void {
+    if (this.printed !== undefined) for (const piece of this.printed.splice(0)) this.write(out, piece)
+  }
+
+  /** Writes text, a number or `Html`, for the place where the tag stands. */
+  write(out: Output, value: unknown): void {
+    const { place } = this
+    if (isHtml(value)) this.#writeMarkup(out, value)
+    else if (this.isRaw) this.#writeMarkup(out, Output.of(toText(value)))
+    else if (isPlainText(place)) out.escaped(toText(value))
+    else out.markup(escapeFor(place, value))
+    if (place.dropsBreak) this.place = { escape: place.escape, markup: place.markup }
+  }
+
+  #writeMarkup(out: Output, html: Html): void {
+    if (isConfined(this.scope, this.place)) writeConfined(out, this.place, html)
+    else out.append(html)
+  }
+}
+
+/** Whether markup here could end the `<title>`, `<textarea>` or `<script>` that it is in. */
+export const isConfined = (scope: Scope, place: Place): boolean =>
+  !place.markup && /^(?:html|xml|svg)$/.test(scope.unit.template.type)
+
+export function writeConfined(out: Output, place: Place, html: Html): void {
+  if (html.pending === undefined) out.markup(confine(place, html.toString()))
+  else {
+    const later = new Output()
+    later.waitFor(html.finished().then(() => later.markup(confine(place, html.toString()))))
+    out.append(later)
+  }
+}

@@ -1,0 +1,83 @@
+import type { WebDyneError } from '../diagnostics/error.ts'
+import { timedOut } from '../diagnostics/run-errors.ts'
+import type { Exchange } from './exchange.ts'
+
+interface Waiter {
+  depth: number
+  reject(error: unknown): void
+}
+
+/** Limits a request's waiting, and aborts its signal. A request that needs neither has none. */
+export class Deadline {
+  readonly #exchange: Exchange
+  readonly #waiters = new Set<Waiter>()
+  #timer: NodeJS.Timeout | undefined
+  #controller: AbortController | undefined
+  #stopped: WebDyneError | undefined
+  #isWatched = false
+
+  constructor(exchange: Exchange) {
+    this.#exchange = exchange
+  }
+
+  get signal(): AbortSignal {
+    if (this.#controller) return this.#controller.signal
+    const controller = new AbortController()
+    this.#controller = controller
+    if (this.#stopped) controller.abort(this.#stopped)
+    this.#isWatched = true
+    this.#update()
+    this.#exchange.onEnd(() => {
+      if (this.#exchange.hasClientLeft) controller.abort()
+      this.#isWatched = false
+      this.#update()
+    })
+    return controller.signal
+  }
+
+  /** Rejects when time runs out. Of nested waits, only the deepest does, so that those around it can answer. */
+  within<T>(work: Promise<T>, depth = 0): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const waiter = { depth, reject }
+      this.#waiters.add(waiter)
+      this.#update()
+      const ending =
+        <V>(settle: (value: V) => void) =>
+        (value: V): void => {
+          if (this.#waiters.delete(waiter)) this.#update()
+          settle(value)
+        }
+      work.then(ending(resolve), ending(reject))
+    })
+  }
+
+  stop(error: WebDyneError): void {
+    const deepest = [...this.#waiters].sort((a, b) => b.depth - a.depth)[0]
+    this.#stopped ??= error
+    if (deepest) {
+      this.#exchange.outcome ??= error
+      this.#waiters.delete(deepest)
+      deepest.reject(error)
+    }
+    this.#controller?.abort(error)
+    clearTimeout(this.#timer)
+    this.#timer = undefined
+    this.#update()
+  }
+
+  #update(): void {
+    const { services, isOffline } = this.#exchange
+    const isWaiting = this.#waiters.size > 0
+    if (isWaiting || this.#isWatched) services.active.add(this)
+    else services.active.delete(this)
+    if (!isWaiting) {
+      clearTimeout(this.#timer)
+      this.#timer = undefined
+    } else if (!this.#timer) {
+      const { timeout } = services.info
+      this.#timer = setTimeout(() => this.stop(timedOut(timeout, this.#exchange.waitingAt)), timeout)
+      // Without a server, nothing else keeps the process there to report the timeout.
+      if (!isOffline) this.#timer.unref()
+    }
+  }
+}

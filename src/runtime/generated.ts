@@ -1,0 +1,110 @@
+import { waitInCallback } from '../diagnostics/run-errors.ts'
+import { attributeValue, renderAttribute } from '../html/attribute.ts'
+import { withKeyOrder } from '../html/code.ts'
+import { metaTags, scriptTags, styleTags } from '../html/head.ts'
+import { raw } from '../html/html.ts'
+import { Output } from '../html/output.ts'
+import { ESCAPERS, escapeFor } from '../html/places.ts'
+import { isOn, isThenable, toText } from '../html/values.ts'
+import { fail, waitOn } from './fail.ts'
+import { asHandler, handler } from './handlers.ts'
+import type { Params } from './page-type.ts'
+import { cgiVariable, type RequestFacts, requestFact } from './request/variables.ts'
+import type { Scope } from './scope.ts'
+import type { KeptTag } from './services.ts'
+import { resume, type Steps, type Wait } from './steps.ts'
+import { displayBlock, listOf, rebind, renderWith, showQueue } from './tags/blocks.ts'
+import { closeDocument, closeForm, libraryTags } from './tags/document.ts'
+import { include, includeComputed, includeVerbatim } from './tags/include.ts'
+import { api, json } from './tags/json.ts'
+import { call, customTag, evaluate, joined, settle, statements } from './tags/perl.ts'
+import { maySectionRun, section } from './tags/sections.ts'
+import type { Render } from './template.ts'
+import { field, variable, varsOf } from './variables.ts'
+
+export function factsOf({ run: { exchange } }: Scope): RequestFacts {
+  return {
+    req: exchange.req,
+    url: exchange.url,
+    base: exchange.base,
+    file: exchange.route.file,
+    root: exchange.services.info.root,
+  }
+}
+
+const paramsOf = (scope: Scope): Params => scope.run.exchange.input.params
+
+const driven =
+  (start: (...given: Parameters<Render>) => Steps<unknown>): Render =>
+  (out, scope, part) => {
+    const steps = start(out, scope, part)
+    const first = steps.next()
+    return first.done ? undefined : resume(steps, first.value, scope.run)
+  }
+
+function cannotWait(promise: PromiseLike<unknown>): never {
+  promise.then(undefined, () => {})
+  throw waitInCallback()
+}
+
+function mapOf(entries: Array<[unknown, unknown]>): object {
+  const keyed = entries.map(([key, value]) => [toText(key), value] as const)
+  return withKeyOrder(Object.fromEntries(keyed), [...new Set(keyed.map(([key]) => key))])
+}
+
+/** All that generated code may call, as `$$r`. */
+export const RUNTIME = Object.freeze({
+  // Output
+  Output,
+  ESCAPERS,
+  escapeFor,
+  renderAttribute,
+  attributeValue,
+  raw,
+  toText,
+  isOn,
+  joined,
+  mapOf,
+  // Control
+  driven,
+  isThenable,
+  waitOn,
+  cannotWait,
+  fail,
+  // Substitutions and inline code
+  variable,
+  field,
+  varsOf,
+  paramsOf,
+  evaluate,
+  statements,
+  settle,
+  parameter: (scope: Scope, name: string): string => paramsOf(scope)[name] ?? '',
+  cgi: (scope: Scope, name: string): string => cgiVariable(name, factsOf(scope)),
+  request: (scope: Scope, name: string): string => requestFact(name, factsOf(scope)),
+  // Tags
+  call,
+  handler,
+  asHandler,
+  customTag,
+  json,
+  api,
+  listOf,
+  showQueue,
+  displayBlock,
+  renderWith,
+  rebind,
+  include,
+  includeComputed,
+  includeVerbatim,
+  maySectionRun,
+  section,
+  metaTags,
+  styleTags,
+  scriptTags,
+  libraryTags,
+  closeForm,
+  closeDocument,
+  kept: (out: Output, scope: Scope, tag: KeptTag, render: Render): Wait =>
+    scope.run.exchange.services.writeKeptTag(out, scope, tag, render),
+})

@@ -1,0 +1,46 @@
+import { IncomingMessage, type OutgoingHttpHeader, type ServerResponse } from 'node:http'
+import { Socket } from 'node:net'
+import cookieParser from 'cookie-parser'
+import type { Application, Request, Response } from 'express'
+import type { Params } from '../page-type.ts'
+
+/** A request from nobody, for rendering without a server or for every visitor. */
+export function blankRequest(method: string, url: string): IncomingMessage {
+  const req = new IncomingMessage(new Socket())
+  Object.assign(req, { method, url, httpVersion: '1.1', httpVersionMajor: 1, httpVersionMinor: 1, complete: true })
+  req.push(null)
+  return req
+}
+
+/** Gives a plain request and response what Express would have. */
+export function lendExpress(app: Application, req: IncomingMessage, res: ServerResponse, url: string, base: string) {
+  const { request, response } = app as Application & { request: object; response: object }
+  if (!('app' in req))
+    Object.assign(Object.setPrototypeOf(req, request), { res, originalUrl: url, baseUrl: base, params: {} })
+  if (!('app' in res)) Object.setPrototypeOf(res, response)
+  ;(res as Partial<Response>).locals ??= Object.create(null)
+}
+
+const parseCookies = cookieParser()
+
+/** On a stand-in, since a `req.cookies` of ours would make the host's own cookie-parser skip the request. */
+export function cookiesOf(req: IncomingMessage): Params {
+  const holder = { headers: req.headers, cookies: (req as Partial<Request>).cookies } as Request
+  parseCookies(holder, undefined as never, () => {})
+  // A visitor can make cookie-parser give an object, with a value that starts with `j:`.
+  const entries = Object.entries(holder.cookies).map(([name, value]) => [
+    name,
+    typeof value === 'string' ? value : `j:${JSON.stringify(value)}`,
+  ])
+  return Object.assign(Object.create(null), Object.fromEntries(entries))
+}
+
+/** A `Vary` header with more names, each once. */
+export function mergeVary(existing: OutgoingHttpHeader | undefined, names: string): string {
+  if (existing === undefined) return names
+  const all = `${existing},${names}`.split(',').map((name) => name.trim())
+  if (all.includes('*')) return '*'
+  return all
+    .filter((name, index) => name && all.findIndex((other) => other.toLowerCase() === name.toLowerCase()) === index)
+    .join(', ')
+}

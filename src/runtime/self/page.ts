@@ -1,0 +1,135 @@
+import { createHash } from 'node:crypto'
+import { dirname, relative } from 'node:path'
+import { performance } from 'node:perf_hooks'
+import { badArgument } from '../../diagnostics/run-errors.ts'
+import type { Html } from '../../html/html.ts'
+import { Output } from '../../html/output.ts'
+import { isOn } from '../../html/values.ts'
+import type { IncludeOptions, Page, Vars } from '../page-type.ts'
+import { renderBlock } from '../tags/blocks.ts'
+import { includeComputed } from '../tags/include.ts'
+import { varsOf } from '../variables.ts'
+import { sprintf } from './printf.ts'
+import { CALL, EXCHANGE } from './request.ts'
+import { ResponseMembers } from './response.ts'
+
+/** `self`: the members that render, and those about the page itself. */
+export class PageObject extends ResponseMembers {
+  render(vars?: object | null): Html {
+    const call = this[CALL]
+    const out = new Output()
+    return call.track(out, call.renderBody(out, vars))
+  }
+
+  renderBlock(name: string, vars?: object | null): Html {
+    return renderBlock(this[CALL], name, vars)
+  }
+
+  renderReset(): void {
+    const call = this[CALL]
+    call.printed = undefined
+    call.scope.queues.drop(call)
+  }
+
+  include(options: IncludeOptions | string): Html {
+    const { file, head, body, block, wrap, param, nocache }: IncludeOptions =
+      typeof options === 'string' ? { file: options } : options
+    if (wrap !== undefined && !/^(?!(?:script|style)$)[a-z][a-z\d-]*$/i.test(wrap))
+      throw badArgument('The `wrap` of `include()`', 'the name of an element that holds text')
+    const call = this[CALL]
+    const settings = { at: call.at, place: call.place, head: isOn(head), body: isOn(body), nocache: isOn(nocache) }
+    const content = new Output()
+    call.track(content, includeComputed(content, call.scope, file, settings, block, param))
+    if (wrap === undefined) return content
+    const out = Output.of(`<${wrap}>`)
+    out.append(content)
+    out.markup(`</${wrap}>`)
+    return call.track(out, undefined)
+  }
+
+  print(...values: unknown[]): void {
+    this[CALL].print(this[CALL].autonewline ? [values, '\n'] : values)
+  }
+
+  printf(format: string, ...values: unknown[]): void {
+    this.print(sprintf(String(format), values))
+  }
+
+  say(...values: unknown[]): void {
+    this[CALL].print([values, '\n'])
+  }
+
+  autonewline(): boolean
+  autonewline(on: unknown): void
+  autonewline(...given: unknown[]): boolean | undefined {
+    if (given.length === 0) return this[CALL].autonewline
+    this[CALL].autonewline = isOn(given[0])
+    return undefined
+  }
+
+  get vars(): Vars {
+    return varsOf(this[CALL].scope)
+  }
+
+  filename(): string {
+    const { template, route } = this[EXCHANGE]
+    return template?.source.file ?? route.file
+  }
+
+  cwd(): string {
+    return dirname(this.filename())
+  }
+
+  meta(): Vars {
+    return this[EXCHANGE].template?.meta ?? {}
+  }
+
+  inode(...seeds: unknown[]): string {
+    const file = relative(this[EXCHANGE].services.info.root, this.filename())
+    return createHash('sha256')
+      .update(JSON.stringify([file, ...seeds.map(String)]))
+      .digest('hex')
+      .slice(0, 32)
+  }
+
+  sourceMtime(): number {
+    return this[EXCHANGE].template?.mtime ?? 0
+  }
+
+  renderTime(): number {
+    return performance.now() - this[EXCHANGE].time
+  }
+
+  cacheMtime(key?: unknown): number {
+    return this[EXCHANGE].services.keptAt(this[EXCHANGE], key)
+  }
+
+  cacheCompile(on: unknown = true): void {
+    this[EXCHANGE].refreshesCache = isOn(on)
+  }
+
+  cachePurge(path: string = this[EXCHANGE].route.path): Promise<void> {
+    if (typeof path !== 'string' || !path.startsWith('/'))
+      throw badArgument('The path of `cachePurge()`', 'a URL path such as `/blog`')
+    return this[EXCHANGE].services.purge(path)
+  }
+}
+
+export const snakeCase = (name: string): string =>
+  name.replace(/(?<=[a-z\d])[A-Z]/g, (capital) => `_${capital.toLowerCase()}`)
+
+/** Defines members under their own names and under WebDyne's. */
+export function defineMembers(target: object, members: object): void {
+  for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(members))) {
+    if (name === 'constructor') continue
+    for (const spelling of new Set([name, snakeCase(name)]))
+      Object.defineProperty(target, spelling, { ...descriptor, enumerable: false })
+  }
+}
+
+for (let members = PageObject.prototype; members !== Object.prototype; members = Object.getPrototypeOf(members)) {
+  defineMembers(members, members)
+}
+
+/** The class, as the type that it fills. The aliases and the extensions' members are added at run time. */
+export const Self = PageObject as unknown as new (call: PageObject[typeof CALL]) => Page

@@ -1,0 +1,54 @@
+import type { Application } from 'express'
+import type { Output } from '../html/output.ts'
+import type { Assembly } from './assembly.ts'
+import type { Call } from './call.ts'
+import type { Deadline } from './deadline.ts'
+import type { Exchange } from './exchange.ts'
+import type { Handler, Page, SiteInfo } from './page-type.ts'
+import type { Scope } from './scope.ts'
+import type { Maybe, Wait } from './steps.ts'
+import type { PlainFile, Render } from './template.ts'
+
+export interface RuntimeSettings {
+  readonly strictVars: boolean
+  readonly delayedBlockRender: boolean
+  readonly dumpFlag: boolean
+  readonly htmxForce: boolean
+  readonly jsonCanonical: boolean
+  readonly jsonPretty: boolean
+}
+
+export interface KeptTag {
+  at: number
+  ttl?: number
+}
+
+/** What running code needs of the engine. */
+export interface Services {
+  readonly settings: RuntimeSettings
+  readonly info: SiteInfo
+  /** The requests that closing must stop. */
+  readonly active: Set<Deadline>
+  /** Lends Express's methods to a request that did not come through Express. */
+  expressApp(): Application
+  /** Loads a file whose name was built from values. */
+  loadComputed(name: string, scope: Scope, nocache: boolean): Maybe<Assembly | PlainFile>
+  /** `Shop::Cart::total`, from `lib` or a package. */
+  moduleHandler(name: string, scope: Scope): Maybe<Handler>
+  writeKeptTag(out: Output, scope: Scope, tag: KeptTag, render: Render): Wait
+  keptAt(exchange: Exchange, key: unknown): number
+  purge(path: string): Promise<void>
+  /** Below the mount path. */
+  libraryUrls(name: string, exchange: Exchange): string[]
+}
+
+/** What running code needs of the extensions in force. */
+export interface ChainView {
+  readonly Self: new (call: Call) => Page
+  handler(name: string): Handler | undefined
+  renderTag(name: string): ((self: Page, attributes: never) => unknown) | undefined
+  /** What the extensions add to a form control. Undefined if none of them has that hook. */
+  readonly controlAttributes:
+    | ((control: { tag: string; name: string }, self: Page) => Record<string, unknown>)
+    | undefined
+}

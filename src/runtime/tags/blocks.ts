@@ -1,0 +1,92 @@
+import { notAList, unknownBlock } from '../../diagnostics/run-errors.ts'
+import { type Html, raw } from '../../html/html.ts'
+import { Output } from '../../html/output.ts'
+import { isThenable } from '../../html/values.ts'
+import type { Call } from '../call.ts'
+import { waitOn } from '../fail.ts'
+import type { Vars } from '../page-type.ts'
+import { fieldsOf, NO_VARS, Scope, Unit } from '../scope.ts'
+import type { Maybe, Wait } from '../steps.ts'
+import type { Block, Render } from '../template.ts'
+import { collected } from './json.ts'
+
+const NOTHING = raw('')
+
+/** A file whose name was computed brings an assembly of its own. */
+function assembliesOf(start: Unit): Set<Unit['assembly']> {
+  const assemblies = new Set<Unit['assembly']>()
+  for (let unit: Unit | undefined = start; unit; unit = unit.includer) assemblies.add(unit.assembly)
+  return assemblies
+}
+
+export function blocksNamed(unit: Unit, name: string): readonly Block[] {
+  if (unit.includer === undefined) return unit.assembly.blocksByName.get(name) ?? []
+  return [...new Set([...assembliesOf(unit)].flatMap((assembly) => assembly.blocksByName.get(name) ?? []))]
+}
+
+/** The block's own file, as seen from `start`. */
+function unitOf(block: Block, start: Unit): Unit {
+  for (let unit: Unit | undefined = start; unit; unit = unit.includer) if (unit.template === block.template) return unit
+  const assembly = [...assembliesOf(start)].find(({ targets }) => targets.has(block.template)) ?? start.assembly
+  return new Unit(start.run, block.template, assembly, start)
+}
+
+export function renderOne(out: Output, scope: Scope, block: Block, vars: Vars): Wait {
+  const unit = unitOf(block, scope.unit)
+  const queues = block.holds ? scope.queues.open(unit.assembly.blocksIn(block.template, block.holds)) : scope.queues
+  return (unit.closures?.[block.index] ?? block.render)(out, new Scope(vars, scope, unit, queues))
+}
+
+/** `self.renderBlock` */
+export function renderBlock(call: Call, name: string, vars: unknown): Html {
+  const { scope } = call
+  const blocks = blocksNamed(scope.unit, name)
+  if (blocks.length === 0) {
+    throw unknownBlock(
+      String(name),
+      [...assembliesOf(scope.unit)].flatMap(({ blocksByName }) => [...blocksByName.keys()]),
+    )
+  }
+  let shown: Html = NOTHING
+  for (const block of blocks) {
+    const isInside = call.inside?.has(block) === true
+    if (!isInside && !scope.run.exchange.services.settings.delayedBlockRender) continue
+    const out = new Output()
+    scope.queues.add(block, call.track(out, renderOne(out, scope, block, fieldsOf(vars))), call)
+    if (isInside) shown = shown === NOTHING ? out : both(shown, out)
+  }
+  return shown
+}
+
+function both(first: Html, second: Html): Html {
+  const out = new Output()
+  out.append(first)
+  out.append(second)
+  return out
+}
+
+/** False if nothing was queued. */
+export function showQueue(out: Output, scope: Scope, index: number): boolean {
+  const queue = scope.queues.take(scope.unit.template.blocks[index])
+  if (queue) for (const { output } of queue) out.append(output)
+  return queue !== undefined
+}
+
+export const displayBlock = (out: Output, scope: Scope, index: number): Wait =>
+  renderOne(out, scope, scope.unit.template.blocks[index], NO_VARS)
+
+export const renderWith = (out: Output, scope: Scope, render: Render): Wait => render(out, scope)
+
+export const rebind = (scope: Scope, closures: Record<number, Render>): Scope =>
+  scope.in(scope.unit.but({ closures: { ...scope.unit.closures, ...closures } }))
+
+/** The items of an `each`. An absent parameter, like null, has none. */
+export function listOf(scope: Scope, value: unknown, at: number): Maybe<readonly unknown[]> {
+  if (Array.isArray(value)) return value
+  if (value === null || value === undefined || value === '' || value === false) return []
+  if (typeof value !== 'object') throw notAList('each', typeof value === 'string' ? 'text' : `a ${typeof value}`)
+  const later = isThenable(value) ? value : Symbol.asyncIterator in value ? collected(value, scope) : undefined
+  if (later) return Promise.resolve(waitOn(scope, at, later)).then((items) => listOf(scope, items, at))
+  if (!(Symbol.iterator in value)) throw notAList('each', 'an object')
+  return [...(value as Iterable<unknown>)]
+}

@@ -1,0 +1,86 @@
+import { Output } from '../../html/output.ts'
+import { toArray, toText } from '../../html/values.ts'
+import type { PartialRequest } from '../request/partial.ts'
+import type { Scope } from '../scope.ts'
+import type { Wait } from '../steps.ts'
+import type { Render } from '../template.ts'
+
+export interface Section {
+  force: boolean
+  oob: boolean
+  holdsSections: boolean
+}
+
+/** The sections that answer a partial request. */
+export class Fragments {
+  /** Whether rendering has reached any section. */
+  wasSeen = false
+  /** Whether the request has all its sections, but for those that are out of band. */
+  isAnswered = false
+  readonly #request: PartialRequest
+  /** Alpine AJAX may ask for several targets. */
+  readonly #waiting: Set<string>
+  readonly #inBand: Output[] = []
+  readonly #outOfBand: Output[] = []
+
+  constructor(request: PartialRequest) {
+    this.#request = request
+    this.#waiting = new Set(request.targets)
+  }
+
+  /** Where a section with these targets should write, if it fires. */
+  claim(targets: string[] | undefined, isOutOfBand: boolean): Output | undefined {
+    if (isOutOfBand) {
+      if (targets && !targets.some((id) => this.#request.targets.includes(id))) return undefined
+    } else {
+      if (this.isAnswered || (targets && targets.filter((id) => this.#waiting.delete(id)).length === 0))
+        return undefined
+      this.isAnswered = !targets || this.#waiting.size === 0
+    }
+    const out = new Output()
+    ;(isOutOfBand ? this.#outOfBand : this.#inBand).push(out)
+    return out
+  }
+
+  /** Undefined if no section fired. */
+  answer(): Output | undefined {
+    const fired = [...this.#inBand, ...this.#outOfBand]
+    const out = new Output()
+    for (const each of fired) out.append(each)
+    return fired.length > 0 ? out : undefined
+  }
+}
+
+/** False if the section cannot show whatever its attributes say, so that their code need not run. */
+export function maySectionRun({ run, unit }: Scope, { force, oob }: Section): boolean {
+  const { fragments } = run
+  if (!fragments) return force || run.exchange.services.settings.htmxForce
+  fragments.wasSeen = true
+  return oob || (unit.isInSection ? force : !fragments.isAnswered)
+}
+
+const wordsOf = (value: unknown): string[] => toArray(value).flatMap((item) => toText(item).match(/[^\s,]+/g) ?? [])
+
+function allowsMethod(method: unknown, actual: string): boolean {
+  const allowed = wordsOf(method).map((word) => word.toUpperCase())
+  return method === undefined || allowed.includes(actual) || (actual === 'HEAD' && allowed.includes('GET'))
+}
+
+export function section(
+  out: Output,
+  scope: Scope,
+  { force, oob, holdsSections }: Section,
+  method: unknown,
+  target: unknown,
+  render: Render,
+): Wait {
+  const { run, unit } = scope
+  const isAllowed = allowsMethod(method, run.exchange.method)
+  // The `htmxForce` option must not run a section that is meant for DELETE on a GET.
+  if (!run.fragments) return force || isAllowed ? render(out, scope) : undefined
+  const targets = target === undefined ? undefined : wordsOf(target).map((id) => id.replace(/^#/, ''))
+  const own = isAllowed && (oob || !unit.isInSection) ? run.fragments.claim(targets, oob) : undefined
+  if (own) return render(own, scope.in(unit.but({ isInSection: true })))
+  // Inside a section that fired, this is markup as in a full page. Outside, it may hold the section that should fire.
+  return force && (unit.isInSection || holdsSections) ? render(out, scope) : undefined
+}
