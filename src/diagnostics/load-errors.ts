@@ -76,3 +76,8 @@ export const publicImport = (file: string) =>
 
 export const includeRefused = (why: string) =>
   new WebDyneError('include-refused', `A \`file\` that is built from values ${why}`)
+
+export const verbatimPage = (name: string) =>
+  new WebDyneError('verbatim-page', `\`${name}\` would be sent as it is, with any code in it`, {
+    hint: 'Use `<include>` in a `<head>` of your own, or make it an `.html` file.',
+  })

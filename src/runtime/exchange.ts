@@ -17,7 +17,7 @@ export interface RouteFacts {
   readonly file: string
   readonly path: string
   readonly folder: string
-  readonly params: Record<string, string> | undefined
+  readonly params?: Record<string, string> | undefined
 }
 
 /** How a request arrived. Without `req` and `res`, blank ones are made if the page asks. */
@@ -64,6 +64,8 @@ export class Exchange {
   /** The cache handler's verdict: undefined for the shared output, false for none. */
   cacheKey: string | false | undefined
   refreshesCache = false
+  /** The page's, in seconds, for its static tags that have none. */
+  ttl: number | undefined
   footprint: Footprint | undefined
   /** The scope of the extensions' `self`. */
   hookScope: Scope | undefined
@@ -148,6 +150,11 @@ export class Exchange {
     return !this.isOffline && this.origin === this && this.res.destroyed && !this.res.writableFinished
   }
 
+  setMatch(values: Record<string, string>): void {
+    this.match = values
+    if (this.#input) Object.assign(this.#input.params, values)
+  }
+
   /** `req` and `res` as Express's own. */
   express(): { req: Request; res: Response } {
     const { req, res } = this
@@ -181,6 +188,7 @@ export class Exchange {
     fork.isShared = isShared
     fork.template = this.template
     fork.cacheKey = this.cacheKey
+    fork.ttl = this.ttl
     fork.refreshesCache = this.refreshesCache
     fork.footprint = { files: new Map(), libraries: new Map(), expires: undefined }
     if (isShared) return fork

@@ -1,0 +1,111 @@
+import { createHash } from 'node:crypto'
+import { performance } from 'node:perf_hooks'
+import { verbatimPage } from '../diagnostics/load-errors.ts'
+import { placed } from '../diagnostics/scripts.ts'
+import { Assembly, type Target } from '../runtime/assembly.ts'
+import { drive, type Maybe, type Steps, wait } from '../runtime/steps.ts'
+import type { PlainFile, Template } from '../runtime/template.ts'
+import { includePath, kindOf } from './include-paths.ts'
+import type { LoadedTemplate } from './instantiate.ts'
+import type { Site } from './site.ts'
+import { NOW } from './templates.ts'
+
+/** Lets the extensions put another file in place of one. */
+export type Choose = (file: string) => string
+
+interface Linked {
+  assembly: Assembly
+  /** Each file that was named, and the one that was chosen for it. */
+  choices: Array<[string, string]>
+  /** Each member, and the way to get its current self. */
+  members: Array<[object, () => unknown]>
+  checkedAt: number
+  checkInterval: number
+}
+
+/** One for each language, say. */
+const MAX_VARIANTS = 32
+
+/** Links templates to the files that they include, and links them again after an edit. */
+export class Assemblies {
+  readonly #site: Site
+  readonly #byRoot = new WeakMap<Template, Linked[]>()
+
+  constructor(site: Site) {
+    this.#site = site
+  }
+
+  of(root: LoadedTemplate, time: number, choose?: Choose): Maybe<Assembly> {
+    const variants = this.#byRoot.get(root)
+    const linked = variants?.find(({ choices }) =>
+      choices.every(([named, chosen]) => (choose?.(named) ?? named) === chosen),
+    )
+    if (linked && (linked.choices.length === 0 || this.#isCurrent(linked, time))) return linked.assembly
+    return drive(this.#link(root, choose, linked))
+  }
+
+  #isCurrent(linked: Linked, time: number): boolean {
+    if (time - linked.checkedAt < linked.checkInterval) return true
+    try {
+      const isSame = linked.members.every(([member, current]) => current() === member)
+      if (isSame) linked.checkedAt = performance.now()
+      return isSame
+    } catch {
+      return false
+    }
+  }
+
+  *#link(root: LoadedTemplate, choose: Choose | undefined, outdated: Linked | undefined): Steps<Assembly> {
+    const { settings, templates, sources } = this.#site
+    const targets = new Map<LoadedTemplate, Target[]>([[root, []]])
+    const loaded = new Map<string, Template | PlainFile>()
+    const hashes: string[] = []
+    const choices: Linked['choices'] = []
+    const members: Linked['members'] = []
+    let { checkInterval } = settings
+    for (const [template, own] of targets) {
+      hashes.push(template.hash, ...template.imports.map(({ hash }) => hash))
+      for (const { name, at, verbatim, nocache } of template.manifest.includes) {
+        const named = includePath(name, template.source.file, settings.root)
+        const file = choose?.(named) ?? named
+        const kind = verbatim && kindOf(file) !== 'template' ? 'text' : kindOf(file)
+        const key = `${kind} ${template.type} ${file}`
+        if (nocache) checkInterval = 0
+        try {
+          if (verbatim && kind === 'template') throw verbatimPage(name)
+          if (!loaded.has(key)) choices.push([named, file])
+          if (!loaded.has(key) && kind === 'template') {
+            const current = () => templates.get(file, NOW, template.type)
+            const included = yield* wait(current())
+            members.push([included, current])
+            loaded.set(key, included)
+            if (!targets.has(included)) targets.set(included, [])
+          } else if (!loaded.has(key) && kind !== 'template') {
+            const current = () => sources.read(file, true)
+            const read = current()
+            members.push([read, current])
+            loaded.set(key, { kind, source: read.source })
+            hashes.push(read.hash)
+          }
+          own.push(loaded.get(key) as Target)
+        } catch (error) {
+          const spot = { source: template.source, offset: at }
+          own.push({ kind: 'failure', error: placed(error).reachedFrom('included', spot) })
+          // Tried again at each check, since it may have been mended.
+          choices.push([named, file])
+          members.push([root, () => undefined])
+        }
+      }
+    }
+    const stamp = createHash('sha256').update(hashes.join()).digest('base64url')
+    const assembly = new Assembly(
+      root,
+      targets,
+      stamp,
+      [...targets.keys()].some(({ manifest }) => manifest.hasSections),
+    )
+    const others = (this.#byRoot.get(root) ?? []).filter((each) => each !== outdated).slice(0, MAX_VARIANTS)
+    this.#byRoot.set(root, [{ assembly, choices, members, checkedAt: performance.now(), checkInterval }, ...others])
+    return assembly
+  }
+}

@@ -1,0 +1,59 @@
+import { hookDidNotGoOn } from '../../diagnostics/chain-errors.ts'
+import { Call } from '../../runtime/call.ts'
+import type { Exchange } from '../../runtime/exchange.ts'
+import type { Page } from '../../runtime/page-type.ts'
+import { Queues } from '../../runtime/queues.ts'
+import { NO_VARS, Run, Scope, Unit } from '../../runtime/scope.ts'
+import type { Maybe } from '../../runtime/steps.ts'
+import type { Choose } from '../assemblies.ts'
+import type { ActiveChain } from '../chain.ts'
+import type { Extension } from '../extension.ts'
+import type { Site } from '../site.ts'
+import type { Answer } from './answer.ts'
+import type { Visit } from './visit.ts'
+
+/** The `self` that extensions get. */
+export function hookSelf({ noPage }: Site, exchange: Exchange): Page {
+  exchange.hookScope ??= new Scope(
+    NO_VARS,
+    undefined,
+    new Unit(new Run(exchange, undefined), noPage.root, noPage),
+    new Queues(),
+  )
+  return new Call(exchange.hookScope, 0).self
+}
+
+export function chooserOf(site: Site, exchange: Exchange): Choose | undefined {
+  const { choosers } = exchange.chain as ActiveChain
+  if (choosers.length === 0) return undefined
+  const self = hookSelf(site, exchange)
+  const exists = (file: string): boolean => site.folders.exists(file)
+  return (named) => choosers.reduce((file, each) => each.chooseFile?.(file, self, exists) ?? file, named)
+}
+
+/** Runs `core` inside the `request` hooks that have not run yet. Each level makes an answer of what is thrown in it. */
+export function throughHooks(
+  visit: Visit,
+  hooks: readonly Extension[],
+  core: () => Maybe<Answer>,
+  index = 0,
+): Maybe<Answer> {
+  if (index === hooks.length) return visit.guarded(core)
+  const extension = hooks[index]
+  const rest = () => throughHooks(visit, hooks, core, index + 1)
+  if (!visit.enter(extension)) return rest()
+  return visit.guarded(async () => {
+    const { exchange } = visit
+    const { epoch } = exchange
+    let inner: Maybe<Answer> | undefined
+    const next = async (): Promise<void> => {
+      // A hook that took too long has been answered for.
+      if (exchange.epoch === epoch) inner ??= rest()
+      await inner
+    }
+    await extension.request?.(hookSelf(visit.site, exchange), next)
+    if (inner) return inner
+    if (exchange.existingRes?.headersSent) return { kind: 'empty' }
+    throw hookDidNotGoOn(extension.name)
+  })
+}

@@ -1,0 +1,128 @@
+import { relative } from 'node:path'
+import type { Mention } from '../../compiler/manifest.ts'
+import { toJson } from '../../html/code.ts'
+import { Output } from '../../html/output.ts'
+import type { Exchange } from '../../runtime/exchange.ts'
+import { handler } from '../../runtime/handlers.ts'
+import type { Scope } from '../../runtime/scope.ts'
+import type { KeptTag } from '../../runtime/services.ts'
+import { after, drive, type Steps, type Wait, wait } from '../../runtime/steps.ts'
+import type { Render, Template } from '../../runtime/template.ts'
+import type { KeptKey } from '../cache/index.ts'
+import type { ActiveChain } from '../chain.ts'
+import type { CacheHandler } from '../extension.ts'
+import type { LoadedTemplate } from '../instantiate.ts'
+import type { Site } from '../site.ts'
+import { callHook, type Rendered, renderDocument } from './document.ts'
+import { hookSelf } from './hooks.ts'
+import { obtainKept } from './kept-render.ts'
+
+function keyOf(result: unknown): string | false | undefined {
+  if (result === false) return false
+  if (result === undefined || result === null || result === '' || result === true) return undefined
+  return typeof result === 'object' ? toJson(result, { canonical: true }) : String(result)
+}
+
+const names = new WeakMap<Template, string>()
+
+/** The same on every machine that shares the site. */
+function nameOf(site: Site, template: Template): string {
+  if (!names.has(template))
+    names.set(template, `${site.fingerprint} ${JSON.stringify(relative(site.settings.root, template.source.file))}`)
+  return names.get(template) as string
+}
+
+/** `what` tells apart the outputs of one file. What a visitor can choose goes last, as JSON. */
+function keptKey(site: Site, exchange: Exchange, template: Template, what: string, key: unknown): KeptKey {
+  const { keyers } = exchange.chain as ActiveChain
+  const { route, base } = exchange
+  const isPlain = keyers.length === 0 && key === undefined && base === '' && route.params === undefined
+  const self = keyers.length > 0 ? hookSelf(site, exchange) : undefined
+  const rest = isPlain
+    ? ''
+    : JSON.stringify([base, route.params, self && keyers.map((each) => each.cacheKey?.(self)), key])
+  return { path: route.path, id: `${nameOf(site, template)} ${what}${rest}` }
+}
+
+/** The output that `cacheMtime` is about: the page's, or else its first static tag's. */
+function mainKeys(site: Site, exchange: Exchange, key: string | false | undefined): KeptKey[] {
+  const template = exchange.template as LoadedTemplate | undefined
+  if (!template || key === false) return []
+  const outputs = [
+    documentName(exchange, template.manifest.hasSections),
+    ...template.manifest.staticTags.slice(0, 1).map(String),
+  ]
+  return outputs.map((what) => keptKey(site, exchange, template, what, key))
+}
+
+export function keptAt(site: Site, exchange: Exchange, given: unknown): number {
+  const key = given === undefined ? exchange.cacheKey : keyOf(given)
+  for (const each of mainKeys(site, exchange, key)) {
+    const madeAt = site.kept.madeAt(each)
+    if (madeAt > 0) return madeAt
+  }
+  return 0
+}
+
+/** Runs the page's own cache handler, or else the chain's. */
+export function* askCacheHandler(
+  site: Site,
+  scope: Scope,
+  own: Mention | undefined,
+  fromChain: CacheHandler | undefined,
+): Steps {
+  const { exchange } = scope.run
+  if (site.settings.cacheStore) for (const key of mainKeys(site, exchange, undefined)) yield* wait(site.kept.load(key))
+  const ask: CacheHandler = own ? (self) => handler(scope, own.name)(self) : (self) => fromChain?.(self)
+  exchange.cacheKey = keyOf(yield* wait(callHook(scope, own?.at ?? 0, ask)))
+}
+
+function documentName({ partial, method }: Exchange, hasSections: boolean): string {
+  return partial && hasSections
+    ? JSON.stringify([method === 'HEAD' ? 'GET' : method, partial.client, partial.targets])
+    : 'page'
+}
+
+export function* renderKeptDocument(
+  site: Site,
+  scope: Scope,
+  ttl: number | undefined,
+  isPage: boolean,
+  prepare?: (scope: Scope) => void,
+): Steps<Rendered> {
+  const { run, template, assembly } = scope.unit
+  const { exchange } = run
+  const isFragment = isPage && assembly.hasSections && exchange.partial !== undefined
+  const key = keptKey(
+    site,
+    exchange,
+    template,
+    isPage ? documentName(exchange, assembly.hasSections) : 'layout',
+    exchange.cacheKey,
+  )
+  const obtaining = obtainKept(site, scope, key, ttl, (inner) => {
+    const fork = inner.run.exchange
+    fork.partial = isFragment ? exchange.partial : undefined
+    if (isFragment) fork.method = exchange.method
+    prepare?.(inner)
+    return after(drive(renderDocument(inner, new Output(), isFragment)), ({ body }) => body as Output | undefined)
+  })
+  const body = obtaining instanceof Promise ? ((yield obtaining) as Rendered['body']) : obtaining
+  return { body, isFragment, scope }
+}
+
+export function writeKeptTag(site: Site, out: Output, scope: Scope, tag: KeptTag, render: Render): Wait {
+  const { exchange } = scope.run
+  if (exchange.cacheKey === false) return render(out, scope)
+  const key = keptKey(site, exchange, scope.unit.template, String(tag.at), exchange.cacheKey)
+  const obtaining = obtainKept(site, scope, key, tag.ttl ?? exchange.ttl, (inner) => {
+    const aside = new Output()
+    const rendering = render(aside, inner)
+    if (rendering) aside.waitFor(rendering)
+    return aside.pending ? aside.finished().then(() => aside) : aside
+  })
+  return after(obtaining, (body): undefined => {
+    if (Buffer.isBuffer(body)) out.bytes(body)
+    else if (body) out.append(body)
+  })
+}

@@ -1,0 +1,128 @@
+import type { WebDyneError } from '../../diagnostics/error.ts'
+import { placed } from '../../diagnostics/scripts.ts'
+import { type Arrival, Exchange, type RouteFacts } from '../../runtime/exchange.ts'
+import { Leave } from '../../runtime/leave.ts'
+import type { Vars } from '../../runtime/page-type.ts'
+import { drive, type Maybe } from '../../runtime/steps.ts'
+import type { ActiveChain } from '../chain.ts'
+import type { Extension } from '../extension.ts'
+import type { LoadedTemplate } from '../instantiate.ts'
+import type { Site } from '../site.ts'
+import type { Answer } from './answer.ts'
+import { answerError } from './errors.ts'
+import { answerExit } from './exits.ts'
+import { chooserOf, throughHooks } from './hooks.ts'
+import { servePage } from './page.ts'
+
+/** Why a page is being served. */
+export interface Purpose {
+  /** For an `<api>`: the path below the page's own, and the whole path below the mount. */
+  api?: { rest: string; path: string; isExact: boolean }
+  /** The outermost variables. */
+  vars?: Vars
+  /** In place of the route's file. */
+  template?: () => Maybe<LoadedTemplate>
+  /** An error page is never static, and goes without its layouts if they fail. */
+  asErrorPage?: 'whole' | 'bare'
+  wantsEvents?: boolean
+}
+
+/** One request on its way through the engine: from a route to an answer. */
+export class Visit {
+  readonly site: Site
+  readonly exchange: Exchange
+  /** Whether errors are JSON. */
+  isApi = false
+  /** A fault of the request itself. It is thrown inside the chain, so that the error page has its extensions. */
+  refusal: WebDyneError | undefined = undefined
+  /** How many pages have stood in for another. */
+  hops = 0
+  /** Set while an error page or the page for "not found" is being served, which must not lead to itself. */
+  fallback: 'error' | 'not-found' | undefined = undefined
+  #entered: Set<Extension | string> | undefined = undefined
+  #depth = 0
+
+  constructor(site: Site, arrival: Arrival, route: RouteFacts) {
+    this.site = site
+    this.exchange = new Exchange(site.services, arrival, route, site.chains.of(route.folder))
+  }
+
+  /** Serves the route's page, inside its folder's chain and its own. Never throws. */
+  serve(purpose: Purpose): Maybe<Answer> {
+    return this.serveGuarded((chain) => this.open(chain, purpose))
+  }
+
+  /** Answers inside the chain of the route's folder. Never throws. */
+  serveGuarded(answer: (chain: ActiveChain) => Maybe<Answer>): Maybe<Answer> {
+    const chain = this.site.chains.of(this.exchange.route.folder)
+    this.exchange.chain = chain
+    return throughHooks(this, chain.wrappers, () => answer(chain))
+  }
+
+  /** Loads the route's page and serves it, without the `request` hooks of its folder. */
+  open(chain: ActiveChain, purpose: Purpose): Maybe<Answer> {
+    const { site, exchange } = this
+    exchange.chain = chain
+    if (exchange.outcome) throw exchange.outcome
+    if (this.refusal && !purpose.asErrorPage) throw this.refusal
+    const { file } = exchange.route
+    const template =
+      purpose.template?.() ?? site.templates.get(chooserOf(site, exchange)?.(file) ?? file, exchange.time)
+    if (!(template instanceof Promise)) return this.#enterPage(template, chain, purpose)
+    const { epoch } = exchange
+    exchange.waitingAt = { source: { file, text: '' }, offset: 0 }
+    return template.then((loaded) =>
+      exchange.epoch === epoch ? this.#enterPage(loaded, chain, purpose) : { kind: 'empty' },
+    )
+  }
+
+  #enterPage(template: LoadedTemplate, folderChain: ActiveChain, purpose: Purpose): Maybe<Answer> {
+    const { site, exchange } = this
+    const page = site.pages.prepare(template, folderChain)
+    exchange.template = template
+    exchange.chain = page.chain
+    if (page.own.length === 0) return drive(servePage(this, page, purpose))
+    page.users++
+    exchange.onEnd(() => site.pages.release(page))
+    return throughHooks(
+      this,
+      page.own.filter(({ request }) => request),
+      () => drive(servePage(this, page, purpose)),
+    )
+  }
+
+  /** False if the extension, or another that stands for it, has wrapped this request already. */
+  enter(extension: Extension): boolean {
+    const key = extension.single ? extension.name : extension
+    this.#entered ??= new Set()
+    return !this.#entered.has(key) && !!this.#entered.add(key)
+  }
+
+  /** Runs `work` against the clock, and makes an answer of a redirect or an error. */
+  guarded(work: () => Maybe<Answer>): Maybe<Answer> {
+    const depth = this.#depth++
+    let answer: Maybe<Answer>
+    try {
+      answer = work()
+    } catch (error) {
+      return this.#answerFor(error)
+    }
+    if (!(answer instanceof Promise)) return this.#checked(answer)
+    return this.exchange.deadline.within(answer, depth).then(
+      (ready) => this.#checked(ready),
+      (error) => this.#answerFor(error),
+    )
+  }
+
+  #checked(answer: Answer): Maybe<Answer> {
+    return this.exchange.outcome === undefined ? answer : this.#answerFor(undefined)
+  }
+
+  #answerFor(thrown: unknown): Maybe<Answer> {
+    const { exchange } = this
+    const outcome = exchange.outcome ?? thrown
+    exchange.outcome = undefined
+    exchange.epoch++
+    return outcome instanceof Leave ? answerExit(this, outcome.exit) : answerError(this, placed(outcome))
+  }
+}

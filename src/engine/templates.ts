@@ -1,0 +1,126 @@
+import { createHash } from 'node:crypto'
+import { performance } from 'node:perf_hooks'
+import { LRUCache } from 'lru-cache'
+import { sourceFromString } from '../compiler/decode.ts'
+import { type CompiledPage, compilePage } from '../compiler/index.ts'
+import { type PageType, pageTypeOf } from '../html/page-types.ts'
+import type { Maybe } from '../runtime/steps.ts'
+import { PageCache } from './cache/index.ts'
+import { readSource } from './files.ts'
+import { instantiate, type LoadedTemplate, type PageSource } from './instantiate.ts'
+import type { Site } from './site.ts'
+
+interface Entry {
+  readonly file: PageSource
+  readonly type: PageType
+  readonly compiled: CompiledPage
+  /** Undefined until the code section runs, and again if it fails. */
+  template: Maybe<LoadedTemplate> | undefined
+  checkedAt: number
+}
+
+/** Asks for a look at the file, however lately there was one. */
+export const NOW = Number.POSITIVE_INFINITY
+
+/** Compiled pages and includes: in memory, and in `cacheDir` if there is one. */
+export class Templates {
+  readonly #site: Site
+  readonly #entries: LRUCache<string, Entry>
+  readonly #disk: PageCache<CompiledPage> | undefined
+
+  constructor(site: Site) {
+    const { cacheMax, cacheDir } = site.settings
+    this.#site = site
+    this.#entries = new LRUCache({ max: cacheMax, dispose: (entry) => this.#retire(entry) })
+    this.#disk = cacheDir === undefined ? undefined : new PageCache(cacheDir, site.info.report)
+  }
+
+  /**
+   * The file with its code section run. `time` is when the request began, and `includerType` is the type of a file whose
+   * name gives it none.
+   */
+  get(file: string, time: number, includerType?: PageType): Maybe<LoadedTemplate> {
+    return this.#loaded(this.#entry(file, time, includerType))
+  }
+
+  /** Runs none of the page's code. */
+  compiled(file: string, time = NOW): CompiledPage {
+    return this.#entry(file, time).compiled
+  }
+
+  fromString(text: string, file: string): Maybe<LoadedTemplate> {
+    const hash = createHash('sha256').update(text).digest('hex')
+    const key = `${hash}:${file}`
+    let entry = this.#entries.get(key)
+    if (entry) this.#recheckModules(entry)
+    else {
+      const source = sourceFromString(text, file)
+      entry = this.#compile(
+        { file, hash, source, mtime: Date.now(), isFresh: () => true },
+        pageTypeOf(file) ?? 'html',
+        undefined,
+      )
+      this.#entries.set(key, entry)
+    }
+    return this.#loaded(entry)
+  }
+
+  async close(): Promise<void> {
+    this.#entries.clear()
+    await this.#disk?.settled()
+  }
+
+  #entry(file: string, time: number, includerType: PageType = 'html'): Entry {
+    const key = includerType === 'html' || pageTypeOf(file) ? file : `${includerType}:${file}`
+    const known = this.#entries.get(key)
+    if (known && time - known.checkedAt < this.#site.settings.checkInterval) return known
+    if (known?.file.isFresh()) {
+      known.checkedAt = performance.now()
+      this.#recheckModules(known)
+      return known
+    }
+    // If the new text does not compile, the old entry stays due for a check, and so is never served.
+    if (known) known.checkedAt = Number.NEGATIVE_INFINITY
+    const entry = this.#compile(readSource(file), pageTypeOf(file) ?? includerType, key)
+    this.#entries.set(key, entry)
+    return entry
+  }
+
+  #compile(file: PageSource, type: PageType, diskKey: string | undefined): Entry {
+    const stamp = `${file.hash} ${this.#site.fingerprint}`
+    let compiled = diskKey === undefined ? undefined : this.#disk?.read(diskKey, stamp)
+    if (!compiled) {
+      compiled = compilePage(file.source, this.#site.compileOptions(type)).page
+      if (diskKey !== undefined) this.#disk?.write(diskKey, stamp, compiled)
+    }
+    return { file, type, compiled, template: undefined, checkedAt: performance.now() }
+  }
+
+  #recheckModules(entry: Entry): void {
+    const { template } = entry
+    if (!template || template instanceof Promise || [...template.modules.values()].every((module) => module.isFresh()))
+      return
+    this.#retire(entry)
+  }
+
+  #loaded(entry: Entry): Maybe<LoadedTemplate> {
+    if (entry.template) return entry.template
+    const loading = instantiate(this.#site, entry.file, entry.compiled, this.#site.compileOptions(entry.type))
+    entry.template = loading
+    if (loading instanceof Promise) {
+      const keep = (template?: LoadedTemplate): void => {
+        if (entry.template === loading) entry.template = template
+      }
+      loading.then(keep, () => keep())
+      // A code section that never finishes gets another try, once those who waited for it have given up.
+      setTimeout(keep, this.#site.settings.timeout).unref()
+    }
+    return loading
+  }
+
+  #retire(entry: Entry): void {
+    const { template } = entry
+    entry.template = undefined
+    if (template && !(template instanceof Promise)) this.#site.pages.retire(template)
+  }
+}

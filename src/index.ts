@@ -1,0 +1,25 @@
+import { provideModule } from './engine/modules/index.ts'
+import * as self from './index.ts'
+
+export type { Tree } from './compiler/tree.ts'
+export { WebDyneError } from './diagnostics/error.ts'
+export type {
+  CacheHandler,
+  Chain,
+  CustomTag,
+  Extension,
+  FormControl,
+  PageFlags,
+  PageInfo,
+  TagAttribute,
+} from './engine/extension.ts'
+export { DEFAULT_ASSETS, defineConfig, type KeyvLike, type Options } from './engine/options/index.ts'
+export { type Html, raw } from './html/html.ts'
+export { html } from './html/template.ts'
+export { type Middleware, webdyne } from './http/middleware.ts'
+export { compile, engine, type RenderOptions, renderFile, renderString } from './http/offline.ts'
+export { err } from './runtime/err.ts'
+export type { Handler, Page, Params, RequestContext, SiteInfo, Upload, Vars } from './runtime/page-type.ts'
+
+// A page that imports the package gets this very copy, wherever the site's folder is.
+provideModule('express-webdyne', self)
