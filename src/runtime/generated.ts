@@ -9,28 +9,20 @@ import { isOn, isThenable, toText } from '../html/values.ts'
 import { fail, waitOn } from './fail.ts'
 import { asHandler, handler } from './handlers.ts'
 import type { Params } from './page-type.ts'
-import { cgiVariable, type RequestFacts, requestFact } from './request/variables.ts'
+import { cgiVariable, factsOf, requestFact } from './request/variables.ts'
 import type { Scope } from './scope.ts'
 import type { KeptTag } from './services.ts'
 import { resume, type Steps, type Wait } from './steps.ts'
 import { displayBlock, listOf, rebind, renderWith, showQueue } from './tags/blocks.ts'
 import { closeDocument, closeForm, libraryTags } from './tags/document.ts'
+import { dump } from './tags/dump.ts'
+import { form, textareaContent } from './tags/forms.ts'
 import { include, includeComputed, includeVerbatim } from './tags/include.ts'
 import { api, json } from './tags/json.ts'
 import { call, customTag, evaluate, joined, settle, statements } from './tags/perl.ts'
 import { maySectionRun, section } from './tags/sections.ts'
 import type { Render } from './template.ts'
 import { field, variable, varsOf } from './variables.ts'
-
-export function factsOf({ run: { exchange } }: Scope): RequestFacts {
-  return {
-    req: exchange.req,
-    url: exchange.url,
-    base: exchange.base,
-    file: exchange.route.file,
-    root: exchange.services.info.root,
-  }
-}
 
 const paramsOf = (scope: Scope): Params => scope.run.exchange.input.params
 
@@ -103,6 +95,9 @@ export const RUNTIME = Object.freeze({
   styleTags,
   scriptTags,
   libraryTags,
+  dump,
+  form,
+  textareaContent,
   closeForm,
   closeDocument,
   kept: (out: Output, scope: Scope, tag: KeptTag, render: Render): Wait =>

@@ -5,7 +5,14 @@ import type { TagNode, TreeNode } from '../tree.ts'
 import { api } from './api.ts'
 import { block } from './block.ts'
 import { customTag } from './custom.ts'
+import { dump } from './dump.ts'
 import { endHtml } from './end-html.ts'
+import { checkbox } from './forms/checkbox.ts'
+import { endForm, startForm, startMultipartForm } from './forms/form.ts'
+import { group } from './forms/group.ts'
+import { hidden, plainInput, textfield } from './forms/input.ts'
+import { menu } from './forms/menu.ts'
+import { textarea } from './forms/textarea.ts'
 import { htmx } from './htmx.ts'
 import { include } from './include.ts'
 import { json } from './json.ts'
@@ -42,12 +49,31 @@ export function builtInTags(): ReadonlyMap<string, TagDefinition> {
     Object.entries({
       api,
       block,
+      dump,
       end_html: endHtml,
       htmx,
       include,
       json,
       perl,
       start_html: startHtml,
+      // Forms
+      start_form: startForm,
+      start_multipart_form: startMultipartForm,
+      end_form: endForm,
+      end_multipart_form: endForm,
+      textfield,
+      password_field: plainInput('password'),
+      textarea,
+      filefield: plainInput('file'),
+      hidden,
+      checkbox,
+      checkbox_group: group('checkbox'),
+      radio_group: group('radio'),
+      popup_menu: menu,
+      scrolling_list: menu,
+      submit: plainInput('submit'),
+      reset: plainInput('reset'),
+      image_button: plainInput('image'),
     }),
   )
   return table

@@ -1,14 +1,23 @@
+import { CLEARABLE_FIELD } from '../../html/forms/fields.ts'
 import type { Params } from '../page-type.ts'
 import { type Fields, parseQuery, type Submitted } from './fields.ts'
-
-/** Names the controls that are on by default, so that one that is cleared can be told from one that was not sent. */
-export const CLEARABLE_FIELD = '.cgifields'
 
 function toParams(...sources: Fields[]): Params {
   const params: Params = Object.create(null)
   for (const fields of sources) for (const [name, value] of fields) if (name !== CLEARABLE_FIELD) params[name] = value
   return params
 }
+
+type ByName = ReadonlyMap<string, string[]>
+
+function byName(fields: Fields): ByName {
+  const values = new Map<string, string[]>()
+  for (const [name, value] of fields) if (!values.get(name)?.push(value)) values.set(name, [value])
+  return values
+}
+
+const stateIn = (sent: ByName, name: string): string[] | undefined =>
+  sent.get(name) ?? (sent.get(CLEARABLE_FIELD)?.includes(name) ? [] : undefined)
 
 /** A request's parameters. Nothing is parsed until it is asked for. */
 export class Input {
@@ -21,7 +30,7 @@ export class Input {
   #params: Params | undefined
   #query: Params | undefined
   #form: Params | undefined
-  #byName: Map<string, string[]> | undefined
+  #byName: { query: ByName; form: ByName } | undefined
 
   constructor(url: string, submitted: Submitted, routeParams: Record<string, string> | undefined) {
     const mark = url.indexOf('?')
@@ -47,14 +56,17 @@ export class Input {
 
   multi(name: string): string[] {
     if (name === CLEARABLE_FIELD) return []
-    return [...(this.#sent().get(name) ?? []), ...this.#route.filter(([key]) => key === name).map(([, value]) => value)]
+    const { query, form } = this.#sent()
+    const route = this.#route.filter(([key]) => key === name).map(([, value]) => value)
+    return [...(query.get(name) ?? []), ...(form.get(name) ?? []), ...route]
   }
 
   /** What a form control should show: its values, none if it was cleared, or undefined for its default. */
   stateOf(name: string): readonly string[] | undefined {
     if (this.isReset) return undefined
-    const sent = this.#sent()
-    return sent.get(name) ?? (sent.get(CLEARABLE_FIELD)?.includes(name) ? [] : undefined)
+    // A form with no `action` posts to the address that it came from, whose query is then out of date.
+    const { query, form } = this.#sent()
+    return stateIn(form, name) ?? stateIn(query, name)
   }
 
   #fromQuery(): Fields {
@@ -62,12 +74,8 @@ export class Input {
     return this.#queryFields
   }
 
-  #sent(): Map<string, string[]> {
-    if (this.#byName) return this.#byName
-    this.#byName = new Map()
-    for (const [name, value] of [...this.#fromQuery(), ...this.submitted.fields]) {
-      if (!this.#byName.get(name)?.push(value)) this.#byName.set(name, [value])
-    }
+  #sent(): { query: ByName; form: ByName } {
+    this.#byName ??= { query: byName(this.#fromQuery()), form: byName(this.submitted.fields) }
     return this.#byName
   }
 }

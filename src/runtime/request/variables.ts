@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import { relative, sep } from 'node:path'
+import type { Scope } from '../scope.ts'
 import { addressOf, hostnameOf, hostOf, isSecure } from './connection.ts'
 import { percentDecode } from './fields.ts'
 
@@ -13,6 +14,16 @@ export interface RequestFacts {
   base: string
   file: string
   root: string
+}
+
+export function factsOf({ run: { exchange } }: Scope): RequestFacts {
+  return {
+    req: exchange.req,
+    url: exchange.url,
+    base: exchange.base,
+    file: exchange.route.file,
+    root: exchange.services.info.root,
+  }
 }
 
 type Reader = (request: RequestFacts) => string | number | undefined

@@ -1,0 +1,39 @@
+import { passAttribute } from '../../generate/attributes.ts'
+import { attributeOf } from '../attributes.ts'
+import type { TagDefinition } from '../index.ts'
+import { knownText, textOf, writeText } from './text.ts'
+
+/** `defaults` are the attributes that the form has unless the tag says otherwise. */
+const startTag = (defaults: Record<string, string>): TagDefinition => ({
+  attributes: Object.keys(defaults),
+  passesAttributes: true,
+  content: () => 'none',
+
+  generate(tag, gen) {
+    gen.line(`$$r.form.open(${gen.out}, ${gen.scope})`)
+    gen.text('<form')
+    for (const [name, usual] of Object.entries(defaults)) {
+      const attribute = attributeOf(tag, name)
+      gen.text(` ${name}="`)
+      writeText(gen, attribute ? textOf(gen, attribute, usual) : knownText(usual))
+      gen.text('"')
+    }
+    for (const attribute of tag.attributes)
+      if (!Object.hasOwn(defaults, attribute.name)) passAttribute(gen, 'form', attribute)
+    gen.text('>')
+  },
+})
+
+export const startForm = startTag({ method: 'post' })
+
+export const startMultipartForm = startTag({ method: 'post', enctype: 'multipart/form-data' })
+
+export const endForm: TagDefinition = {
+  attributes: [],
+  content: () => 'none',
+
+  generate(_tag, gen) {
+    gen.text('</form>')
+    gen.line(`${gen.scope}.run.isFormOpen = false`)
+  },
+}

@@ -1,0 +1,81 @@
+import { showsInput } from '../../../html/forms/fields.ts'
+import { passAttribute } from '../../generate/attributes.ts'
+import { valueJs } from '../../generate/expressions.ts'
+import { all, type Condition } from '../../generate/generator.ts'
+import type { Js } from '../../generate/page-state.ts'
+import { attributeOf } from '../attributes.ts'
+import type { TagDefinition } from '../index.ts'
+import { type Control, controlTag } from './control.ts'
+import { withLabelFirst } from './label.ts'
+import { knownText, type Text, textOf } from './text.ts'
+
+const OWN = ['type', 'value', 'default']
+
+const defaultOf = ({ tag }: Control) => attributeOf(tag, 'value', 'default')
+
+function typeOf({ gen, tag }: Control, usual: string): Text {
+  const attribute = attributeOf(tag, 'type')
+  return attribute ? textOf(gen, attribute, usual) : knownText(usual)
+}
+
+function writeDefault(control: Control): void {
+  const attribute = defaultOf(control)
+  if (attribute) passAttribute(control.gen, 'input', { ...attribute, spelling: 'value' })
+}
+
+function writeValue(control: Control, js: Js): void {
+  control.writeAttribute('value', { js, known: undefined })
+}
+
+function writeInput(control: Control, type: Text, isDisabled: Condition, writeItsValue: () => void): void {
+  control.gen.text('<input')
+  control.writeAttribute('type', type)
+  control.writeAttribute('name', control.name)
+  writeItsValue()
+  control.writeFlag('disabled', isDisabled)
+  control.finishTag('input', ['type', 'value'])
+}
+
+/** An `<input>` that never shows what was submitted. */
+export const plainInput = (usualType: string): TagDefinition =>
+  controlTag(OWN, (control) => {
+    const type = typeOf(control, usualType)
+    withLabelFirst(control, () => writeInput(control, type, control.flag('disabled'), () => writeDefault(control)))
+    control.writeLineBreak()
+  })
+
+export const textfield = controlTag(OWN, (control) => {
+  const type = typeOf(control, 'text')
+  const isDisabled = control.flag('disabled')
+  const sent = control.sentInTurn(isDisabled)
+  const mayShow = type.known === undefined ? `$$r.form.showsInput(${type.js})` : showsInput(type.known)
+  const writeEither = () =>
+    control.gen.when(
+      all(`${sent} !== undefined`, mayShow),
+      () => writeValue(control, `${sent}[0]`),
+      () => writeDefault(control),
+    )
+  withLabelFirst(control, () => writeInput(control, type, isDisabled, writeEither))
+  control.writeLineBreak()
+})
+
+/** A list gives a field for each item. */
+export const hidden = controlTag(OWN, (control) => {
+  const { gen } = control
+  const type = typeOf(control, 'hidden')
+  const isDisabled = control.flag('disabled')
+  const value = defaultOf(control)?.value
+  const writeField = (writeItsValue: () => void): void => {
+    // It is sent among the visible fields of its name, and so has a turn.
+    control.sentInTurn(isDisabled)
+    writeInput(control, type, isDisabled, writeItsValue)
+  }
+  withLabelFirst(control, () => {
+    if (!value || value.kind === 'constant') return writeField(() => writeDefault(control))
+    const item = gen.page.name('v')
+    gen.raw(`for (const ${item} of $$r.form.hiddenValues(${valueJs(gen, value)})) {`)
+    writeField(() => writeValue(control, `$$r.toText(${item})`))
+    gen.raw('}')
+  })
+  control.writeLineBreak()
+})

@@ -1,0 +1,65 @@
+import { badChoice, badLabels } from '../../diagnostics/form-errors.ts'
+import { escapeHtml } from '../escape.ts'
+import { escapeFor, TEXT } from '../places.ts'
+import { isList, isThenable, toArray, toEntries, toText } from '../values.ts'
+
+/** One option of a menu, or one button of a group. */
+export interface Choice {
+  value: string
+  /** As markup. */
+  escapedValue: string
+  label: string
+  isDisabled: boolean
+}
+
+/** Plain data, so that it can be worked out when the page compiles. */
+export interface Choices {
+  items: Choice[]
+  /** Whether the whole control is. */
+  isDisabled: boolean
+}
+
+/** A Map, or an object with no text of its own as a Date has. */
+const isMap = (value: unknown): boolean =>
+  value instanceof Map ||
+  (typeof value === 'object' &&
+    value !== null &&
+    !isList(value) &&
+    !isThenable(value) &&
+    (typeof value.toString !== 'function' || value.toString === Object.prototype.toString))
+
+/** A request has only strings, so everything is compared as text. */
+export const textsOf = (value: unknown): string[] => toArray(value).map(toText)
+
+function pairsOf(values: unknown): Array<[value: unknown, label?: unknown]> {
+  if (isMap(values)) return toEntries(values)
+  return toArray(values).map((value) => {
+    if (isMap(value) || isList(value)) throw badChoice()
+    return [value]
+  })
+}
+
+/** `disabled` names choices, unless it reads as a flag and could not be one of them. */
+function disablesAll(disabled: unknown, values: string[]): boolean {
+  if (disabled === 1 || disabled === '1') return !values.some((value) => /^\d+$/.test(value))
+  return disabled === true || ((disabled === 'disabled' || disabled === 'true') && !values.includes(disabled))
+}
+
+/** From the attributes of those names. */
+export function choicesOf(values: unknown, labels: unknown, disabled: unknown): Choices {
+  if (labels !== undefined && labels !== null && !isMap(labels)) throw badLabels()
+  const labelOf = new Map(toEntries(labels).map(([value, label]) => [toText(value), label]))
+  const off = new Set(typeof disabled === 'boolean' || disabled === '' ? [] : textsOf(disabled))
+  const items = pairsOf(values).map(([given, label]): Choice => {
+    const value = toText(given)
+    const escapedValue = escapeHtml(value)
+    return {
+      value,
+      escapedValue,
+      label: escapeFor(TEXT, labelOf.get(value) ?? label) || escapedValue,
+      isDisabled: off.has(value),
+    }
+  })
+  const texts = items.map(({ value }) => value)
+  return { items, isDisabled: disablesAll(disabled, texts) }
+}

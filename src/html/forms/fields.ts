@@ -1,0 +1,20 @@
+import { wholeAttribute } from '../attribute.ts'
+
+/** Names the controls that are on by default, so that one that is cleared can be told from one that was not sent. */
+export const CLEARABLE_FIELD = '.cgifields'
+
+const KEEPS_ITS_VALUE = /^(?:password|hidden|file|checkbox|radio|submit|reset|button|image)$/i
+
+/** Whether an `<input>` of this type may show what was submitted as its `value`. */
+export const showsInput = (type: string): boolean => !KEEPS_ITS_VALUE.test(type)
+
+/** The attributes whose names are not among `taken`, which are in lower case. */
+export function moreAttributes(element: string, attributes: object, taken: readonly string[]): string {
+  const written = new Set(taken)
+  let markup = ''
+  for (const [name, value] of Object.entries(attributes)) {
+    if (!written.has(name.toLowerCase())) markup += wholeAttribute(element, name, value)
+    written.add(name.toLowerCase())
+  }
+  return markup
+}
