@@ -1,0 +1,18 @@
+import { defineConfig, guard, session, template } from 'express-webdyne'
+import { i18n } from 'express-webdyne/i18n'
+import { sql } from 'express-webdyne/sql'
+import { validation } from 'express-webdyne/validate'
+import { requireLogin } from './lib/accounts.ts'
+import { createTables } from './lib/shop/tables.ts'
+
+const database = sql({ url: process.env.DATABASE_URL, setup: createTables })
+
+export default defineConfig({
+  root: 'pages',
+  uploads: { maxFileSize: 64 * 1024, maxFiles: 1 },
+  chain: {
+    '/': [session(), template('_layout.psp')],
+    '/shop': [i18n({ languages: ['en', 'de'] }), database, validation(), template('shop/_shop.psp')],
+    '/admin': [guard(requireLogin), database],
+  },
+})
