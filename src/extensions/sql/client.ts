@@ -1,0 +1,95 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import { setMaxListeners } from 'node:events'
+import { type Page, WebDyneError } from '../../index.ts'
+import type { Database } from './database.ts'
+import type { Dialect, Statement } from './drivers/driver.ts'
+import { notAFunction } from './errors.ts'
+import type { Target, Transaction, Work } from './transaction.ts'
+import type { Row } from './types.ts'
+
+interface Frame {
+  database: Database
+  /** Stands for the request. */
+  state: unknown
+  isShared: boolean
+  transaction: Transaction
+  outer: Frame | undefined
+}
+
+/** Only async context tells the code inside `transaction()` from the rest of the same request. */
+const frames = new AsyncLocalStorage<Frame>()
+
+/** What one request has under way outside transactions. */
+interface Progress {
+  lastWrite?: Promise<unknown>
+  impatience?: AbortSignal
+}
+
+/** Aborts on a timeout or at closing. A visitor who leaves does not undo a statement that stands alone. */
+function impatienceOf(signal: AbortSignal): AbortSignal {
+  const controller = new AbortController()
+  setMaxListeners(0, controller.signal)
+  signal.addEventListener('abort', () => {
+    if (signal.reason instanceof WebDyneError && signal.reason.code === 'timeout') controller.abort(signal.reason)
+  })
+  return controller.signal
+}
+
+/** A database as one call of a page sees it. */
+export class Client {
+  readonly dialect: Dialect
+  readonly #database: Database
+  readonly #self: Page
+  readonly #frame = frames.getStore()
+
+  constructor(database: Database, self: Page) {
+    this.dialect = database.dialect
+    this.#database = database
+    this.#self = self
+  }
+
+  query(statement: Statement): Promise<Row[]> {
+    return this.#target().query(statement)
+  }
+
+  transaction<Result>(work: () => Result): Promise<Awaited<Result>> {
+    if (typeof work !== 'function') throw notAFunction()
+    const { context } = this.#self
+    const { state, isShared } = context
+    return this.#target().transact({
+      run: (transaction) =>
+        frames.run({ database: this.#database, state, isShared, transaction, outer: this.#frame }, work),
+      isSuccess: (thrown) => context.isRedirect(thrown),
+    })
+  }
+
+  /** Async context can reach another request through a shared callback, so the owner is checked too. */
+  #target(): Target {
+    const { state, isShared } = this.#self.context
+    for (let frame = this.#frame; frame; frame = frame.outer)
+      if (frame.database === this.#database && frame.state === state && frame.isShared === isShared)
+        return frame.transaction
+    return this.#outside
+  }
+
+  /** Each statement follows the request's earlier writes, also those that were not awaited. */
+  readonly #outside: Target = {
+    query: (statement) => {
+      const progress = this.#progress()
+      progress.impatience ??= impatienceOf(this.#self.signal)
+      // After a timeout, the error page may still ask.
+      const stop = progress.impatience.aborted ? undefined : progress.impatience
+      const rows = this.#database.query(statement, progress.lastWrite, stop)
+      if (!statement.isRead) progress.lastWrite = new Promise((resolve) => rows.then(resolve, resolve))
+      return rows
+    },
+    transact: <Result>(work: Work<Result>) =>
+      this.#database.transact(work, this.#outside, this.#progress().lastWrite, this.#self.signal),
+  }
+
+  #progress(): Progress {
+    const { state } = this.#self.context
+    if (!state.has(this.#database)) state.set(this.#database, {})
+    return state.get(this.#database) as Progress
+  }
+}

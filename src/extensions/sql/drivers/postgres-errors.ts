@@ -1,0 +1,23 @@
+import { conflict, type Refusal, refused, unfitValue, unreachable } from '../errors.ts'
+
+const REFUSALS: Record<string, Refusal | undefined> = {
+  23505: 'unique',
+  '23P01': 'unique',
+  23503: 'foreign-key',
+  23001: 'foreign-key',
+  23502: 'not-null',
+  23514: 'check',
+}
+
+export const cannotConnect = (cause: unknown) => unreachable('the PostgreSQL server', cause)
+
+/** By SQLSTATE. Only the server's own errors have a severity. */
+export function translated(error: unknown): Error {
+  const { code = '', severity, where = '' } = error as Record<string, string | undefined>
+  if (!severity || /^(?:08|57P)/.test(code)) return cannotConnect(error)
+  if (code.startsWith('40')) return conflict(error)
+  if (!code.startsWith('22')) return refused(REFUSALS[code] ?? 'failed', error)
+  // The context names the parameter that could not be read as its type. 2201W and 2201X are a negative limit or offset.
+  const isBoundValue = /\$\d+/.test(where) || /^2201[WX]$/.test(code)
+  return isBoundValue ? unfitValue('a value of that type', error) : refused('data', error)
+}

@@ -1,0 +1,144 @@
+import type Pg from 'pg'
+import { library } from '../library.ts'
+import type { Row } from '../types.ts'
+import { fromInteger, parseTimestamp } from '../values.ts'
+import { until } from '../waiting.ts'
+import type { Driver, Session, Statement } from './driver.ts'
+import { cannotConnect, translated } from './postgres-errors.ts'
+
+/** Any number will do, if every process uses the same. */
+const SETUP_LOCK = 0x77_65_62_64_79_6en
+
+const CANCEL_TIMEOUT = 2000
+
+const parseNumber = (text: string) => (/^-?\d+$/.test(text) ? fromInteger(BigInt(text)) : Number(text))
+
+/** pg gives large types as text, and reads days and plain times in the local zone. These give what SQLite does. */
+function typesOf({ types }: typeof Pg): Pg.CustomTypesConfig {
+  const { INT8, NUMERIC, DATE, TIMESTAMP } = types.builtins
+  const parsers = new Map<number, (text: string) => unknown>([
+    [INT8, parseNumber],
+    [NUMERIC, parseNumber],
+    [DATE, (text) => text],
+    [TIMESTAMP, (text) => parseTimestamp(text) ?? text],
+  ])
+  return { getTypeParser: (id, format) => parsers.get(id) ?? types.getTypeParser(id, format) }
+}
+
+/** A connection out of the pool. */
+class Lease implements Session {
+  readonly #client: Pg.PoolClient
+  readonly #cancel: () => Promise<void>
+  #pending = 0
+  #isInTransaction = false
+
+  constructor(client: Pg.PoolClient, cancel: () => Promise<void>) {
+    this.#client = client
+    this.#cancel = cancel
+  }
+
+  async run({ text, values, isScript }: Pick<Statement, 'text' | 'values' | 'isScript'>): Promise<Row[]> {
+    this.#pending++
+    try {
+      const { rows } = await this.#client.query(text, [...values])
+      return isScript ? [] : rows
+    } catch (error) {
+      throw translated(error)
+    } finally {
+      this.#pending--
+    }
+  }
+
+  async command(text: string): Promise<void> {
+    this.#isInTransaction = true
+    await this.run({ text, values: [], isScript: true })
+    if (text === 'commit' || text === 'rollback') this.#isInTransaction = false
+  }
+
+  async end(): Promise<void> {
+    if (this.#pending > 0) {
+      // The server would notice a closed connection only after the statement, and keep its locks until then.
+      await this.#cancel()
+      return this.#client.release(true)
+    }
+    if (this.#isInTransaction)
+      await until(AbortSignal.timeout(CANCEL_TIMEOUT), this.command('rollback')).catch(() => {})
+    this.#client.release(this.#isInTransaction)
+  }
+}
+
+class PostgresDriver implements Driver {
+  readonly #pg: typeof Pg
+  readonly #address: string
+  readonly #pool: Pg.Pool
+
+  constructor(pg: typeof Pg, address: string, timeout: number) {
+    this.#pg = pg
+    this.#address = address
+    this.#pool = new pg.Pool({
+      connectionString: address,
+      connectionTimeoutMillis: timeout,
+      allowExitOnIdle: true,
+      keepAlive: true,
+      types: typesOf(pg),
+    })
+    // A lost connection fails its queries and leaves the pool. Unheard, its event would end the process.
+    this.#pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
+  }
+
+  async run(statement: Statement, signal: AbortSignal): Promise<Row[]> {
+    const lease = await this.#lease(signal)
+    try {
+      return await until(signal, lease.run(statement))
+    } finally {
+      await lease.end()
+    }
+  }
+
+  async begin(signal: AbortSignal, isExclusive: boolean): Promise<Session> {
+    const lease = await this.#lease(signal)
+    try {
+      await until(signal, lease.command(isExclusive ? `begin; select pg_advisory_xact_lock(${SETUP_LOCK})` : 'begin'))
+      return lease
+    } catch (error) {
+      await lease.end()
+      throw error
+    }
+  }
+
+  async close(): Promise<void> {
+    // A connection that is still being made to a silent server is not worth waiting for.
+    await until(AbortSignal.timeout(CANCEL_TIMEOUT), this.#pool.end()).catch(() => {})
+  }
+
+  async #lease(signal: AbortSignal): Promise<Lease> {
+    signal.throwIfAborted()
+    const connecting = this.#pool.connect()
+    try {
+      const client = await until(signal, connecting)
+      return new Lease(client, () => this.#cancel(client))
+    } catch (error) {
+      connecting.then((late) => late.release()).catch(() => {})
+      throw signal.aborted ? signal.reason : cannotConnect(error)
+    }
+  }
+
+  /** On a connection of its own, since the pool may be full of those that wait for this one's locks. */
+  async #cancel(client: Pg.PoolClient): Promise<void> {
+    const limits = { connectionTimeoutMillis: CANCEL_TIMEOUT, query_timeout: CANCEL_TIMEOUT }
+    const other = new this.#pg.Client({ connectionString: this.#address, ...limits }).on('error', () => {})
+    try {
+      await other.connect()
+      await other.query('select pg_cancel_backend($1)', [(client as { processID?: number }).processID])
+    } catch {
+      // Closing the connection still rolls back, only later.
+    } finally {
+      other.end().catch(() => {})
+    }
+  }
+}
+
+export async function openPostgres(address: string, timeout: number): Promise<Driver> {
+  const { default: pg } = await library('pg', 'PostgreSQL', import('pg'))
+  return new PostgresDriver(pg, address, timeout)
+}
