@@ -14,6 +14,12 @@ export type {
   TagAttribute,
 } from './engine/extension.ts'
 export { DEFAULT_ASSETS, defineConfig, type KeyvLike, type Options } from './engine/options/index.ts'
+export { cacheHandler } from './extensions/cache-handler.ts'
+export { filter } from './extensions/filter.ts'
+export { guard } from './extensions/guard.ts'
+export { type SessionOptions, type SessionStore, session } from './extensions/session/index.ts'
+export { type StaticPagesOptions, staticPages } from './extensions/static-pages.ts'
+export { template } from './extensions/template.ts'
 export { type Html, raw } from './html/html.ts'
 export { html } from './html/template.ts'
 export { type Middleware, webdyne } from './http/middleware.ts'
@@ -23,3 +29,7 @@ export type { Handler, Page, Params, RequestContext, SiteInfo, Upload, Vars } fr
 
 // A page that imports the package gets this very copy, wherever the site's folder is.
 provideModule('express-webdyne', self)
+provideModule('express-webdyne/sql', () => import('./extensions/sql/index.ts'))
+provideModule('express-webdyne/validate', () => import('./extensions/validate/index.ts'))
+provideModule('express-webdyne/i18n', () => import('./extensions/i18n/index.ts'))
+provideModule('express-webdyne/workers', () => import('./extensions/workers/index.ts'))

@@ -80,7 +80,7 @@ export class Chains {
 
   async #close(extension: Extension): Promise<void> {
     try {
-      await extension.close?.()
+      await extension.close?.(this.#info)
     } catch (error) {
       this.#info.report(error)
     }

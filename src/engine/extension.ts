@@ -89,7 +89,7 @@ export interface Extension<Members extends object = object> {
   /** Tags by name, in lower case. They work only in the options' chain. */
   readonly tags?: Readonly<Record<string, CustomTag>>
   /** Runs when the middleware closes, or when the last page whose own chain holds the extension is replaced. */
-  close?(): unknown
+  close?(site: SiteInfo): unknown
 }
 
 /** A list, or lists by the folder that holds the page, which add up from the outside in. */

@@ -1,0 +1,28 @@
+import type { Extension, Page } from '../index.ts'
+import { assertFunction } from './arguments.ts'
+import { refusedByGuard } from './errors.ts'
+
+const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
+
+/**
+ * Runs `check` ahead of every page and asset in the folder. It refuses with `redirect`, `notFound` or `err`, or by
+ * returning `false`, which is a 403.
+ *
+ * @example chain: { '/admin': [guard((self) => { if (!self.user()) self.redirect('/login') })] }
+ */
+export function guard(check: (self: Page) => unknown): Extension {
+  assertFunction(check, 'guard', '(self) => { … }')
+  return {
+    name: 'guard',
+    assets: true,
+    request(self, next) {
+      const goOn = (verdict: unknown): Promise<void> => {
+        if (verdict === false) throw refusedByGuard()
+        return next()
+      }
+      const verdict = check(self)
+      return isThenable(verdict) ? verdict.then(goOn) : goOn(verdict)
+    },
+  }
+}

@@ -1,0 +1,114 @@
+import type { Page } from '../../index.ts'
+import { usedTooEarly } from './errors.ts'
+import { FileShelf } from './file-shelf.ts'
+import { type Found, type Keeper, randomId } from './keeper.ts'
+import type { Settings } from './options.ts'
+import { type Change, createCookie, expiryOf, ifLive, type SessionData, type SessionRecord } from './record.ts'
+import type { Signer } from './secret.ts'
+import type { StoreShelf } from './store-shelf.ts'
+
+/** What one `session()` has for one site. */
+export interface Home {
+  settings: Settings
+  signer: Signer
+  shelf: FileShelf | StoreShelf
+}
+
+/** A browser sends a name again for each other path or domain that has set it. */
+const MAX_NAMESAKES = 4
+/** A session in use is renewed once this much of its life has passed. */
+const RENEWAL_SHARE = 0.1
+
+/** From the header itself, since the host's cookie-parser takes signed cookies out of `req.cookies`. */
+function cookieValues(header: string, name: string): string[] {
+  const pairs = header.split(';').filter((pair) => pair.trimStart().startsWith(`${name}=`))
+  return pairs.slice(0, MAX_NAMESAKES).flatMap((pair) => {
+    try {
+      return decodeURIComponent(pair.trim().slice(name.length + 1))
+    } catch {
+      return []
+    }
+  })
+}
+
+/** A session under a cookie of our own. */
+export class CookieKeeper implements Keeper {
+  readonly #home: Home
+  readonly #self: Page
+  #fetched: { found?: Found | undefined; failure?: unknown } | undefined
+  #signed: { id: string; value: string } | undefined
+
+  constructor(home: Home, self: Page) {
+    this.#home = home
+    this.#self = self
+  }
+
+  prefetch(): Promise<void> | undefined {
+    const { shelf } = this.#home
+    if (shelf instanceof FileShelf) return undefined
+    const fetch = async (): Promise<Found | undefined> => {
+      const id = this.#sentId()
+      return id === undefined ? undefined : this.#found(id, await shelf.read(id))
+    }
+    return fetch().then(
+      (found) => {
+        this.#fetched = { found }
+      },
+      (failure) => {
+        this.#fetched = { failure }
+      },
+    )
+  }
+
+  find(): Found | undefined {
+    if (this.#fetched?.failure) throw this.#fetched.failure
+    if (this.#fetched) return this.#fetched.found
+    const { shelf } = this.#home
+    const id = this.#sentId()
+    if (id === undefined) return undefined
+    if (shelf instanceof FileShelf) return this.#found(id, shelf.read(id))
+    throw usedTooEarly()
+  }
+
+  /** Signed at once, so that a secret that cannot be made fails the page and not the sending. */
+  createId(): string {
+    const id = randomId()
+    this.#signed = { id, value: this.#home.signer.sign(id) }
+    return id
+  }
+
+  update(id: string, change: Change): Promise<boolean> {
+    return this.#home.shelf.update(id, (current) => change(ifLive(current)))
+  }
+
+  recordOf(_id: string, data: SessionData, current: SessionRecord | undefined): SessionRecord {
+    return { ...current, cookie: createCookie({ maxAge: this.#home.settings.life }), webdyne: data }
+  }
+
+  announce(id: string | undefined): void {
+    const { settings, signer } = this.#home
+    const { req, res } = this.#self
+    const isNew = id === this.#signed?.id
+    // A cookie that ends with the browser needs no renewal.
+    if (id !== undefined && !isNew && settings.maxAge === undefined) return
+    const value = id === undefined ? '' : isNew && this.#signed ? this.#signed.value : signer.sign(id)
+    const life = id === undefined ? { expires: new Date(0) } : settings.maxAge && { maxAge: settings.maxAge }
+    res.append('Set-Cookie', createCookie({ ...life, secure: req.secure }).serialize(settings.cookieName, value))
+  }
+
+  #sentId(): string | undefined {
+    const { settings, signer } = this.#home
+    for (const value of cookieValues(this.#self.context.requestHeader('cookie') ?? '', settings.cookieName)) {
+      const id = signer.verify(value)
+      if (id !== undefined) return id
+    }
+    return undefined
+  }
+
+  #found(id: string, stored: SessionRecord | undefined): Found | undefined {
+    const record = ifLive(stored)
+    return (
+      record && { id, record, isAging: expiryOf(record) - Date.now() < this.#home.settings.life * (1 - RENEWAL_SHARE) }
+    )
+  }
+}

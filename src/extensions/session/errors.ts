@@ -1,0 +1,56 @@
+import { WebDyneError } from '../../index.ts'
+
+const unavailable = (code: string, reason: string, hint?: string, cause?: unknown) =>
+  new WebDyneError(code, reason, { status: 503, hint, ...(cause === undefined ? {} : { cause }) })
+
+export const storeFailed = (cause: unknown) =>
+  cause instanceof WebDyneError
+    ? // One failure may reach several requests, and each places its error in its own page.
+      unavailable(cause.code, cause.reason, cause.hint, cause.cause)
+    : unavailable(
+        'session-store',
+        `The session store failed: ${cause instanceof Error ? cause.message || cause.name : String(cause)}`,
+        undefined,
+        cause,
+      )
+
+export const storeTooSlow = () => unavailable('session-store', 'The session store is not answering')
+
+export const unknownFormat = (what: string, version: unknown) =>
+  unavailable(
+    'session-format',
+    `${what} has format version ${JSON.stringify(version)}, which this release cannot read`,
+    'Run the release that wrote it.',
+  )
+
+export const damagedSecret = (file: string) =>
+  unavailable(
+    'session-secret',
+    `The session secret in \`${file}\` is damaged`,
+    'Restore the file, or delete it, which logs everyone out.',
+  )
+
+export const damagedSession = (file: string) =>
+  new WebDyneError('session-damaged', `The session in \`${file}\` is damaged, and counts as ended`)
+
+export const usedTooEarly = () =>
+  new WebDyneError('session-too-early', 'The session is used before `session()` has fetched it from the store', {
+    hint: 'Put `session()` first in the `chain`.',
+  })
+
+export const tooLateForCookie = () =>
+  new WebDyneError('session-too-late', 'A session cannot begin or get a new id once the headers have been sent', {
+    hint: 'Call `login()` or `sessionId()` in `before`.',
+  })
+
+export const notJson = (key: string, cause?: unknown) =>
+  new WebDyneError('bad-argument', `\`stateStore()\` cannot store \`${key}\` as JSON`, {
+    hint: 'Store plain data: no function, promise, `Map`, `Set`, bigint or cycle.',
+    cause,
+  })
+
+export const stateTooLarge = (limit: number) =>
+  new WebDyneError('state-too-large', `The session's state would be over ${limit} characters of JSON`, {
+    status: 413,
+    hint: 'Keep large data in a database, and its key in the session.',
+  })

@@ -1,0 +1,77 @@
+import type { Page } from '../../index.ts'
+import { badArgument } from '../errors.ts'
+import type { Visitor } from './visitor.ts'
+
+/** What `session()` adds to `self`. All are synchronous, and none works in shared static output. */
+export interface SessionMembers {
+  /** The session's id. Asking for it begins a session. */
+  sessionId(): string
+  /** Gives the session a user and a new id. The state stays. Check the password first. */
+  login(name: string | number): void
+  /** Who is logged in, if anyone. */
+  user(): string | undefined
+  /** Ends the session, with its state. */
+  logout(): void
+  /** Merges these keys into the state, as JSON. `undefined` deletes a key. */
+  stateStore(values: object): void
+  /** A copy of the whole state. */
+  stateFetch(): Record<string, unknown>
+  /** A copy of one value. */
+  stateFetch<Value = unknown>(key: string): Value | undefined
+  /** Deletes one key, or all of them. The user stays logged in. */
+  stateDelete(key?: string): void
+}
+
+/** A key that is `undefined` by mistake, such as an absent parameter, must not stand for the whole state. */
+function keyIn(given: unknown[], method: string): string | undefined {
+  if (given.length === 0) return undefined
+  if (typeof given[0] === 'string' || typeof given[0] === 'number') return String(given[0])
+  throw badArgument(`The key of \`${method}()\``, 'a string', 'For the whole state, give no argument.')
+}
+
+const isFields = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !(Symbol.iterator in value) && !(value instanceof Promise)
+
+export function membersFor(visitorOf: (self: Page) => Visitor): SessionMembers & ThisType<Page> {
+  function use(self: Page): Visitor {
+    self.context.personal('the session')
+    return visitorOf(self)
+  }
+  return {
+    sessionId() {
+      return use(this).id()
+    },
+    login(name) {
+      if (!Number.isFinite(name) && (typeof name !== 'string' || name === ''))
+        throw badArgument('The name of `login()`', 'text that is not empty, or a number')
+      use(this).login(String(name))
+    },
+    user() {
+      return use(this).user
+    },
+    logout() {
+      use(this).logout()
+    },
+    stateStore(values) {
+      if (!isFields(values))
+        throw badArgument('The argument of `stateStore()`', "an object, as in `stateStore({ colour: 'blue' })`")
+      const visitor = use(this)
+      const { addsAny, store } = visitor.state.prepare(values)
+      if (addsAny) visitor.id()
+      store()
+      visitor.noteChange()
+    },
+    stateFetch(...given: unknown[]) {
+      const key = keyIn(given, 'stateFetch')
+      const { state } = use(this)
+      return (key === undefined ? state.all() : state.get(key)) as never
+    },
+    stateDelete(...given: unknown[]) {
+      const key = keyIn(given, 'stateDelete')
+      const visitor = use(this)
+      if (key === undefined) visitor.state.clear()
+      else visitor.state.delete(key)
+      visitor.noteChange()
+    },
+  }
+}

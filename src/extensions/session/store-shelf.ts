@@ -1,0 +1,118 @@
+import { storeTooSlow } from './errors.ts'
+import { codeOf } from './file-lock.ts'
+import type { SessionStore } from './options.ts'
+import { type Change, createCookie, END, type SessionRecord, type Shelf } from './record.ts'
+import { inTurn } from './turns.ts'
+
+const PATIENCE_MS = 2000
+/** How long a request waits for a store that has stopped answering. */
+const PROBE_MS = 100
+const END_MARK_LIFE_MS = 5 * 60_000
+
+const markOf = (id: string): string => `${id}-ended`
+
+function called(call: (done: (error?: unknown, value?: unknown) => void) => unknown): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const result = call((error, value) => (error ? reject(error) : resolve(value)))
+    if (result instanceof Promise) result.catch(reject)
+  })
+}
+
+function within<T>(milliseconds: number, work: Promise<T>, onLate?: () => void): Promise<T> {
+  return new Promise((resolve, reject) => {
+    let isSettled = false
+    const giveUp = (): void => {
+      if (isSettled) return
+      onLate?.()
+      reject(storeTooSlow())
+    }
+    // If the event loop was busy, the answer may be waiting unread: give it one more turn.
+    const timer = setTimeout(() => setImmediate(giveUp), milliseconds).unref()
+    work.then(resolve, reject).finally(() => {
+      isSettled = true
+      clearTimeout(timer)
+    })
+  })
+}
+
+const shelves = new WeakMap<SessionStore, StoreShelf>()
+
+/** Sessions in an express-session store. No call waits long, and while the store hangs, few are made. */
+export class StoreShelf implements Shelf {
+  readonly #store: SessionStore
+  #patience = PATIENCE_MS
+  #isHanging = false
+  #probe: Promise<unknown> | undefined
+
+  /** It gives up well before `timeout`, which would fail the pages that do not use the session too. */
+  static of(store: SessionStore, timeout: number): StoreShelf {
+    const shelf = shelves.get(store) ?? new StoreShelf(store)
+    shelves.set(store, shelf)
+    shelf.#patience = Math.min(shelf.#patience, timeout / 2)
+    return shelf
+  }
+
+  private constructor(store: SessionStore) {
+    this.#store = store
+  }
+
+  read(id: string): Promise<SessionRecord | undefined> {
+    return this.#ask(() => this.#get(id))
+  }
+
+  /*
+   * A store has no locks, so another machine may end the session between the read and the write. Whoever ends one
+   * leaves a mark first, and whoever writes looks for the mark afterwards. So one of the two removes the session last.
+   */
+  update(id: string, change: Change): Promise<boolean> {
+    return inTurn(id, async () => {
+      const current = await this.read(id)
+      const next = await change(current)
+      if (next === undefined) return false
+      return this.#ask(async () => {
+        if (next === END) await this.#set(markOf(id), { cookie: createCookie({ maxAge: END_MARK_LIFE_MS }) })
+        else await this.#set(id, next)
+        if (next !== END && !(current && (await this.#get(markOf(id))))) return true
+        await called((done) => this.#store.destroy(id, done))
+        return false
+      })
+    })
+  }
+
+  async #get(id: string): Promise<SessionRecord | undefined> {
+    try {
+      return ((await called((done) => this.#store.get(id, done))) as SessionRecord | null) ?? undefined
+    } catch (error) {
+      // By express-session's contract, this is "no such session".
+      if (codeOf(error) === 'ENOENT') return undefined
+      throw error
+    }
+  }
+
+  /** The host's session saves itself, so that express-session does not write it again. */
+  #set(id: string, record: SessionRecord & { save?: unknown }): Promise<unknown> {
+    return called((done) =>
+      typeof record.save === 'function' ? record.save(done) : this.#store.set(id, record as never, done),
+    )
+  }
+
+  async #ask<T>(call: () => Promise<T>): Promise<T> {
+    if (this.#isHanging) {
+      this.#probe ??= within(Math.min(PROBE_MS, this.#patience), this.#noting(this.#get('probe'))).finally(() => {
+        this.#probe = undefined
+      })
+      await this.#probe
+    }
+    return within(this.#patience, this.#noting(call()), () => {
+      this.#isHanging = true
+    })
+  }
+
+  /** Any answer, however late, shows that the store is back. */
+  #noting<T>(answer: Promise<T>): Promise<T> {
+    return answer.then((value) => {
+      this.#isHanging = false
+      return value
+    })
+  }
+}

@@ -1,0 +1,161 @@
+import { type Page, WebDyneError } from '../../index.ts'
+import { CookieKeeper, type Home } from './cookie-keeper.ts'
+import { storeFailed, tooLateForCookie } from './errors.ts'
+import { hostKeeperOf } from './host-keeper.ts'
+import type { Keeper } from './keeper.ts'
+import { dataOf } from './record.ts'
+import { holdResponse, type Saver } from './response.ts'
+import { type Plan, save } from './save.ts'
+import { State } from './state.ts'
+
+function asStoreFailure(error: unknown): WebDyneError {
+  return error instanceof WebDyneError && error.status !== 503 ? error : storeFailed(error)
+}
+
+/** One request's view of its session. Nothing is read until it is used, and nothing is written until it is changed. */
+export class Visitor implements Saver {
+  readonly #home: Home
+  readonly #self: Page
+  #knownKeeper: Keeper | undefined
+  #state: State | undefined
+  #user: string | undefined
+  #id: string | undefined
+  /** The id that the store has, or is about to, and the one that the browser has. */
+  #savedId: string | undefined
+  #announcedId: string | undefined
+  #wasAnonymous = true
+  #isLoggedOut = false
+  #isAging = false
+  #isHolding = false
+  #saving: Promise<void> | undefined
+  /** While the chain's hook is going to save, changes wait for it. */
+  isInHook = false
+
+  /** `self` is the request's own, never that of a render which is being kept. */
+  constructor(home: Home, self: Page) {
+    this.#home = home
+    this.#self = self
+  }
+
+  prefetch(): Promise<void> | undefined {
+    return this.#home.settings.store && this.#hasCookies ? this.#keeper.prefetch?.() : undefined
+  }
+
+  get state(): State {
+    return this.#open()
+  }
+
+  get user(): string | undefined {
+    this.#open()
+    return this.#user
+  }
+
+  /** Begins a session if there is none. */
+  id(): string {
+    this.#open()
+    return this.#id ?? this.#begin(this.#isLoggedOut)
+  }
+
+  login(user: string): void {
+    this.#open()
+    this.#begin(true)
+    this.#user = user
+  }
+
+  logout(): void {
+    this.#open().clear()
+    this.#keeper.forget?.()
+    this.#id = this.#user = undefined
+    this.#isLoggedOut = true
+    this.noteChange()
+  }
+
+  noteChange(): void {
+    const { report } = this.#self.context.site
+    if (!this.#isHolding) holdResponse(this.#self.res, this, report)
+    this.#isHolding = true
+    // As in an event stream or `onEnd`.
+    if (!this.isInHook) queueMicrotask(() => this.flush()?.catch(report))
+  }
+
+  announce(): void {
+    if (this.#id === this.#announcedId || this.#self.res.headersSent) return
+    this.#announcedId = this.#id
+    this.#keeper.announce(this.#id)
+  }
+
+  flush(): Promise<void> | undefined {
+    const state = this.#state
+    const isChanged = this.#id !== this.#savedId || (this.#id !== undefined && state?.isChanged)
+    if (!state || (!isChanged && !this.#isAging)) return this.#saving
+    const plan: Plan = {
+      from: this.#savedId,
+      to: this.#id,
+      isLoggedOut: this.#isLoggedOut,
+      user: this.#user,
+      // A login form that is sent twice must not lose the basket. But what a logout ended never comes back.
+      fallback: this.#wasAnonymous && this.#id !== this.#savedId ? state.all() : undefined,
+      changes: state.take(),
+    }
+    const isRenewal = this.#isAging && plan.from === plan.to
+    this.#savedId = this.#id
+    this.#isLoggedOut = this.#isAging = false
+    const saving = Promise.resolve(this.#saving)
+      .then(() => this.#save(plan, isRenewal, !isChanged))
+      .finally(() => {
+        if (this.#saving === saving) this.#saving = undefined
+      })
+    this.#saving = saving
+    return saving
+  }
+
+  async #save(plan: Plan, isRenewal: boolean, mayFail: boolean): Promise<void> {
+    try {
+      if (!(await save(this.#keeper, plan))) return
+      if (!isRenewal || this.#id !== plan.to) this.announce()
+      else if (!this.#self.res.headersSent) this.#keeper.announce(plan.to)
+    } catch (error) {
+      // The browser keeps the cookie that it has.
+      this.#id = this.#savedId = this.#announcedId
+      if (!mayFail) throw asStoreFailure(error)
+      this.#self.context.site.report(asStoreFailure(error))
+    }
+  }
+
+  #open(): State {
+    if (this.#state) return this.#state
+    this.#self.context.vary('Cookie')
+    try {
+      const found = this.#hasCookies ? this.#keeper.find() : undefined
+      const data = dataOf(found?.record)
+      this.#id = this.#savedId = this.#announcedId = found?.id
+      this.#user = data?.user
+      this.#wasAnonymous = data?.user === undefined
+      this.#isAging = found?.isAging ?? false
+      this.#state = new State(data?.state)
+      return this.#state
+    } catch (error) {
+      throw asStoreFailure(error)
+    }
+  }
+
+  #begin(mustDiffer: boolean): string {
+    if (this.#self.res.headersSent) throw tooLateForCookie()
+    try {
+      this.#id = this.#keeper.createId(mustDiffer)
+    } catch (error) {
+      throw asStoreFailure(error)
+    }
+    this.noteChange()
+    return this.#id
+  }
+
+  get #hasCookies(): boolean {
+    return this.#self.context.requestHeader('cookie') !== undefined
+  }
+
+  get #keeper(): Keeper {
+    this.#knownKeeper ??= hostKeeperOf(this.#self) ?? new CookieKeeper(this.#home, this.#self)
+    return this.#knownKeeper
+  }
+}
