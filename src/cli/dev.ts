@@ -1,0 +1,76 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { html, type WebDyneError } from '../index.ts'
+import { displayPath, errorPage, isLocalAndUnproxied, placed, printError, publicMessage } from '../tooling/index.ts'
+import { ReloadChannel, SCRIPT_PATH, sendClient } from './reload/channel.ts'
+import { injectReload, isForDocument } from './reload/inject.ts'
+import { LiveSite } from './reload/live-site.ts'
+import { listenerOf, sendFailure } from './server/final.ts'
+import { SERVER_FLAGS, SERVER_HELP, serverOptionsOf } from './server/flags.ts'
+import { listen, urlOf } from './server/listen.ts'
+import { GracefulServer } from './server/server.ts'
+import { stopSignal } from './server/signals.ts'
+import { command, optionalOperand } from './shared/command.ts'
+
+const GRACE_SECONDS = 1
+
+const help = `Usage: webdyne dev [options] [ROOT]
+
+Serves a site while you work on it. The browser shows errors with their source, and reloads when you save.
+ROOT is the folder of pages. Default: $DOCUMENT_ROOT, as configured, else pages
+
+${SERVER_HELP}`
+
+function sendHtml(res: ServerResponse, status: number, markup: string): void {
+  res.removeHeader('Content-Length')
+  res.writeHead(status, { 'Content-Type': 'text/html; charset=utf-8', 'Cache-Control': 'no-store' }).end(markup)
+}
+
+/** A browser gets HTML, which can reload once the page is there or mended. */
+function sendReloadingFailure(res: ServerResponse, error: WebDyneError | undefined): void {
+  const text = error ? publicMessage(error) : 'Not Found'
+  if (res.headersSent || !res.req.headers.accept?.includes('text/html') || !isForDocument(res.req))
+    sendFailure(res, error)
+  else sendHtml(res, error?.status ?? 404, String(html`<!DOCTYPE html><title>${text}</title><h1>${text}</h1>`))
+}
+
+async function answer(live: LiveSite, channel: ReloadChannel, req: IncomingMessage, res: ServerResponse) {
+  if (req.url === SCRIPT_PATH) return sendClient(res)
+  await live.settled
+  const { site, fault } = live
+  if (isForDocument(req)) injectReload(req, res, channel.version)
+  // An event stream lasts too long to be blamed for all that is written meanwhile.
+  if (!req.headers.accept?.includes('event-stream')) res.once('close', live.watcher.beginRender())
+  if (site && !fault) listenerOf(site, sendReloadingFailure)(req, res)
+  else if (fault && isLocalAndUnproxied(req)) sendHtml(res, 500, errorPage(fault))
+  else sendReloadingFailure(res, fault)
+}
+
+export const dev = command({
+  name: 'webdyne dev',
+  help,
+  flags: SERVER_FLAGS,
+
+  async run(flags, operands) {
+    process.env.NODE_ENV ||= 'development'
+    const options = serverOptionsOf(flags, GRACE_SECONDS)
+    if (options.workers !== undefined) console.error('`webdyne dev` runs as one process, so `--workers` has no effect')
+    const channel = new ReloadChannel()
+    const live = new LiveSite({ root: optionalOperand(operands), conf: flags.conf }, () => channel.announce())
+    const { settings } = await live.start()
+    const report = (error: unknown): void => printError(placed(error))
+    process.on('unhandledRejection', report).on('uncaughtException', report)
+
+    const server = new GracefulServer((req, res) => void answer(live, channel, req, res), options)
+    channel.attach(server.http)
+    const signalled = stopSignal()
+    try {
+      const url = urlOf(options.host, await listen(server.http, options))
+      console.log(`Serving ${displayPath(settings.root)} at ${url}\nThe browser reloads when you save. Ctrl-C stops.`)
+      await signalled
+      return 0
+    } finally {
+      channel.close()
+      await server.stop(live)
+    }
+  },
+})

@@ -1,0 +1,119 @@
+import cluster, { type Worker } from 'node:cluster'
+import { createServer } from 'node:net'
+import { setTimeout } from 'node:timers/promises'
+import { counted } from '../shared/command.ts'
+import type { ServerOptions } from './flags.ts'
+import { listen, urlOf } from './listen.ts'
+import { CLOSE_MS } from './server.ts'
+import { stopSignal } from './signals.ts'
+
+/** What a worker sends once it listens. The cluster's own event is also raised by any server that a config starts. */
+export const READY = 'webdyne:ready'
+
+const FIRST_DELAY_MS = 100
+const MAX_DELAY_MS = 5000
+/** A worker that has lived this long is replaced without delay. */
+const STEADY_MS = 10_000
+const MAX_FAILED_STARTS = 5
+
+interface Life {
+  pid: number | undefined
+  /** False if it ended first. */
+  listening: Promise<boolean>
+  /** The exit code, or the signal. */
+  ended: Promise<number | string>
+}
+
+/** Keeps a number of worker processes running. It loads none of the site itself. */
+class Supervisor {
+  readonly #workers = new Set<Worker>()
+  readonly #stopping = new AbortController()
+
+  get isStopping(): boolean {
+    return this.#stopping.signal.aborted
+  }
+
+  fork(env: NodeJS.ProcessEnv = {}): Life {
+    const worker = cluster.fork(env)
+    this.#workers.add(worker)
+    const ended = new Promise<number | string>((resolve) => {
+      worker.once('exit', (code, signal) => resolve(signal ?? code))
+      // Other errors are those of writing to a worker that is on its way out.
+      worker.on('error', (error) => worker.process.pid === undefined && resolve(error.message))
+    }).finally(() => this.#workers.delete(worker))
+    const listened = new Promise<boolean>((resolve) => {
+      worker.on('message', (message) => message === READY && resolve(true))
+    })
+    return { pid: worker.process.pid, ended, listening: Promise.race([listened, ended.then(() => false)]) }
+  }
+
+  /** The first worker has flushed the cache, if that was asked for. */
+  forkAnother(): Life {
+    return this.fork({ WEBDYNE_STARTUP_CACHE_FLUSH: '0' })
+  }
+
+  /** Replaces the worker each time that it ends, until the server stops or its replacements keep failing to start. */
+  async keep(first: Life): Promise<void> {
+    let delay = 0
+    let failedStarts = 0
+    for (let life = first; ; life = this.forkAnother()) {
+      const bornAt = performance.now()
+      failedStarts = (await life.listening) ? 0 : failedStarts + 1
+      const cause = await life.ended
+      if (this.isStopping) return
+      const ended = `Worker ${life.pid} ended (${cause}).`
+      if (failedStarts === MAX_FAILED_STARTS)
+        return console.error(`${ended} It is not replaced, since ${failedStarts} in a row have failed to start.`)
+      const wasSteady = failedStarts === 0 && performance.now() - bornAt > STEADY_MS
+      delay = wasSteady ? 0 : Math.min(delay * 2 || FIRST_DELAY_MS, MAX_DELAY_MS)
+      console.error(`${ended} Another starts in ${delay} ms.`)
+      await setTimeout(delay, undefined, { signal: this.#stopping.signal }).catch(() => {})
+      if (this.isStopping) return
+    }
+  }
+
+  async stop(graceMs: number): Promise<void> {
+    this.#stopping.abort()
+    for (const worker of this.#workers) worker.process.kill('SIGTERM')
+    // A worker in an endless loop hears no signal, and would outlive this process.
+    await setTimeout(graceMs + CLOSE_MS + 1000, undefined, { ref: false })
+    this.kill()
+  }
+
+  kill(): void {
+    for (const worker of this.#workers) worker.process.kill('SIGKILL')
+  }
+}
+
+/** Settles the port before any worker asks, so that `--port 0` stays the same port when they are all replaced. */
+async function freePort(options: ServerOptions): Promise<number> {
+  const probe = createServer((socket) => socket.destroy())
+  const port = await listen(probe, options)
+  await new Promise((closed) => probe.close(closed))
+  return port
+}
+
+export async function superviseWorkers(
+  options: ServerOptions,
+  count: number,
+  argsFor: (port: number) => string[],
+): Promise<number> {
+  const port = await freePort(options)
+  cluster.setupPrimary({ args: argsFor(port) })
+  const supervisor = new Supervisor()
+  process.on('exit', () => supervisor.kill())
+  void stopSignal().then(() => supervisor.stop(options.graceMs))
+
+  // One goes ahead, so that a bad config is reported once, and what a site makes at its first start is made once.
+  const first = supervisor.fork()
+  if (!(await first.listening) || supervisor.isStopping) {
+    const cause = await first.ended
+    return supervisor.isStopping ? 0 : Number(cause) || 1
+  }
+  const lives = [first, ...Array.from({ length: count - 1 }, () => supervisor.forkAnother())]
+  const kept = Promise.all(lives.map((life) => supervisor.keep(life)))
+  await Promise.all(lives.map(({ listening }) => listening))
+  if (!supervisor.isStopping) console.log(`Serving ${urlOf(options.host, port)} with ${counted(count, 'worker')}`)
+  await kept
+  return supervisor.isStopping ? 0 : 1
+}

@@ -1,0 +1,47 @@
+import { basename, dirname, resolve } from 'node:path'
+import { type Options, type Settings, settle } from '../engine/options/index.ts'
+import { realPathOf } from '../engine/options/root.ts'
+import type { Config } from './config.ts'
+import { isInside, kindOfPath } from './paths.ts'
+
+export interface ProjectCall {
+  /** From the command line. A file stands for its folder, with that file as the default document. */
+  root?: string | undefined
+  /** The folder that is the root, if nothing else names one. */
+  fallbackRoot?: string
+  /** Whether `pages` counts as the root of what is in it, even with no config file. */
+  assumesPages?: boolean
+  /** What the command needs, whatever the config says. */
+  overrides?: Options
+}
+
+/** A site as the command line, the environment and the config file describe it, in that order of precedence. */
+export interface Project {
+  config: Config
+  settings: Settings
+  /** False if the root is only a guess. */
+  hasRoot: boolean
+}
+
+function fromRoot(root: string): Options {
+  const path = resolve(root)
+  return kindOfPath(path) === 'folder' ? { root: path } : { root: dirname(path), documentDefault: basename(path) }
+}
+
+export function projectOf(config: Config, { root, fallbackRoot, assumesPages, overrides }: ProjectCall): Project {
+  const { DOCUMENT_ROOT, DOCUMENT_DEFAULT } = process.env
+  const givenRoot = root ?? (DOCUMENT_ROOT || undefined)
+  const options: Options = {
+    ...config.options,
+    ...(DOCUMENT_DEFAULT && { documentDefault: DOCUMENT_DEFAULT.split(',').map((name) => name.trim()) }),
+    ...(givenRoot !== undefined && fromRoot(givenRoot)),
+    ...overrides,
+  }
+  const usual = settle(options)
+  if (options.root !== undefined || fallbackRoot === undefined) return { config, settings: usual, hasRoot: true }
+  // A config file that leaves `root` out has chosen the default.
+  if ((assumesPages || config.file) && isInside(usual.root, realPathOf(resolve(fallbackRoot))))
+    return { config, settings: usual, hasRoot: true }
+  // Nothing says that this folder is served, so no file in it is an asset.
+  return { config, settings: settle({ assets: false, ...options, root: fallbackRoot }), hasRoot: false }
+}

@@ -1,0 +1,69 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { decodeSource } from '../compiler/decode.ts'
+import { placed } from '../diagnostics/scripts.ts'
+import type { LoadedTemplate } from '../engine/instantiate.ts'
+import { assertRoot, type Settings } from '../engine/options/index.ts'
+import { Site } from '../engine/site.ts'
+import { dispatch } from '../http/dispatch.ts'
+import { expressApp } from '../http/express.ts'
+
+/** The middleware, for a command that is its host. */
+export interface RunningSite {
+  handle(req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): void
+  /** Hands a fault to `onError`. */
+  log(error: unknown, req?: IncomingMessage): void
+  close(): Promise<void>
+}
+
+const running = (site: Site): RunningSite => ({
+  handle(req, res, next) {
+    try {
+      dispatch(site, req, res, next)
+    } catch (error) {
+      next(error)
+    }
+  },
+  log: (error, req) => site.log(placed(error), req),
+  close: () => site.close(),
+})
+
+/** `onFile` hears of each page, include and module that a request reads, wherever it is. */
+export function openSite(settings: Settings, onFile?: (file: string) => void): RunningSite {
+  assertRoot(settings)
+  const site = new Site(settings, expressApp)
+  if (onFile) tellOfFiles(site, onFile)
+  return running(site)
+}
+
+function tellOfFiles({ templates, sources }: Site, onFile: (file: string) => void): void {
+  const [get, read] = [templates.get.bind(templates), sources.read.bind(sources)]
+  const tellOfModules = ({ modules }: LoadedTemplate) => [...modules.keys()].forEach(onFile)
+  templates.get = (file, ...rest) => {
+    onFile(file)
+    const template = get(file, ...rest)
+    if (template instanceof Promise) template.then(tellOfModules, () => {})
+    else tellOfModules(template)
+    return template
+  }
+  sources.read = (file, ...rest) => {
+    onFile(file)
+    return read(file, ...rest)
+  }
+}
+
+/**
+ * A site on which every URL leads to one file, even one that is private or outside the root. `bytes` stand in for the
+ * file's own. It has no error pages, so every failure goes to `next`. `path` is the file's own URL path.
+ */
+export function openPage(settings: Settings, file: string, bytes?: Buffer): RunningSite & { path: string } {
+  const text = bytes && decodeSource(bytes, file).text
+  const site = new Site({ ...settings, errorShow: false }, expressApp)
+  const { routes, templates } = site
+  const route = routes.routeOf(file)
+  const get = templates.get.bind(templates)
+  routes.find = () => route
+  routes.nearest = () => undefined
+  if (text !== undefined)
+    templates.get = (name, ...rest) => (name === route.file ? templates.fromString(text, name) : get(name, ...rest))
+  return { ...running(site), path: route.path.replace(/[^/]+/g, encodeURIComponent) }
+}
