@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { setMaxListeners } from 'node:events'
-import { type Page, WebDyneError } from '../../index.ts'
+import { type Extension, type Page, WebDyneError } from '../../index.ts'
 import type { Database } from './database.ts'
 import type { Dialect, Statement } from './drivers/driver.ts'
 import { notAFunction } from './errors.ts'
@@ -8,11 +8,14 @@ import type { Target, Transaction, Work } from './transaction.ts'
 import type { Row } from './types.ts'
 
 interface Frame {
-  database: Database
+  /** Not its database, which may be closed and opened again while code in the frame still runs. */
+  extension: Extension
   /** Stands for the request. */
   state: unknown
   isShared: boolean
   transaction: Transaction
+  /** Actions of several queries, which the commit must not cut in two. */
+  actions: Set<Promise<unknown>>
   outer: Frame | undefined
 }
 
@@ -25,7 +28,7 @@ interface Progress {
   impatience?: AbortSignal
 }
 
-/** Aborts on a timeout or at closing. A visitor who leaves does not undo a statement that stands alone. */
+/** Aborts only on a timeout. A visitor who leaves does not undo a statement that stands alone. */
 function impatienceOf(signal: AbortSignal): AbortSignal {
   const controller = new AbortController()
   setMaxListeners(0, controller.signal)
@@ -38,12 +41,14 @@ function impatienceOf(signal: AbortSignal): AbortSignal {
 /** A database as one call of a page sees it. */
 export class Client {
   readonly dialect: Dialect
+  readonly #extension: Extension
   readonly #database: Database
   readonly #self: Page
   readonly #frame = frames.getStore()
 
-  constructor(database: Database, self: Page) {
+  constructor(extension: Extension, database: Database, self: Page) {
     this.dialect = database.dialect
+    this.#extension = extension
     this.#database = database
     this.#self = self
   }
@@ -52,24 +57,42 @@ export class Client {
     return this.#target().query(statement)
   }
 
+  /** Keeps the transaction under way from committing before `action` has ended, even if it is not awaited. */
+  include<Result>(action: Promise<Result>): Promise<Result> {
+    const actions = this.#ownFrame()?.actions
+    actions?.add(action)
+    return action.finally(() => actions?.delete(action))
+  }
+
   transaction<Result>(work: () => Result): Promise<Awaited<Result>> {
     if (typeof work !== 'function') throw notAFunction()
     const { context } = this.#self
     const { state, isShared } = context
-    return this.#target().transact({
-      run: (transaction) =>
-        frames.run({ database: this.#database, state, isShared, transaction, outer: this.#frame }, work),
-      isSuccess: (thrown) => context.isRedirect(thrown),
-    })
+    const run = async (transaction: Transaction): Promise<Awaited<Result>> => {
+      const actions = new Set<Promise<unknown>>()
+      const frame = { extension: this.#extension, state, isShared, transaction, actions, outer: this.#frame }
+      try {
+        const result = await frames.run(frame, work)
+        await Promise.allSettled(actions)
+        return result
+      } catch (thrown) {
+        if (context.isRedirect(thrown)) await Promise.allSettled(actions)
+        throw thrown
+      }
+    }
+    return this.#target().transact({ run, isSuccess: (thrown) => context.isRedirect(thrown) })
+  }
+
+  #target(): Target {
+    return this.#ownFrame()?.transaction ?? this.#outside
   }
 
   /** Async context can reach another request through a shared callback, so the owner is checked too. */
-  #target(): Target {
+  #ownFrame(): Frame | undefined {
     const { state, isShared } = this.#self.context
     for (let frame = this.#frame; frame; frame = frame.outer)
-      if (frame.database === this.#database && frame.state === state && frame.isShared === isShared)
-        return frame.transaction
-    return this.#outside
+      if (frame.extension === this.#extension && frame.state === state && frame.isShared === isShared) return frame
+    return undefined
   }
 
   /** Each statement follows the request's earlier writes, also those that were not awaited. */

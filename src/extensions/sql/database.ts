@@ -13,6 +13,9 @@ import { until } from './waiting.ts'
 /** How long closing waits for statements that are under way, in milliseconds. */
 const GRACE = 1000
 
+/** A request's own timeout, which names the place in the page, should come first. */
+const limitAfter = (timeout: number): number => Math.min(timeout + 100, 2 ** 31 - 1)
+
 /** One database: opened and set up on first use, with a limit on every wait. */
 export class Database {
   readonly dialect: Dialect
@@ -45,8 +48,11 @@ export class Database {
     after?: Promise<unknown>,
     stop?: AbortSignal,
   ): Promise<Awaited<Result>> {
-    return this.#limited<Awaited<Result>>(this.#timeout, stop, async (signal) =>
-      inTransaction(await this.#whenReady(signal, after), work, outside, signal, false),
+    return this.#limited(
+      this.#timeout,
+      stop,
+      async (signal): Promise<Awaited<Result>> =>
+        await inTransaction(await this.#whenReady(signal, after), work, outside, signal, false),
     )
   }
 
@@ -109,7 +115,7 @@ export class Database {
     stop?.throwIfAborted()
     const controller = new AbortController()
     const abort = (): void => controller.abort(stop?.reason)
-    const timer = timeout && setTimeout(() => controller.abort(tookTooLong(timeout)), timeout).unref()
+    const timer = timeout && setTimeout(() => controller.abort(tookTooLong(timeout)), limitAfter(timeout)).unref()
     if (stop) setMaxListeners(0, stop)
     stop?.addEventListener('abort', abort)
     try {

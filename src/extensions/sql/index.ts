@@ -42,7 +42,7 @@ export function sql(options: SqlOptions = {}): Extension {
     const key = location ? '' : dataDir
     const database = databases.get(key) ?? new Database(location ?? defaultLocation(dataDir), options.setup, timeout)
     databases.set(key, database)
-    return new Client(database, self)
+    return new Client(extension, database, self)
   }
 
   function query(self: Page, literals: readonly string[], values: readonly unknown[]) {
@@ -67,7 +67,7 @@ export function sql(options: SqlOptions = {}): Extension {
     },
   }
 
-  return {
+  const extension: Extension = {
     name: 'sql',
     members,
     tags: {
@@ -87,4 +87,5 @@ export function sql(options: SqlOptions = {}): Extension {
       await Promise.all(open.map((database) => database.close()))
     },
   }
+  return extension
 }

@@ -21,7 +21,7 @@ export interface Plan {
 /** Stands for a value while the text is read. SQL cannot hold it. */
 const HOLE = '\0'
 
-const STRING = /'(?:[^']|'')*'/.source
+const STRING = /'[^']*(?:''[^']*)*'/.source
 const WORD = /[\p{L}_][\p{L}\p{N}_$]*/u.source
 const IN_LIST = /(?:not\s+)?in\s*(?:\(\s*\0\s*\)|\0)/.source
 

@@ -11,10 +11,16 @@ const REFUSALS: Record<string, Refusal | undefined> = {
 
 export const cannotConnect = (cause: unknown) => unreachable('the PostgreSQL server', cause)
 
-/** By SQLSTATE. Only the server's own errors have a severity. */
+/** Only the server's own errors have a severity. */
+export function isLost(error: unknown): boolean {
+  const { code = '', severity } = error as Record<string, string | undefined>
+  return !severity || /^(?:08(?!P01)|57P)/.test(code)
+}
+
+/** By SQLSTATE. */
 export function translated(error: unknown): Error {
-  const { code = '', severity, where = '' } = error as Record<string, string | undefined>
-  if (!severity || /^(?:08|57P)/.test(code)) return cannotConnect(error)
+  const { code = '', where = '' } = error as Record<string, string | undefined>
+  if (isLost(error)) return cannotConnect(error)
   if (code.startsWith('40')) return conflict(error)
   if (!code.startsWith('22')) return refused(REFUSALS[code] ?? 'failed', error)
   // The context names the parameter that could not be read as its type. 2201W and 2201X are a negative limit or offset.

@@ -4,7 +4,7 @@ import type { Row } from '../types.ts'
 import { fromInteger, parseTimestamp } from '../values.ts'
 import { until } from '../waiting.ts'
 import type { Driver, Session, Statement } from './driver.ts'
-import { cannotConnect, translated } from './postgres-errors.ts'
+import { cannotConnect, isLost, translated } from './postgres-errors.ts'
 
 /** Any number will do, if every process uses the same. */
 const SETUP_LOCK = 0x77_65_62_64_79_6en
@@ -31,6 +31,7 @@ class Lease implements Session {
   readonly #cancel: () => Promise<void>
   #pending = 0
   #isInTransaction = false
+  #isLost = false
 
   constructor(client: Pg.PoolClient, cancel: () => Promise<void>) {
     this.#client = client
@@ -43,6 +44,7 @@ class Lease implements Session {
       const { rows } = await this.#client.query(text, [...values])
       return isScript ? [] : rows
     } catch (error) {
+      this.#isLost ||= isLost(error)
       throw translated(error)
     } finally {
       this.#pending--
@@ -63,7 +65,7 @@ class Lease implements Session {
     }
     if (this.#isInTransaction)
       await until(AbortSignal.timeout(CANCEL_TIMEOUT), this.command('rollback')).catch(() => {})
-    this.#client.release(this.#isInTransaction)
+    this.#client.release(this.#isInTransaction || this.#isLost)
   }
 }
 

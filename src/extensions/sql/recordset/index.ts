@@ -38,7 +38,8 @@ export function recordsetOf<Result>(
       if (given !== undefined && (typeof given !== 'object' || given === null))
         throw badOption(action.name, 'values', 'an object')
       if (isWrite) beginWrite()
-      return action(await Table.open(connect(), settings), self, given)
+      const client = connect()
+      return client.include(Table.open(client, settings).then((table) => action(table, self, given)))
     })
 
   return {
