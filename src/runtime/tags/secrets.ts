@@ -5,7 +5,7 @@ export const MASK = '********'
 const SECRET_PART =
   /pass(?!enger)|secret|token|cookie|credential|session|private|signature|authoriz|authoris|authentic|bearer|[cx]srf|jwt|(?:api|access)key/
 const SECRET_WORD =
-  /^(?:o?auth|creds?|(?!mon|tur|hoc)\w*keys?|\w*pwd?|pin|t?otp|sid|sess|sig|salt|hash|dsn|cert|pat|ssn|iban|card|cc|cv[cv]|webhook)$/
+  /^(?:o?auth|creds?|(?!(?:mon|tur|hoc)key)\w*keys?|\w*pwd?|pin|t?otp|sid|sess|sig|salt|hash|dsn|cert|pat|ssn|iban|card|cc|cv[cv]|webhook)$/
 
 /** Whether the name of a parameter, header, variable or option suggests that its value is secret. */
 export function isSecretName(name: string): boolean {
@@ -15,7 +15,7 @@ export function isSecretName(name: string): boolean {
 
 /** A private key, a JSON Web Token, or the value of an `Authorization` header. */
 const SECRET_VALUE = /PRIVATE KEY-----|(?<![\w-])eyJ[\w-]{8,}\.[\w-]+\.|^(?:Bearer|Basic) [\w+/=.~-]+$/
-const URL_CREDENTIALS = /(?<=:\/\/)(?:[^\s/]{1,500}|[^\s/:@]{0,100}:[^\s@]{1,500})(?=@)/g
+const URL_CREDENTIALS = /(?<=:\/\/)(?:[^\s/]{1,500}|[^\s/:@]{0,100}:(?:(?!:\/\/)[^\s@]){1,500})(?=@)/g
 /** `name=` in a query or a connection string, and `"name":` in JSON. */
 const PAIR_START = /(?<![\w%.[\]+-])([\w%.[\]+-]+)(?:=|"\s*:\s*)/g
 const PAIR_VALUE = /"(?:[^"\\]|\\.)*"?|'[^']*'?|[^&;]*/y

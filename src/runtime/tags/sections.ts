@@ -2,8 +2,10 @@ import { Output } from '../../html/output.ts'
 import { toArray, toText } from '../../html/values.ts'
 import type { PartialRequest } from '../request/partial.ts'
 import type { Scope } from '../scope.ts'
-import type { Wait } from '../steps.ts'
+import { after, type Wait } from '../steps.ts'
 import type { Render } from '../template.ts'
+import { closeForm } from './document.ts'
+import { forgetControls } from './forms.ts'
 
 export interface Section {
   force: boolean
@@ -59,11 +61,23 @@ export function maySectionRun({ run, unit }: Scope, { force, oob }: Section): bo
   return oob || (unit.isInSection ? force : !fragments.isAnswered)
 }
 
-const wordsOf = (value: unknown): string[] => toArray(value).flatMap((item) => toText(item).match(/[^\s,]+/g) ?? [])
+const wordsOf = (value: unknown): string[] => toArray(value).flatMap((item) => toText(item).match(/[^\s,|]+/g) ?? [])
 
 function allowsMethod(method: unknown, actual: string): boolean {
   const allowed = wordsOf(method).map((word) => word.toUpperCase())
   return method === undefined || allowed.includes(actual) || (actual === 'HEAD' && allowed.includes('GET'))
+}
+
+/** The markup around a fragment is not sent, so its forms and controls do not count here. */
+function renderFragment(out: Output, scope: Scope, render: Render): Wait {
+  const { run } = scope
+  const { isFormOpen } = run
+  run.isFormOpen = false
+  forgetControls(run)
+  return after(render(out, scope), (): undefined => {
+    closeForm(out, scope)
+    run.isFormOpen = isFormOpen
+  })
 }
 
 export function section(
@@ -80,7 +94,7 @@ export function section(
   if (!run.fragments) return force || isAllowed ? render(out, scope) : undefined
   const targets = target === undefined ? undefined : wordsOf(target).map((id) => id.replace(/^#/, ''))
   const own = isAllowed && (oob || !unit.isInSection) ? run.fragments.claim(targets, oob) : undefined
-  if (own) return render(own, scope.in(unit.but({ isInSection: true })))
+  if (own) return renderFragment(own, scope.in(unit.but({ isInSection: true })), render)
   // Inside a section that fired, this is markup as in a full page. Outside, it may hold the section that should fire.
   return force && (unit.isInSection || holdsSections) ? render(out, scope) : undefined
 }

@@ -120,7 +120,8 @@ export function controlTag(own: readonly string[], write: (control: Control) => 
     generate(tag, gen, siblings) {
       gen.raw('{')
       write(new Control(gen, tag, siblings, attributes))
-      gen.raw('}')
+      // With its semicolon, a long form does not look like one chained expression to the depth guard.
+      gen.line('}')
     },
   }
 }
