@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { request } from 'node:http'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -18,6 +18,9 @@ const MULTIPART = 'multipart/form-data; boundary=boundary'
 const partHead = (parameters) => `--boundary\r\nContent-Disposition: form-data; ${parameters}\r\n\r\n`
 const FILE = { type: MULTIPART, head: partHead('name="f"; filename="big.bin"'), tail: '\r\n--boundary--\r\n' }
 
+const PAGE = `__PERL__
+export const before = (self) => self.upload('f').saveAs(process.env.TMPDIR + '/saved')`
+
 const CASES = [
   { name: 'file, accepted and saved', ...FILE, maxFileMib: BODY_MIB, status: 200 },
   { name: 'file past uploads.maxFileSize', ...FILE, maxFileMib: 10, status: 413 },
@@ -27,17 +30,9 @@ const CASES = [
 
 async function serve(maxFileMib) {
   const { default: express } = await import('express')
-  const { readBody } = await import('../dist/http/body/index.js')
-  const limits = { postMax: 512 * 1024, uploads: { maxFileSize: maxFileMib * MIB, maxFiles: 10 } }
-  const app = express().post('/', async (req, res) => {
-    try {
-      const { uploads } = await readBody(req, res, limits)
-      await uploads[0].upload.saveAs(join(tmpdir(), 'saved'))
-      res.end()
-    } catch (error) {
-      res.status(error.status ?? 500).end(error.message)
-    }
-  })
+  const { webdyne } = await import('../dist/index.js')
+  const pages = webdyne({ root: join(tmpdir(), 'pages'), uploads: { maxFileSize: maxFileMib * MIB }, errorShow: false })
+  const app = express().use(pages, (error, _req, res, _next) => res.status(error.status).end(error.message))
   const server = app.listen(0, '127.0.0.1', () => {
     process.send({ port: server.address().port, before: process.memoryUsage.rss() })
   })
@@ -59,16 +54,18 @@ async function send(port, { type, head, tail }) {
   return { status: res.statusCode, message: await text(res) }
 }
 
-/** Each case gets a new process, so its figure includes loading the multipart parser. */
+/** Each case gets a new process, so its figure includes compiling the page and loading the multipart parser. */
 async function measure(testCase) {
   const folder = mkdtempSync(join(tmpdir(), 'webdyne-bench-'))
+  mkdirSync(join(folder, 'pages'))
+  writeFileSync(join(folder, 'pages/index.psp'), PAGE)
   const server = fork(new URL(import.meta.url), [testCase.maxFileMib], { env: { ...process.env, TMPDIR: folder } })
   try {
     const [{ port, before }] = await once(server, 'message')
     const { status, message } = await send(port, testCase)
     assert.equal(status, testCase.status, message)
     await sleep(500)
-    assert.deepEqual(readdirSync(folder), status === 200 ? ['saved'] : [])
+    assert.deepEqual(readdirSync(folder), status === 200 ? ['pages', 'saved'] : ['pages'])
     if (status === 200) assert.equal(statSync(join(folder, 'saved')).size, BODY_MIB * MIB)
     server.send('peak')
     const [{ peak }] = await once(server, 'message')

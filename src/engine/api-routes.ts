@@ -14,17 +14,43 @@ export interface ApiMatch {
 const MENTIONS_API = /<api[\s/]|data-webdyne-api\b/i
 const matchers = new WeakMap<Manifest, PatternMatcher[]>()
 
-/** `rest` is the path below the page's own, and `path` the whole of it. A pattern may spell either. */
-export function matchApi(manifest: Manifest, rest: string, path: string, method: string): ApiMatch | undefined {
+/** `rest` is the path below the page's own, and `path` the whole of it. `isExact` says that the path names the page. */
+export interface ApiPath {
+  rest: string
+  path: string
+  isExact: boolean
+}
+
+type RouteParams = { readonly params?: Record<string, string> | undefined }
+
+const segmentsOf = (path: string): string[] => path.split('/').filter(Boolean)
+
+/** Whether the pattern starts with the page's own path. `/:id` in `shop.psp` does not, and must not take `shop` for an id. */
+function spellsOwnPath(pattern: string, { rest, path }: ApiPath, { params = {} }: RouteParams): boolean {
+  const own = segmentsOf(path).length - segmentsOf(rest).length
+  const literal = segmentsOf(pattern)
+    .slice(0, own)
+    .filter((segment) => !/^[:*{]/.test(segment))
+  return literal.length >= own - Object.keys(params).length
+}
+
+export function matchApi(manifest: Manifest, at: ApiPath, method: string, route: RouteParams): ApiMatch | undefined {
+  // At its own path, a page with markup shows that, and leaves to an `<api>` only another method that it names.
+  const isPageFirst = at.isExact && manifest.hasContent
+  if (isPageFirst && (method === 'GET' || method === 'HEAD')) return undefined
   const tests = matchers.get(manifest) ?? manifest.apis.map(({ pattern }) => matcherOf(pattern))
   matchers.set(manifest, tests)
   const allow = new Set<string>()
-  for (const [index, { methods }] of manifest.apis.entries()) {
-    const values = tests[index](rest) ?? tests[index](path)
-    if (values && (!methods || methods.includes(method))) return { index, values, allow: [] }
-    if (values) for (const each of methods ?? []) allow.add(each)
+  let firstValues: ApiMatch['values'] | undefined
+  for (const [index, { pattern, methods }] of manifest.apis.entries()) {
+    const test = tests[index]
+    const values = test(at.rest) ?? (spellsOwnPath(pattern, at, route) ? test(at.path) : undefined)
+    if (!values) continue
+    if (methods ? methods.includes(method) : !isPageFirst) return { index, values, allow: [] }
+    firstValues ??= values
+    for (const each of methods ?? []) allow.add(each)
   }
-  return allow.size > 0 ? { index: undefined, values: {}, allow: [...allow] } : undefined
+  return firstValues && !isPageFirst ? { index: undefined, values: firstValues, allow: [...allow] } : undefined
 }
 
 /** Finds the page whose `<api>` answers a path that names no file. None of a page's code runs for this. */
@@ -44,7 +70,7 @@ export class ApiRoutes {
       const found = { route, rest: route.rest }
       try {
         const manifest = this.#manifestOf(route.file, time)
-        const match = manifest && matchApi(manifest, route.rest, path, method)
+        const match = manifest && matchApi(manifest, { rest: route.rest, path, isExact: false }, method, route)
         if (match?.index !== undefined) return found
         if (match) otherMethod ??= found
       } catch {
@@ -54,6 +80,16 @@ export class ApiRoutes {
       }
     }
     return otherMethod
+  }
+
+  /** Whether the page would answer as an API, for a request that is refused before the page is loaded. */
+  answers(route: RouteParams & { file: string }, at: ApiPath, method: string, time: number): boolean {
+    try {
+      const manifest = this.#manifestOf(route.file, time)
+      return manifest !== undefined && matchApi(manifest, at, method, route) !== undefined
+    } catch {
+      return false
+    }
   }
 
   #manifestOf(file: string, time: number): Manifest | undefined {

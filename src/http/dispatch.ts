@@ -43,7 +43,11 @@ function finish(visit: Visit, req: IncomingMessage, res: ServerResponse, next: N
 /** Reads the body, and serves the page. */
 function answerPage(visit: Visit, req: IncomingMessage, res: ServerResponse, purpose: Purpose): Maybe<Answer> {
   const { site, exchange } = visit
+  const noteApi = (): void => {
+    if (purpose.api) visit.isApi ||= site.apiRoutes.answers(exchange.route, purpose.api, exchange.method, exchange.time)
+  }
   const refuse = (error: unknown): Maybe<Answer> => {
+    noteApi()
     visit.refusal = placed(error)
     return visit.serve(purpose)
   }
@@ -53,6 +57,7 @@ function answerPage(visit: Visit, req: IncomingMessage, res: ServerResponse, pur
   } catch (error) {
     // No extension may act on such a request.
     discardBody(req, res)
+    noteApi()
     return visit.guarded(() => {
       throw error
     })

@@ -1,7 +1,6 @@
 import type { IncomingHttpHeaders, ServerResponse } from 'node:http'
 import { setImmediate } from 'node:timers/promises'
-import { badArgument } from '../diagnostics/run-errors.ts'
-import { isNavigation } from '../runtime/request/partial.ts'
+import { isNavigation, wantsDocument } from '../runtime/request/partial.ts'
 import { whenResponseEnds } from './body/response-end.ts'
 import { formatEvent } from './event-format.ts'
 
@@ -23,7 +22,7 @@ export function acceptsEvents(headers: IncomingHttpHeaders): boolean {
   const { accept } = headers
   if (!accept || !/event-stream/i.test(accept)) return false
   // The SSE extension of htmx 4 adds the type to every request, even one for a whole page.
-  if (isNavigation(headers)) return false
+  if (isNavigation(headers) || wantsDocument(headers)) return false
   return accept.split(',').some((range) => {
     const [type, ...parameters] = range.split(';').map((part) => part.trim().toLowerCase())
     return type === 'text/event-stream' && !parameters.some((parameter) => /^q=0(?:\.0*)?$/.test(parameter))
@@ -34,7 +33,7 @@ export function acceptsEvents(headers: IncomingHttpHeaders): boolean {
 export function sendEvents(res: ServerResponse, events: Events, options: EventOptions): Promise<void> {
   const { signal, keepAliveMs = 15_000, onLateError } = options
   return new Promise((resolve, reject) => {
-    const iterator = iteratorOf(events)
+    const iterator = Symbol.asyncIterator in events ? events[Symbol.asyncIterator]() : events[Symbol.iterator]()
     let isOver = false
     let onDrain: (() => void) | undefined
     writeHead(res)
@@ -113,14 +112,6 @@ export function sendEvents(res: ServerResponse, events: Events, options: EventOp
       },
     )
   })
-}
-
-function iteratorOf(events: Events): AsyncIterator<unknown> | Iterator<unknown> {
-  if (typeof events === 'object' && events !== null) {
-    if (Symbol.asyncIterator in events) return events[Symbol.asyncIterator]()
-    if (Symbol.iterator in events) return events[Symbol.iterator]()
-  }
-  throw badArgument('The `sse` handler', 'a generator, as in `async function* sse(self)`')
 }
 
 function writeHead(res: ServerResponse): void {

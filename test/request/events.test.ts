@@ -169,8 +169,3 @@ test('HEAD does not run the generator', async () => {
   expect((await fetch((await stream(generate)).url, { method: 'HEAD' })).status).toBe(200)
   expect(state.res).toBeUndefined()
 })
-
-test('a handler that is no generator fails before anything is sent', async () => {
-  const response = await fetch((await stream(() => 'text')).url)
-  expect([response.status, (await response.json()).code]).toEqual([500, 'bad-argument'])
-})

@@ -3,6 +3,7 @@ import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors
 import { matcherOf } from '../api-pattern.ts'
 import { hoistedFunction } from '../generate/functions.ts'
 import type { Generator } from '../generate/generator.ts'
+import type { Js } from '../generate/page-state.ts'
 import type { Attribute, TagNode } from '../tree.ts'
 import { attributeOf, expressionOf, literalText, requireLiteral, requireLiterals } from './attributes.ts'
 import { handlerOf, holdsCode } from './call.ts'
@@ -57,6 +58,12 @@ function patternOf(gen: Generator, tag: TagNode): string {
   return pattern
 }
 
+/** Inline code sees `match`, unless the code section has something of that name. */
+function apiHandler(gen: Generator, tag: TagNode): Js {
+  const handler = handlerOf(gen, tag, handlerAttribute(tag))
+  return tag.code && !gen.page.names.has('match') ? `($$self, match) => (${handler})($$self, match)` : handler
+}
+
 export const api: TagDefinition = {
   attributes: [...DESTINATION, ...'pattern option handler method perl pretty canonical require import file'.split(' ')],
   content: (tag) => (holdsCode(tag) && !attributeOf(tag, 'handler') ? 'code' : 'none'),
@@ -68,14 +75,7 @@ export const api: TagDefinition = {
     const route = { at: tag.at, pattern: patternOf(gen, tag), methods: methodsOf(gen, tag) }
     const { js } = hoistedFunction(gen, tag.at, (inner) => {
       const destination = expressionOf(inner, attributeOf(tag, ...DESTINATION))
-      inner.call(
-        tag.at,
-        'api',
-        `${tag.at}`,
-        handlerOf(inner, tag, handlerAttribute(tag)),
-        destination,
-        jsonOptions(inner, tag),
-      )
+      inner.call(tag.at, 'api', `${tag.at}`, apiHandler(inner, tag), destination, jsonOptions(inner, tag))
     })
     manifest.apis.push(route)
     apiRenders.push(js)

@@ -1,8 +1,10 @@
+import { METHODS } from 'node:http'
+import { badAttribute } from '../../diagnostics/compile-errors.ts'
 import { innerFunction } from '../generate/functions.ts'
 import { all, type Generator } from '../generate/generator.ts'
 import { writeNodes } from '../generate/nodes.ts'
 import type { TagNode } from '../tree.ts'
-import { attributeOf, expressionOf, flagOf, settingsOf } from './attributes.ts'
+import { attributeOf, expressionOf, flagOf, literalText, settingsOf } from './attributes.ts'
 import { CALL_ATTRIBUTES, holdsCode, writeCall } from './call.ts'
 import type { TagDefinition } from './index.ts'
 import { findTag, KEPT_ATTRIBUTES, writeKept } from './kept.ts'
@@ -12,6 +14,16 @@ function writeContent(gen: Generator, tag: TagNode): void {
   const handler = attributeOf(tag, 'handler')
   if (handler || tag.code) writeCall(gen, tag, handler, flagOf(gen, tag, 'hidden'))
   else writeNodes(gen, tag.children)
+}
+
+/** A section with any other `method` would never fire, and say nothing of why. */
+function checkMethod(gen: Generator, tag: TagNode): void {
+  const attribute = attributeOf(tag, 'method')
+  if (!attribute) return
+  const items = attribute.value.kind === 'list' ? attribute.value.items : [attribute.value]
+  const words = items.flatMap((item) => literalText(item)?.match(/[^\s,|]+/g) ?? [])
+  if (words.some((word) => !METHODS.includes(word.toUpperCase())))
+    throw badAttribute(gen.spot(attribute.at), 'method', 'an HTTP method', 'Name a function with `handler`.')
 }
 
 export const htmx: TagDefinition = {
@@ -29,6 +41,7 @@ export const htmx: TagDefinition = {
   generate(tag, gen) {
     gen.page.manifest.hasSections = true
     listRequire(gen, tag)
+    checkMethod(gen, tag)
     const section = gen.page.name('h')
     const flags = { force: flagOf(gen, tag, 'force'), oob: flagOf(gen, tag, 'oob') }
     gen.line(

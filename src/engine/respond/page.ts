@@ -1,16 +1,16 @@
 import { methodNotAllowed } from '../../diagnostics/chain-errors.ts'
-import { placed } from '../../diagnostics/scripts.ts'
 import { Output } from '../../html/output.ts'
 import type { Assembly } from '../../runtime/assembly.ts'
-import { handler } from '../../runtime/handlers.ts'
 import { Leave } from '../../runtime/leave.ts'
-import { PARTIAL_VARY, TARGET_VARY } from '../../runtime/request/partial.ts'
+import { mergeVary } from '../../runtime/request/messages.ts'
+import { acceptsHtml, PARTIAL_VARY, TARGET_VARY } from '../../runtime/request/partial.ts'
 import { Scope } from '../../runtime/scope.ts'
 import { type Steps, wait } from '../../runtime/steps.ts'
 import { type ApiMatch, matchApi } from '../api-routes.ts'
 import type { PreparedPage } from '../pages.ts'
 import { type Answer, content } from './answer.ts'
-import { callHook, renderDocument, withHook } from './document.ts'
+import { renderDocument, withHook } from './document.ts'
+import { answerEvents } from './events.ts'
 import { finishHtml, needsFinishing } from './finish.ts'
 import { chooserOf } from './hooks.ts'
 import { askCacheHandler, renderKeptDocument } from './kept.ts'
@@ -21,29 +21,26 @@ const PAGE_VARY = PARTIAL_VARY.join(', ')
 const SECTIONS_VARY = [...PARTIAL_VARY, ...TARGET_VARY].join(', ')
 
 function apiMatchOf(visit: Visit, { template: { manifest } }: PreparedPage, { api }: Purpose): ApiMatch | undefined {
-  // At its own path, a page with nothing else to show answers for the pattern `/`.
-  if (!api || (api.isExact && manifest.hasContent)) return undefined
-  const match = matchApi(manifest, api.rest, api.path, visit.exchange.method)
+  if (!api) return undefined
+  const { exchange } = visit
+  const match = matchApi(manifest, api, exchange.method, exchange.route)
   if (!match && !api.isExact) throw new Leave({ kind: 'not-found' })
   visit.isApi = match !== undefined
-  if (match) visit.exchange.setMatch(match.values)
-  if (!match || match.index !== undefined) return match
-  visit.exchange.res.setHeader('Allow', match.allow.join(', '))
-  throw methodNotAllowed()
+  if (match) exchange.setMatch(match.values)
+  return match
 }
 
-function* answerApi(scope: Scope, page: PreparedPage, index: number): Steps<Answer> {
+function* answerApi(scope: Scope, page: PreparedPage, { index, allow }: ApiMatch): Steps<Answer> {
+  if (index === undefined) {
+    scope.run.exchange.res.setHeader('Allow', allow.join(', '))
+    throw methodNotAllowed()
+  }
   const out = new Output()
   yield* wait(page.template.apis[index](out, scope))
   if (out.size > 0) return content('json', out)
   const { res } = scope.run.exchange
   if (res.statusCode === 200) res.statusCode = 204
   return { kind: 'empty' }
-}
-
-function* answerEvents(scope: Scope, { name, at }: { name: string; at: number }): Steps<Answer> {
-  const events = yield* wait(callHook(scope, at, (self) => handler(scope, name)(self)))
-  return { kind: 'events', events: events as Iterable<unknown>, place: (error) => placed(error, scope.spot(at)) }
 }
 
 /** Runs a page: the layouts' `before`, its own, and then its API, its events or its markup. */
@@ -67,13 +64,11 @@ export function* servePage(visit: Visit, page: PreparedPage, purpose: Purpose): 
   const { sse, cache } = manifest.flags
   exchange.cacheKey = purpose.asErrorPage ? false : undefined
   exchange.ttl = flags.ttl
-  if (api?.index !== undefined) return yield* answerApi(scope, page, api.index)
-  if (
-    sse &&
-    purpose.wantsEvents &&
-    !(exchange.partial && assembly.hasSections && exchange.req.headers.accept?.includes('text/html'))
-  )
-    return yield* answerEvents(scope, sse)
+  if (api) return yield* answerApi(scope, page, api)
+  const stream = purpose.wantsEvents ? sse : undefined
+  // htmx 4's SSE extension accepts both kinds of answer on every request, so a section that fires comes first.
+  const prefersSections = stream && exchange.partial && assembly.hasSections && acceptsHtml(exchange.req.headers)
+  if (stream && !prefersSections) return yield* answerEvents(scope, stream)
   if ((cache || flags.cache) && !purpose.asErrorPage) yield* askCacheHandler(site, scope, cache, flags.cache)
 
   const isKept = flags.static && exchange.cacheKey !== false
@@ -83,8 +78,9 @@ export function* servePage(visit: Visit, page: PreparedPage, purpose: Purpose): 
   const isHtml = template.type === 'html'
   const hasSections = assembly.hasSections || rendered.isFragment
   const vary = hasSections ? SECTIONS_VARY : isHtml ? PAGE_VARY : undefined
-  const fullVary = sse ? `${vary ?? ''}, Accept` : vary
+  const fullVary = sse ? mergeVary(vary, 'Accept') : vary
   if (!rendered.body) {
+    if (stream) return yield* answerEvents(scope, stream)
     if (exchange.status === 200) exchange.res.statusCode = 204
     return { kind: 'empty', vary: fullVary }
   }

@@ -33,6 +33,12 @@ export const isHtmxRequest = (headers: IncomingHttpHeaders): boolean =>
 export const isNavigation = (headers: IncomingHttpHeaders): boolean =>
   isSet(headers['hx-boosted']) || isSet(headers['hx-history-restore-request'])
 
+export const acceptsHtml = (headers: IncomingHttpHeaders): boolean => /text\/html/i.test(headers.accept ?? '')
+
+/** Whether htmx 4 wants a document to select from or to fill the body with. A body that asks for itself is connecting. */
+export const wantsDocument = (headers: IncomingHttpHeaders): boolean =>
+  headers['hx-request-type'] === 'full' && acceptsHtml(headers) && !/^body(?:#|$)/.test(String(headers['hx-source']))
+
 export function partialOf(headers: IncomingHttpHeaders): PartialRequest | undefined {
   const isHtmx = isSet(headers['hx-request'])
   if (!isHtmx && !isSet(headers['x-alpine-request'])) return undefined
