@@ -9,10 +9,10 @@ const isRecord = (value: unknown): value is Fields =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
 /** All values of a parameter, from the source that wins in `params`: the route, else the body, else the query. */
-function valuesOf(self: Page, name: string, query: URLSearchParams): unknown[] {
+function valuesOf(self: Page, name: string, inQuery: number): unknown[] {
   const last = self.params[name]
-  if (last !== (self.form[name] ?? self.query[name])) return [last]
-  return self.multiParam(name).slice(name in self.form ? query.getAll(name).length : 0)
+  if (last !== (self.form[name] ?? self.query[name]) || self.filename().includes(`[${name}]`)) return [last]
+  return name in self.form ? self.multiParam(name).slice(inQuery) : self.multiParam(name).slice(0, inQuery)
 }
 
 /** A JSON body's fields keep their types. None hides what `params` shows, which a guard may have checked. */
@@ -23,12 +23,14 @@ function jsonFields({ body, params, form }: Page): Fields {
 
 function inputOf(self: Page, schema: Schema, json: Fields): Fields {
   const kinds = kindsOf(schema)
-  const query = new URLSearchParams(/\?.*/s.exec(self.req.url)?.[0])
+  const inQuery = new Map<string, number>()
+  for (const [name] of new URLSearchParams(/\?.*/s.exec(self.req.url)?.[0]))
+    inQuery.set(name, (inQuery.get(name) ?? 0) + 1)
   const input: Fields = Object.create(null)
   if (self.body === undefined) for (const [name, kind] of kinds) if (kind === 'list') input[name] = []
   for (const [name, last] of Object.entries(self.params)) {
     const kind = kinds.get(name)
-    const values = valuesOf(self, name, query)
+    const values = valuesOf(self, name, inQuery.get(name) ?? 0)
     input[name] = (kind ? kind !== 'single' : values.length > 1) ? values : last
   }
   Object.assign(input, json)

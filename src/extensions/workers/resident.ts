@@ -119,7 +119,8 @@ export class Resident {
       this.#job = undefined
       job.resolve(answer)
       if (this.#isLeaving) this.#endInput()
-      this.#owner.answered()
+      // After the rest of this chunk, so that nonsense behind the answer does not fail the next call.
+      queueMicrotask(() => this.#owner.answered())
     } else this.#fail(nonsense(this.#owner.name, line))
   }
 
