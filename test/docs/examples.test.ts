@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { importModule } from '../../src/engine/modules/index.ts'
@@ -54,6 +54,7 @@ const patternOf = (text) =>
   )
 
 async function optionsIn(dir, files) {
+  symlinkSync(join(PROJECT, 'node_modules'), join(dir, 'node_modules'))
   if (!files['../webdyne.config.ts']) return {}
   const file = join(dir, 'webdyne.config.ts')
   const { root: _root, ...options } = (await importModule(file, file, { isAsset: () => false })).exports.default
