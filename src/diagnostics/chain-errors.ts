@@ -30,6 +30,14 @@ export const tagsInOwnChain = (name: string, at: Spot) =>
 export const badFilterResult = (name: string) =>
   new WebDyneError('bad-extension', `The filter of \`${name}\` must return a string, or nothing for no change`)
 
+export const badCacheKey = (kind: string) =>
+  new WebDyneError('bad-cache-key', `A cache key cannot be or hold ${kind}, since all of them would be the same key`, {
+    hint: 'Return text, a number, or a list or plain object of those.',
+  })
+
+export const badChainKey = (name: string) =>
+  new WebDyneError('bad-extension', `The \`cacheKey\` of \`${name}\` must return a string or nothing, at once`)
+
 export const chainInLayout = (at: Spot) =>
   new WebDyneError('chain-in-layout', "A layout's `chain` would never run", {
     at,

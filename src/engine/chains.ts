@@ -51,7 +51,7 @@ export class Chains {
   hold(extensions: readonly Extension[]): void {
     for (const [index, extension] of extensions.entries()) {
       try {
-        if (!this.#holds.has(extension)) extension.setup?.(this.#info)
+        if (!this.#holds.has(extension)) this.#setUp(extension)
       } catch (error) {
         this.release(extensions.slice(0, index))
         throw error
@@ -76,6 +76,12 @@ export class Chains {
     this.#holds.clear()
     for (const extension of open) await this.#close(extension)
     await Promise.all(this.#closing)
+  }
+
+  /** Nothing waits for an async `setup`, but its failure must not end the process. */
+  #setUp(extension: Extension): void {
+    const result: unknown = extension.setup?.(this.#info)
+    if (result instanceof Promise) result.catch(this.#info.report)
   }
 
   async #close(extension: Extension): Promise<void> {

@@ -49,8 +49,30 @@ function mergeHeads(layoutHead: string, pageHead: string, hasMark: boolean): { h
   return { head: lacking('charset') + merged + (hasMark ? '' : added + rest), rest: added + rest }
 }
 
+const PREAMBLE = /^\s*(?:<!doctype[^>]*>\s*)?(?:<html\b[^>]*>)?/i
+const METADATA = new RegExp(
+  String.raw`\s*(?:${HEAD_MARK}|<(title|style|script)[\s>].*?</\1\s*>|<(?:meta|link|base)\s${ATTRIBUTES}>)`,
+  'gisy',
+)
+
+/** HTML lets a document leave out `<head>`. This writes it in, around what comes before `<body>` or with the title. */
+function withHeadTags(markup: string): string {
+  const start = PREAMBLE.exec(markup)?.[0].length ?? 0
+  const rest = markup.slice(start)
+  const tokens = Array.from(rest.matchAll(METADATA), ([token]) => token)
+  if (tokens.length === 0) return markup
+  const follower = /^\s*<(head|body)[\s>]/i.exec(rest.slice(tokens.join('').length))?.[1].toLowerCase()
+  // Without `<body>`, a script at the end may be the start of the content.
+  if (!follower) while (/^\s*<script/i.test(tokens.at(-1) ?? '')) tokens.pop()
+  const head = tokens.join('')
+  const isHead = follower === 'body' || (!follower && tokens.some((token) => singleOf(token.trimStart())))
+  return isHead ? `${markup.slice(0, start)}<head>${head}</head>${rest.slice(head.length)}` : markup
+}
+
 /** Fills a rendered layout with a page's head and body. Title, charset and viewport appear once. */
-export function fillLayout(shell: string, page: string): string {
+export function fillLayout(layout: string, content: string): string {
+  const shell = withHeadTags(layout)
+  const page = withHeadTags(content)
   const parts = outlineDocument(page)
   const pageHead = parts.head ? page.slice(parts.head.start, parts.head.end) : ''
   const own = outlineDocument(shell).head
@@ -58,7 +80,7 @@ export function fillLayout(shell: string, page: string): string {
   let filled = shell
   if (own) filled = shell.slice(0, own.start) + head + shell.slice(own.end)
   else if (head.trim() !== '') {
-    const at = /^\s*(?:<!doctype[^>]*>\s*)?(?:<html\b[^>]*>)?/i.exec(shell)?.[0].length ?? 0
+    const at = PREAMBLE.exec(shell)?.[0].length ?? 0
     filled = `${shell.slice(0, at)}<head>${head}</head>${shell.slice(at)}`
   }
   const body = page.slice(parts.body.start, parts.body.end)

@@ -9,6 +9,8 @@ export const PAGE_BACKLOG: Limit = { count: 50_000, bytes: 256 * MIB }
 
 export const MAX_OUTPUT_BYTES = 32 * MIB
 export const OUTPUT_IN_MEMORY: Limit = { count: 10_000, bytes: 64 * MIB }
+/** Kept pages as they came out of their layouts and filters. */
+export const FINISHED_IN_MEMORY: Limit = { count: 2000, bytes: 64 * MIB }
 export const OUTPUT_ON_DISK: Limit = { count: 10_000, bytes: 256 * MIB }
 /** What one process leaves in the `cacheStore`. */
 export const OUTPUT_IN_STORE: Limit = { count: 10_000, bytes: 256 * MIB }

@@ -7,17 +7,10 @@ import { type Steps, wait } from '../../runtime/steps.ts'
 import type { PreparedPage } from '../pages.ts'
 import type { Content } from './answer.ts'
 import type { Rendered } from './document.ts'
+import { keptAnswer, memoOf } from './finished.ts'
 import { hookSelf } from './hooks.ts'
 import { applyLayouts, type Layouts } from './layouts.ts'
 import type { Visit } from './visit.ts'
-
-/** What a kept body last became, as a whole page and as a fragment. */
-interface Memo {
-  text: string
-  last: Array<{ markup: string; bytes: Buffer | undefined } | undefined>
-}
-
-const memos = new WeakMap<Buffer, Memo>()
 
 export function needsFinishing({ site, exchange }: Visit, page: PreparedPage, layouts: Layouts): boolean {
   return (
@@ -26,18 +19,6 @@ export function needsFinishing({ site, exchange }: Visit, page: PreparedPage, la
     page.chain.filters.length > 0 ||
     site.settings.headInsert !== ''
   )
-}
-
-/** When a static page comes out the same twice running, its bytes are reused, and so are compressed only once. */
-function keptAnswer(answer: Content, memo: Memo, markup: string, slot: number): Content {
-  if (markup === memo.text) return answer
-  const last = memo.last[slot]
-  if (last?.markup !== markup) {
-    memo.last[slot] = { markup, bytes: undefined }
-    return { ...answer, body: Buffer.from(markup), reuse: 'tagged' }
-  }
-  last.bytes ??= Buffer.from(markup)
-  return { ...answer, body: last.bytes }
 }
 
 /** What happens to HTML after the page has run: its body alone or its layouts, `headInsert`, and the filters. */
@@ -52,8 +33,7 @@ export function* finishHtml(
   const { filters } = page.chain
   if (rendered.isFragment && filters.length === 0) return answer
   const { body } = answer
-  if (Buffer.isBuffer(body) && !memos.has(body)) memos.set(body, { text: body.toString(), last: [] })
-  const memo = Buffer.isBuffer(body) ? memos.get(body) : undefined
+  const memo = Buffer.isBuffer(body) ? memoOf(site, body) : undefined
   const text = memo?.text ?? body.toString()
 
   let markup = text
@@ -67,6 +47,6 @@ export function* finishHtml(
       throw badFilterResult(extension.name)
     markup = String(result ?? markup)
   }
-  if (memo) return keptAnswer(answer, memo, markup, exchange.partial ? 1 : 0)
+  if (memo) return keptAnswer(site, answer, memo, markup, exchange.partial ? 1 : 0)
   return markup === text ? answer : { ...answer, body: Output.of(markup) }
 }

@@ -1,4 +1,5 @@
 import { hookDidNotGoOn } from '../../diagnostics/chain-errors.ts'
+import { isThenable } from '../../html/values.ts'
 import { Call } from '../../runtime/call.ts'
 import type { Exchange } from '../../runtime/exchange.ts'
 import type { Page } from '../../runtime/page-type.ts'
@@ -31,6 +32,9 @@ export function chooserOf(site: Site, exchange: Exchange): Choose | undefined {
   return (named) => choosers.reduce((file, each) => each.chooseFile?.(file, self, exists) ?? file, named)
 }
 
+/** What `next()` gives when the answer is ready at once. A hook that returns it costs the request no wait. */
+const ANSWERED = Promise.resolve()
+
 /** Runs `core` inside the `request` hooks that have not run yet. Each level makes an answer of what is thrown in it. */
 export function throughHooks(
   visit: Visit,
@@ -42,18 +46,21 @@ export function throughHooks(
   const extension = hooks[index]
   const rest = () => throughHooks(visit, hooks, core, index + 1)
   if (!visit.enter(extension)) return rest()
-  return visit.guarded(async () => {
+  return visit.guarded(() => {
     const { exchange } = visit
     const { epoch } = exchange
     let inner: Maybe<Answer> | undefined
-    const next = async (): Promise<void> => {
-      // A hook that took too long has been answered for.
-      if (exchange.epoch === epoch) inner ??= rest()
-      await inner
+    const next = (): Promise<void> => {
+      // A hook that took too long has been answered for, and one that wrote to `self.res` has answered.
+      if (exchange.epoch === epoch && !exchange.existingRes?.headersSent) inner ??= rest()
+      return inner instanceof Promise ? inner.then(() => {}) : ANSWERED
     }
-    await extension.request?.(hookSelf(visit.site, exchange), next)
-    if (inner) return inner
-    if (exchange.existingRes?.headersSent) return { kind: 'empty' }
-    throw hookDidNotGoOn(extension.name)
+    const answer = (): Maybe<Answer> => {
+      if (inner) return inner
+      if (exchange.existingRes?.headersSent) return { kind: 'empty' }
+      throw hookDidNotGoOn(extension.name)
+    }
+    const result = extension.request?.(hookSelf(visit.site, exchange), next)
+    return result !== ANSWERED && isThenable(result) ? Promise.resolve(result).then(answer) : answer()
   })
 }

@@ -6,7 +6,7 @@ import type { Exchange, Footprint } from '../../runtime/exchange.ts'
 import { Leave } from '../../runtime/leave.ts'
 import { Queues } from '../../runtime/queues.ts'
 import { mergeVary } from '../../runtime/request/messages.ts'
-import { NO_VARS, Run, Scope, type Unit } from '../../runtime/scope.ts'
+import { NO_VARS, Run, Scope, Unit } from '../../runtime/scope.ts'
 import { after, drive, type Maybe, type Steps, wait } from '../../runtime/steps.ts'
 import { blocksNamed } from '../../runtime/tags/blocks.ts'
 import type { KeptKey, KeptOutput } from '../cache/index.ts'
@@ -36,8 +36,9 @@ interface Made {
   thrown?: unknown
 }
 
-function stampOf(start: Unit): string {
-  let stamp = start.assembly.stamp
+/** With the `ttl`, which an extension can change while the sources stay the same. */
+function stampOf(start: Unit, ttl: number | undefined): string {
+  let stamp = ttl === undefined ? start.assembly.stamp : `${ttl} ${start.assembly.stamp}`
   for (let unit = start; unit.includer; unit = unit.includer)
     if (unit.includer.assembly !== unit.assembly) stamp += unit.includer.assembly.stamp
   return stamp
@@ -89,6 +90,13 @@ function replay(site: Site, scope: Scope, data: KeptData, expires: number | unde
   if (expires !== undefined) footprint.expires = Math.min(expires, footprint.expires ?? expires)
 }
 
+/** The files that included this one move too, since their blocks can be rendered from it. */
+function unitFor(run: Run, outer: Unit): Unit {
+  const unit = new Unit(run, outer.template, outer.assembly, outer.includer && unitFor(run, outer.includer))
+  // A closure holds the names of the visitor's own `<?js ?>`.
+  return unit.but({ isInSection: outer.isInSection, closures: run.exchange.isShared ? undefined : outer.closures })
+}
+
 function* make(
   site: Site,
   outer: Scope,
@@ -99,7 +107,7 @@ function* make(
   const { fork } = made
   const run = new Run(fork, fork.epoch)
   if (fork.isShared) run.hidden = outer
-  const scope = new Scope(NO_VARS, fork.isShared ? undefined : outer, outer.unit.but({ run }), new Queues())
+  const scope = new Scope(NO_VARS, fork.isShared ? undefined : outer, unitFor(run, outer.unit), new Queues())
   const madeAt = Date.now()
   try {
     const rendering = render(scope)
@@ -115,7 +123,7 @@ function* make(
   const inRoot = (file: string): string => relative(site.settings.root, file)
   const { files, libraries, expires } = fork.footprint as Footprint
   made.data = {
-    stamp: stampOf(outer.unit),
+    stamp: stampOf(outer.unit, ttl),
     files: [...files].map(([file, hash]) => [inRoot(file), hash]),
     libraries: [...libraries],
     blocks: scope.queues
@@ -152,7 +160,7 @@ export function obtainKept(
 ): Maybe<Buffer | Output | undefined> {
   const { run } = scope
   const { exchange } = run
-  const stamp = stampOf(scope.unit)
+  const stamp = stampOf(scope.unit, ttl)
   const known = exchange.refreshesCache ? undefined : site.kept.peek(key)
   if (known && isValid(site, known, stamp)) return useKept(site, scope, known)
 

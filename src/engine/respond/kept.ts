@@ -1,6 +1,6 @@
-import { relative } from 'node:path'
+import { basename, relative } from 'node:path'
 import type { Mention } from '../../compiler/manifest.ts'
-import { toJson } from '../../html/code.ts'
+import { placed } from '../../diagnostics/scripts.ts'
 import { Output } from '../../html/output.ts'
 import type { Exchange } from '../../runtime/exchange.ts'
 import { handler } from '../../runtime/handlers.ts'
@@ -15,13 +15,8 @@ import type { LoadedTemplate } from '../instantiate.ts'
 import type { Site } from '../site.ts'
 import { callHook, type Rendered, renderDocument } from './document.ts'
 import { hookSelf } from './hooks.ts'
+import { chainKeyOf, keyOf } from './kept-key.ts'
 import { obtainKept } from './kept-render.ts'
-
-function keyOf(result: unknown): string | false | undefined {
-  if (result === false) return false
-  if (result === undefined || result === null || result === '' || result === true) return undefined
-  return typeof result === 'object' ? toJson(result, { canonical: true }) : String(result)
-}
 
 const names = new WeakMap<Template, string>()
 
@@ -40,8 +35,10 @@ function keptKey(site: Site, exchange: Exchange, template: Template, what: strin
   const self = keyers.length > 0 ? hookSelf(site, exchange) : undefined
   const rest = isPlain
     ? ''
-    : JSON.stringify([base, route.params, self && keyers.map((each) => each.cacheKey?.(self)), key])
-  return { path: route.path, id: `${nameOf(site, template)} ${what}${rest}` }
+    : JSON.stringify([base, route.params, self && keyers.map((each) => chainKeyOf(each, self)), key])
+  // A folder's page goes by its file's name, so that both `/blog/` and `/blog/index.psp` purge it.
+  const path = route.path.endsWith('/') ? route.path + basename(route.file, '.psp') : route.path
+  return { path, id: `${nameOf(site, template)} ${what}${rest}` }
 }
 
 /** The output that `cacheMtime` is about: the page's, or else its first static tag's. */
@@ -74,7 +71,13 @@ export function* askCacheHandler(
   const { exchange } = scope.run
   if (site.settings.cacheStore) for (const key of mainKeys(site, exchange, undefined)) yield* wait(site.kept.load(key))
   const ask: CacheHandler = own ? (self) => handler(scope, own.name)(self) : (self) => fromChain?.(self)
-  exchange.cacheKey = keyOf(yield* wait(callHook(scope, own?.at ?? 0, ask)))
+  const at = own?.at ?? 0
+  const result = yield* wait(callHook(scope, at, ask))
+  try {
+    exchange.cacheKey = keyOf(result)
+  } catch (error) {
+    throw placed(error, scope.spot(at))
+  }
 }
 
 function documentName({ partial, method }: Exchange, hasSections: boolean): string {
@@ -103,7 +106,7 @@ export function* renderKeptDocument(
   const obtaining = obtainKept(site, scope, key, ttl, (inner) => {
     const fork = inner.run.exchange
     fork.partial = isFragment ? exchange.partial : undefined
-    if (isFragment) fork.method = exchange.method
+    if (isFragment && exchange.method !== 'HEAD') fork.method = exchange.method
     prepare?.(inner)
     return after(drive(renderDocument(inner, new Output(), isFragment)), ({ body }) => body as Output | undefined)
   })
