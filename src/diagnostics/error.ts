@@ -24,6 +24,8 @@ export class WebDyneError extends Error {
   line: number | undefined
   column: number | undefined
   #spot: Spot | undefined
+  /** The place in a site module, when the page only called it. */
+  #origin: Spot | undefined
   #trail: string[] = []
   #frames: string[]
 
@@ -58,7 +60,8 @@ export class WebDyneError extends Error {
   }
 
   /** @internal */
-  locate(spot: Spot, frames = this.#frames): this {
+  locate(spot: Spot, frames = this.#frames, origin?: Spot): this {
+    this.#origin = origin
     this.#spot = spot
     this.#frames = frames
     this.file = spot.source.file
@@ -76,7 +79,8 @@ export class WebDyneError extends Error {
 
   #restate(): this {
     const spot = this.#spot
-    const trail = this.#trail.length > 0 ? ` (${this.#trail.join(', ')})` : ''
+    const steps = this.#origin ? [`thrown at ${describeSpot(this.#origin)}`, ...this.#trail] : this.#trail
+    const trail = steps.length > 0 ? ` (${steps.join(', ')})` : ''
     const advice = this.hint ? `${/[.?!]$/.test(this.reason) ? '' : '.'} ${this.hint}` : ''
     this.message = `${spot ? `${describeSpot(spot)}: ` : ''}${this.reason}${advice}${trail}`
     const place = spot && describeSpot(spot, spot.source.file)

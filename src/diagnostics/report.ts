@@ -23,7 +23,8 @@ const isSiteFrame = (frame: string): boolean =>
 
 export function reportOf(error: WebDyneError): Report {
   const { code, reason, hint, spot, trail } = error
-  const frames = error.frames.filter(isSiteFrame)
+  // Runaway recursion repeats a few frames.
+  const frames = [...new Set(error.frames.filter(isSiteFrame))]
   const addsNothing = spot && frames.length === 1 && frames[0].includes(describeSpot(spot))
   return {
     code,

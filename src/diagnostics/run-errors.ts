@@ -96,14 +96,39 @@ export const raised = (message: unknown, status: number): WebDyneError =>
       })
     : badArgument('The status of `err()`', 'from 400 to 599')
 
+/** False for the rare thrown value that throws again when it is looked at, such as a revoked proxy. */
+export function isInspectable(cause: unknown): boolean {
+  try {
+    const { name, message, stack, status, statusCode, expose, cause: inner } = Object(cause)
+    return `${name}${message}${stack}${[status, statusCode, expose, inner].length}${cause instanceof Error}` !== ''
+  } catch {
+    return false
+  }
+}
+
+/** A failed connection, for one, has no message but those of its `errors`. */
+function describeError(error: Error): string {
+  const inner = error instanceof AggregateError ? error.errors?.[0] : undefined
+  const message = String(error.message || (inner instanceof Error && isInspectable(inner) ? inner.message : ''))
+  if (message === '') return `${error.name} was thrown, with no message`
+  return error.name === 'Error' ? message : `${error.name}: ${message}`
+}
+
 function describeThrown(cause: unknown): string {
-  if (cause instanceof Error) return cause.name === 'Error' ? cause.message : `${cause.name}: ${cause.message}`
-  if (typeof cause !== 'object' || cause === null) return String(cause)
-  return 'message' in cause ? String(cause.message) : 'An object that is not an Error was thrown'
+  if (cause instanceof Error) {
+    const reason = describeError(cause)
+    const inner = isInspectable(cause.cause) && cause.cause instanceof Error ? describeError(cause.cause) : ''
+    return reason.includes(inner) ? reason : `${reason}, because of: ${inner}`
+  }
+  if (typeof cause === 'string' && cause !== '') return cause
+  if (Object(cause) !== cause) return `\`${cause === '' ? "''" : String(cause)}\` was thrown, not an Error`
+  // A function's text is source code, so it is never shown.
+  return String((cause as { message?: unknown }).message ?? 'An object that is not an Error was thrown')
 }
 
 /** Whatever code threw. As in Express, a `status` on it is the response's. */
 export function thrown(cause: unknown, hint?: string): WebDyneError {
+  if (!isInspectable(cause)) return new WebDyneError('thrown', 'An object that cannot be read was thrown')
   const { status, statusCode } = Object(cause) as { status?: unknown; statusCode?: unknown }
   return new WebDyneError('thrown', describeThrown(cause), {
     cause,
@@ -113,10 +138,17 @@ export function thrown(cause: unknown, hint?: string): WebDyneError {
 }
 
 /** What a visitor may be told: never a place, and nothing of a server's fault. */
-export function publicMessage(error: WebDyneError): string {
-  const isPrivate = error.status >= 500 || (error.cause as { expose?: boolean } | undefined)?.expose === false
-  return isPrivate ? (STATUS_CODES[error.status] ?? 'Error') : error.reason
+export function publicMessage({ status, code, reason, cause }: WebDyneError): string {
+  const { expose, message } = Object(cause) as { expose?: unknown; message?: unknown }
+  const generic = STATUS_CODES[status] ?? 'Error'
+  if (status >= 500 || expose === false) return generic
+  return code === 'thrown' ? String(message || generic) : reason
 }
+
+export const responseEnded = (method: string) =>
+  new WebDyneError('response-ended', `\`${method}()\` came after the response had been sent`, {
+    hint: 'Put `await` before the async code that calls it.',
+  })
 
 export const abandoned = () => new WebDyneError('abandoned', 'The request has been answered without this page')
 

@@ -1,5 +1,5 @@
 import { framesOf, WebDyneError } from './error.ts'
-import { thrown } from './run-errors.ts'
+import { isInspectable, thrown } from './run-errors.ts'
 import { describeSpot, type Position, type Source, type Spot } from './source.ts'
 
 /** Generated code, as stack frames name it, and the way back to its source. */
@@ -54,11 +54,13 @@ function mapFrames(frames: readonly string[], boundary: Spot | undefined): { map
  * With `inModules`, a frame in a site module counts too.
  */
 export function placed(cause: unknown, fallback?: Spot, { hint, inModules }: PlaceOptions = {}): WebDyneError {
+  if (!isInspectable(cause)) return placed(thrown(cause), fallback)
   if (cause instanceof WebDyneError && cause.spot) return cause
   const error = cause instanceof WebDyneError ? cause : thrown(cause, hint)
   const { mapped, spots } = mapFrames(cause instanceof WebDyneError ? cause.frames : framesOf(cause), fallback)
   const spot = spots.find(({ isPage }) => isPage || inModules) ?? fallback ?? spots[0]
-  return spot ? error.locate(spot, mapped) : error
+  if (!spot) return error
+  return error.locate(spot, mapped, spots[0]?.isPage === false && spots[0] !== spot ? spots[0] : undefined)
 }
 
 interface PlaceOptions {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import { performance } from 'node:perf_hooks'
 import { verbatimPage } from '../diagnostics/load-errors.ts'
 import { placed } from '../diagnostics/scripts.ts'
+import type { Spot } from '../diagnostics/source.ts'
 import { Assembly, type Target } from '../runtime/assembly.ts'
 import { drive, type Maybe, type Steps, wait } from '../runtime/steps.ts'
 import type { PlainFile, Template } from '../runtime/template.ts'
@@ -30,6 +31,7 @@ const MAX_VARIANTS = 32
 export class Assemblies {
   readonly #site: Site
   readonly #byRoot = new WeakMap<Template, Linked[]>()
+  readonly #waits = new WeakMap<Template, Spot | undefined>()
 
   constructor(site: Site) {
     this.#site = site
@@ -42,6 +44,11 @@ export class Assemblies {
     )
     if (linked && (linked.choices.length === 0 || this.#isCurrent(linked, time))) return linked.assembly
     return drive(this.#link(root, choose, linked))
+  }
+
+  /** Where the code section of a file that the template includes is waiting, if one is. */
+  waitOf(root: Template): Spot | undefined {
+    return this.#waits.get(root)
   }
 
   #isCurrent(linked: Linked, time: number): boolean {
@@ -76,7 +83,9 @@ export class Assemblies {
           if (!loaded.has(key)) choices.push([named, file])
           if (!loaded.has(key) && kind === 'template') {
             const current = () => templates.get(file, NOW, template.type)
-            const included = yield* wait(current())
+            const loading = current()
+            if (loading instanceof Promise) this.#waits.set(root, templates.waitOf(loading))
+            const included = yield* wait(loading)
             members.push([included, current])
             loaded.set(key, included)
             if (!targets.has(included)) targets.set(included, [])
@@ -97,6 +106,7 @@ export class Assemblies {
         }
       }
     }
+    this.#waits.delete(root)
     const stamp = createHash('sha256').update(hashes.join()).digest('base64url')
     const assembly = new Assembly(
       root,

@@ -68,7 +68,9 @@ function moduleHandler(site: Site, qualified: string, scope: Scope): Maybe<Handl
     const { exports } = module
     const holder = name in exports ? exports : Object(exports.default)
     if (!Object.hasOwn(holder, name)) throw missingExport(moduleName, name, Object.keys(exports))
-    return asHandler(holder[name], qualified)
+    const found = asHandler(holder[name], qualified)
+    // A method of `module.exports`, or of a default export, may use `this`.
+    return Object(exports.default)[name] === found ? found.bind(exports.default) : found
   })
 }
 

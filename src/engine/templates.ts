@@ -3,6 +3,7 @@ import { performance } from 'node:perf_hooks'
 import { LRUCache } from 'lru-cache'
 import { sourceFromString } from '../compiler/decode.ts'
 import { type CompiledPage, compilePage } from '../compiler/index.ts'
+import type { Source, Spot } from '../diagnostics/source.ts'
 import { type PageType, pageTypeOf } from '../html/page-types.ts'
 import type { Maybe } from '../runtime/steps.ts'
 import { PageCache } from './cache/index.ts'
@@ -22,11 +23,20 @@ interface Entry {
 /** Asks for a look at the file, however lately there was one. */
 export const NOW = Number.POSITIVE_INFINITY
 
+/** The first `await` that is least indented in the code section, or else the section's start. */
+function firstWaitIn(text: string): number {
+  const start = Math.max(0, text.search(/^__(?:PERL|JS|TS)__|<script[^>]*(?:\sserver|perl)/im))
+  const waits = [...text.slice(start).matchAll(/^([ \t]*)((?:(?!async\b|\/\/).)*?)\bawait\b/gm)]
+  const first = waits.sort((a, b) => a[1].length - b[1].length)[0]
+  return first ? start + first.index + first[1].length + first[2].length : start
+}
+
 /** Compiled pages and includes: in memory, and in `cacheDir` if there is one. */
 export class Templates {
   readonly #site: Site
   readonly #entries: LRUCache<string, Entry>
   readonly #disk: PageCache<CompiledPage> | undefined
+  readonly #loading = new WeakMap<Promise<unknown>, Source>()
 
   constructor(site: Site) {
     const { cacheMax, cacheDir } = site.settings
@@ -63,6 +73,12 @@ export class Templates {
       this.#entries.set(key, entry)
     }
     return this.#loaded(entry)
+  }
+
+  /** Where a code section that has not finished is likely to be waiting. */
+  waitOf(loading: Promise<unknown>): Spot | undefined {
+    const source = this.#loading.get(loading)
+    return source && { source, offset: firstWaitIn(source.text) }
   }
 
   async close(): Promise<void> {
@@ -108,12 +124,18 @@ export class Templates {
     const loading = instantiate(this.#site, entry.file, entry.compiled, this.#site.compileOptions(entry.type))
     entry.template = loading
     if (loading instanceof Promise) {
-      const keep = (template?: LoadedTemplate): void => {
-        if (entry.template === loading) entry.template = template
-      }
-      loading.then(keep, () => keep())
+      this.#loading.set(loading, entry.file.source)
       // A code section that never finishes gets another try, once those who waited for it have given up.
-      setTimeout(keep, this.#site.settings.timeout).unref()
+      const giveUp = (): void => {
+        clearTimeout(timer)
+        if (entry.template === loading) entry.template = undefined
+      }
+      const timer = setTimeout(giveUp, this.#site.settings.timeout).unref()
+      // One that is only slow is kept when it does finish.
+      loading.then((template) => {
+        clearTimeout(timer)
+        if (!entry.template || entry.template instanceof Promise) entry.template = template
+      }, giveUp)
     }
     return loading
   }

@@ -2,6 +2,7 @@ import { unfinishedHtml } from '../diagnostics/run-errors.ts'
 import { escapeHtml, REPLACEMENTS } from './escape.ts'
 import { Html, isHtml } from './html.ts'
 import type { Literal } from './literal.ts'
+import { forsake } from './strays.ts'
 import { isList, toText } from './values.ts'
 
 /*
@@ -117,8 +118,15 @@ export class Output extends Html {
 
   #otherValue(value: unknown): void {
     if (isHtml(value)) this.append(value)
-    else if (isList(value)) for (const item of value) this.value(item)
-    else this.escaped(toText(value))
+    else {
+      try {
+        if (isList(value)) for (const item of value) this.value(item)
+        else this.escaped(toText(value))
+      } catch (error) {
+        forsake(value)
+        throw error
+      }
+    }
   }
 
   /** Adds other markup, finished or not. */

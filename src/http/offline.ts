@@ -1,5 +1,6 @@
 import { dirname, join, resolve } from 'node:path'
 import { performance } from 'node:perf_hooks'
+import { fileURLToPath } from 'node:url'
 import { sourceFromString } from '../compiler/decode.ts'
 import { compilePage } from '../compiler/index.ts'
 import type { Tree } from '../compiler/tree.ts'
@@ -56,6 +57,7 @@ export function renderRoute(
     { req: undefined, res: undefined, url: route.path + query, base: '', time: performance.now() },
     route,
   )
+  visit.vars = purpose.vars
   return after(visit.serve(purpose), (answer) => {
     visit.exchange.end()
     return bodyOf(answer)
@@ -67,9 +69,13 @@ export function renderRoute(
  *
  * @example await renderFile('mail/welcome.psp', { vars: { name: 'Ada' } })
  */
-export async function renderFile(file: string, { vars, params, ...options }: RenderOptions = {}): Promise<string> {
-  if (typeof file !== 'string') throw badArgument('The first argument of `renderFile()`', "a file's path")
-  const path = resolve(file)
+export async function renderFile(
+  file: string | URL,
+  { vars, params, ...options }: RenderOptions = {},
+): Promise<string> {
+  if (typeof file !== 'string' && !(file instanceof URL))
+    throw badArgument('The first argument of `renderFile()`', "a file's path")
+  const path = file instanceof URL ? fileURLToPath(file) : resolve(file)
   return sites.use(options, dirname(path), (site) =>
     after(renderRoute(site, site.routes.routeOf(path), { vars: fieldsOf(vars) }, queryOf(params)), String),
   )
@@ -83,6 +89,8 @@ export async function renderFile(file: string, { vars, params, ...options }: Ren
 export async function renderString(source: string, given: RenderOptions & SourceOptions = {}): Promise<string> {
   if (typeof source !== 'string') throw badArgument('The first argument of `renderString()`', 'a string')
   const { vars, params, filename, ...options } = given
+  // The current folder is the project's, so `lib` is in it and not beside it.
+  if (filename === undefined && options.root === undefined) options.lib ??= 'lib'
   return sites.use(options, filename === undefined ? process.cwd() : dirname(resolve(filename)), (site) => {
     const route = site.routes.routeOf(filename === undefined ? join(site.settings.root, 'page.psp') : resolve(filename))
     const purpose = { vars: fieldsOf(vars), template: () => site.templates.fromString(source, route.file) }
@@ -122,7 +130,8 @@ export function engine(options: Options = {}): ViewEngine {
       callback(error)
       return
     }
-    if (html instanceof Promise) html.then((text) => callback(null, text), callback)
+    // What the callback throws goes back to it, as Express does with an engine that does not wait.
+    if (html instanceof Promise) html.then((text) => callback(null, text)).catch(callback)
     else callback(null, html)
   }
 }

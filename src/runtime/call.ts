@@ -1,7 +1,9 @@
 import { type Html, isHtml, wasAwaited } from '../html/html.ts'
 import { Output } from '../html/output.ts'
 import { confine, escapeFor, isPlainText, type Place, TEXT } from '../html/places.ts'
+import { forsake } from '../html/strays.ts'
 import { isList, toText } from '../html/values.ts'
+import type { Leave } from './leave.ts'
 import type { Page } from './page-type.ts'
 import { fieldsOf, Scope } from './scope.ts'
 import type { Wait } from './steps.ts'
@@ -21,6 +23,8 @@ export class Call {
   /** Where prints go at once. Without it, they wait in `printed`. */
   direct: Output | undefined = undefined
   printed: Array<string | Html> | undefined = undefined
+  /** A `redirect` that is waiting for its markup, and so is not the request's outcome yet. */
+  left: Leave | undefined = undefined
   #unfinished: Html[] | undefined = undefined
   #self: Page | undefined = undefined
 
@@ -36,6 +40,12 @@ export class Call {
   get self(): Page {
     this.#self ??= new this.scope.unit.run.exchange.chain.Self(this)
     return this.#self
+  }
+
+  /** The code may have caught its own `redirect`. */
+  assertLive(): void {
+    if (this.left !== undefined) throw this.left
+    this.scope.unit.run.assertLive()
   }
 
   renderBody(out: Output, vars: unknown): Wait {
@@ -70,7 +80,12 @@ export class Call {
 
   print(value: unknown): void {
     if (isList(value)) {
-      for (const item of value) this.print(item)
+      try {
+        for (const item of value) this.print(item)
+      } catch (error) {
+        forsake(value)
+        throw error
+      }
       return
     }
     const piece = isHtml(value) ? value : toText(value)

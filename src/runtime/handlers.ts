@@ -1,7 +1,6 @@
 import { notAFunction, unknownHandler } from '../diagnostics/run-errors.ts'
 import type { Handler } from './page-type.ts'
 import type { Scope, Unit } from './scope.ts'
-import { after } from './steps.ts'
 
 export function asHandler(value: unknown, name: string): Handler {
   if (typeof value !== 'function') throw notAFunction(name)
@@ -23,5 +22,12 @@ export function handler(scope: Scope, name: string): Handler {
   const supplied = chain.handler(name)
   if (supplied) return supplied
   if (!name.includes('::')) throw unknownHandler(name, [...tablesOf(scope.unit)].flatMap(functionNames))
-  return (self, param) => after(services.moduleHandler(name, scope), (found) => found(self, param))
+  return (self, param) => {
+    const found = services.moduleHandler(name, scope)
+    if (!(found instanceof Promise)) return found(self, param)
+    return found.then((loaded) => {
+      scope.run.assertLive()
+      return loaded(self, param)
+    })
+  }
 }

@@ -1,4 +1,5 @@
 import { badArgument, foreignRedirect } from '../diagnostics/run-errors.ts'
+import type { Spot } from '../diagnostics/source.ts'
 import { toJson } from '../html/code.ts'
 import { type Html, isHtml, raw } from '../html/html.ts'
 import type { PageType } from '../html/page-types.ts'
@@ -8,7 +9,7 @@ import type { RedirectTarget } from './page-type.ts'
 
 export type Exit =
   | { kind: 'redirect'; location: string; status: number | undefined }
-  | { kind: 'file'; name: string; from: string; status: number | undefined }
+  | { kind: 'file'; name: string; from: string; status: number | undefined; at?: Spot | undefined }
   | { kind: 'content'; type: PageType; body: Html; status: number | undefined }
   | { kind: 'not-found' }
 
@@ -19,6 +20,11 @@ export class Leave extends Error {
   constructor(exit: Exit) {
     super(`The page was stopped by \`${exit.kind === 'not-found' ? 'notFound' : 'redirect'}()\``)
     this.exit = exit
+  }
+
+  /** The markup to answer with, while async code is still adding to it. The page must not be abandoned until then. */
+  get unfinished(): Html | undefined {
+    return this.exit.kind === 'content' && this.exit.body.pending ? this.exit.body : undefined
   }
 }
 

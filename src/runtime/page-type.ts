@@ -168,6 +168,7 @@ export interface Page {
   not_found: this['notFound']
   source_mtime: this['sourceMtime']
   render_time: this['renderTime']
+  cache_inode: this['inode']
   cache_mtime: this['cacheMtime']
   cache_compile: this['cacheCompile']
   cache_purge: this['cachePurge']

@@ -1,6 +1,7 @@
 import { objectWithoutBody } from '../diagnostics/run-errors.ts'
 import { isHtml } from '../html/html.ts'
 import type { Output } from '../html/output.ts'
+import { adoptItems, forsake } from '../html/strays.ts'
 import { isThenable } from '../html/values.ts'
 import type { Call } from './call.ts'
 import { waitOn } from './fail.ts'
@@ -29,9 +30,10 @@ export function show(call: Call, out: Output, value: unknown, isHidden: boolean)
   }
   // In JSON, data with no body to show it is written as JSON.
   const isData = call.place.escape === 'code' && !call.body && !(Array.isArray(value) && value.some(isHtml))
-  if (Array.isArray(value) && !isData) return showArray(call, out, value, 0, isHidden)
+  if (Array.isArray(value) && !isData) return showArray(call, out, value, isHidden)
   if (isData || isText(value)) call.write(out, value)
   else if (Symbol.asyncIterator in value) return showAsync(call, out, value as AsyncIterable<unknown>, isHidden)
+  else if (value instanceof Set) return showArray(call, out, [...value], isHidden)
   else if (Symbol.iterator in value)
     return showRest(call, out, (value as Iterable<unknown>)[Symbol.iterator](), isHidden)
   else if (call.body) return call.renderBody(out, value)
@@ -40,21 +42,44 @@ export function show(call: Call, out: Output, value: unknown, isHidden: boolean)
 }
 
 async function showLater(call: Call, out: Output, promise: PromiseLike<unknown>, isHidden: boolean): Promise<void> {
-  const value = await waitOn(call.scope, call.at, promise)
-  call.scope.run.assertLive()
-  const wait = show(call, out, value, isHidden)
-  if (wait) await wait
+  const { run } = call.scope
+  const { exchange } = run
+  const outer = exchange.waitingAt
+  waitOn(call.scope, call.at)
+  const own = exchange.waitingAt
+  const value = await promise
+  // A timeout must blame the tag around this one, if that is the one that goes on waiting.
+  if (exchange.waitingAt === own) exchange.waitingAt = outer ?? own
+  try {
+    run.assertLive()
+    const wait = show(call, out, value, isHidden)
+    if (wait) await wait
+  } catch (error) {
+    forsake(value)
+    throw error
+  }
 }
 
-function showArray(call: Call, out: Output, items: unknown[], from: number, isHidden: boolean): Wait {
-  for (let index = from; index < items.length; index++) {
-    const wait = show(call, out, items[index], isHidden)
-    if (wait === undefined) continue
-    // A later promise may fail before its turn comes, which must not count as unhandled.
-    for (const item of items) if (item instanceof Promise) item.catch(() => {})
-    return wait.then(() => showAfterWait(call, out, items.slice(index + 1).values(), isHidden))
+function showArray(call: Call, out: Output, items: unknown[], isHidden: boolean): Wait {
+  try {
+    for (let index = 0; index < items.length; index++) {
+      const wait = show(call, out, items[index], isHidden)
+      if (wait !== undefined) return showArrayLater(call, out, items, index + 1, isHidden, wait)
+    }
+  } catch (error) {
+    forsake(items)
+    throw error
   }
   return undefined
+}
+
+function showArrayLater(call: Call, out: Output, items: unknown[], from: number, isHidden: boolean, first: Wait): Wait {
+  const rest = items.slice(from)
+  adoptItems(rest)
+  return showAfterWait(call, out, rest.values(), isHidden, first).catch((error) => {
+    forsake(rest)
+    throw error
+  })
 }
 
 function showRest(call: Call, out: Output, items: Iterator<unknown>, isHidden: boolean): Wait {

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import { personalInShared, unknownField, unknownVariable } from '../diagnostics/run-errors.ts'
 import type { Vars } from './page-type.ts'
 import { Scope } from './scope.ts'
@@ -54,11 +55,19 @@ export function field(scope: Scope, owner: unknown, name: string, ownerPath: str
   throw unknownField(ownerPath, name, Object.keys(fields))
 }
 
+/** The layers that hold what code has set, which are ours to change. */
+const assigned = new WeakSet<Vars>()
+
+/** `console.log` looks past a proxy, and would show nothing. */
+function inspectVars(this: Vars): Vars {
+  return { ...this }
+}
+
 /** The variables in force, as one object. Setting one hides it from here on, and changes nobody's data. */
 export function varsOf(scope: Scope): Vars {
   const holder = (name: string | symbol) => (typeof name === 'string' ? holderOf(scope, name) : undefined)
   return new Proxy<Vars>(
-    {},
+    { [inspect.custom]: inspectVars },
     {
       get: (_, name) => holder(name)?.[name as string],
       has: (_, name) => holder(name) !== undefined,
@@ -68,8 +77,12 @@ export function varsOf(scope: Scope): Vars {
         return found && { value: found[name as string], enumerable: true, configurable: true, writable: true }
       },
       set(_, name, value) {
-        scope.parent = new Scope(scope.vars, scope.parent, scope.unit, scope.queues)
-        scope.vars = { [name]: value }
+        if (!assigned.has(scope.vars)) {
+          scope.parent = new Scope(scope.vars, scope.parent, scope.unit, scope.queues)
+          scope.vars = Object.create(null)
+          assigned.add(scope.vars)
+        }
+        scope.vars[name as string] = value
         return true
       },
     },

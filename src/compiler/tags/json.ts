@@ -1,14 +1,17 @@
 import { passAttribute } from '../generate/attributes.ts'
-import type { Generator } from '../generate/generator.ts'
+import { any, type Generator, not } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, expressionOf, flagOf } from './attributes.ts'
-import { handlerOf, holdsCode } from './call.ts'
+import { CALL_ATTRIBUTES, handlerOf, holdsCode } from './call.ts'
 import type { TagDefinition } from './index.ts'
 import { writeKept } from './kept.ts'
 import { listRequire } from './perl.ts'
 
-const ATTRIBUTES = 'handler method perl param run pretty canonical static ttl require import file type'.split(' ')
+const ATTRIBUTES = [
+  ...CALL_ATTRIBUTES,
+  ...'method perl run display pretty canonical static ttl require import file type'.split(' '),
+]
 
 /** The runtime's `JsonOptions`. What the tag does not say is left undefined. */
 export function jsonOptions(gen: Generator, tag: TagNode): Js {
@@ -31,6 +34,15 @@ function writeJson(gen: Generator, tag: TagNode): void {
   if (!isBare) gen.text('</script>')
 }
 
+function writeUnlessHidden(gen: Generator, tag: TagNode): void {
+  const hidden = any(flagOf(gen, tag, 'hidden'), not(flagOf(gen, tag, 'display', true)))
+  if (hidden === false) writeJson(gen, tag)
+  else {
+    const out = gen.captured(() => writeJson(gen, tag))
+    gen.when(not(hidden), () => gen.line(`${gen.out}.append(${out})`))
+  }
+}
+
 export const json: TagDefinition = {
   attributes: [...ATTRIBUTES, 'id'],
   passesAttributes: true,
@@ -38,6 +50,6 @@ export const json: TagDefinition = {
 
   generate(tag, gen) {
     listRequire(gen, tag)
-    gen.when(flagOf(gen, tag, 'run', true), () => writeKept(gen, tag, (inner) => writeJson(inner, tag)))
+    gen.when(flagOf(gen, tag, 'run', true), () => writeKept(gen, tag, (inner) => writeUnlessHidden(inner, tag)))
   },
 }

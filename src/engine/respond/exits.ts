@@ -1,4 +1,5 @@
 import { notFound, tooManyHops } from '../../diagnostics/chain-errors.ts'
+import { placed } from '../../diagnostics/scripts.ts'
 import { Output } from '../../html/output.ts'
 import type { Exit } from '../../runtime/leave.ts'
 import { isHtmxRequest } from '../../runtime/request/partial.ts'
@@ -8,7 +9,7 @@ import { type Answer, content } from './answer.ts'
 import { answerError, dropContentHeaders, serveFallback } from './errors.ts'
 import type { Visit } from './visit.ts'
 
-const MAX_HOPS = 16
+export const MAX_HOPS = 16
 
 function answerNotFound(visit: Visit): Maybe<Answer> {
   const { site, exchange } = visit
@@ -22,15 +23,22 @@ function answerNotFound(visit: Visit): Maybe<Answer> {
 }
 
 /** The name may be a visitor's, so it has the limits of a computed include, and the page's guards run. */
-function answerFile(visit: Visit, name: string, from: string): Maybe<Answer> {
+function answerFile(visit: Visit, { name, from, at }: Extract<Exit, { kind: 'file' }>): Maybe<Answer> {
   const { site, exchange } = visit
-  if (++visit.hops > MAX_HOPS) throw tooManyHops(MAX_HOPS)
-  const file = computedPath(name, from, site.settings.root)
+  let file: string
+  let text: string
+  try {
+    if (++visit.hops > MAX_HOPS) throw tooManyHops(MAX_HOPS)
+    file = computedPath(name, from, site.settings.root)
+    text = site.sources.read(file).source.text
+  } catch (error) {
+    throw placed(error, at)
+  }
   const kind = kindOf(file)
   exchange.route = { ...site.routes.routeOf(file), params: exchange.route.params }
-  if (kind === 'template') return visit.serve({})
+  if (kind === 'template') return visit.serve({ vars: visit.vars })
   const type = kind === 'text' ? 'txt' : /\.svg$/i.test(file) ? 'svg' : 'html'
-  return visit.serveGuarded(() => content(type, Output.of(site.sources.read(file).source.text)))
+  return visit.serveGuarded(() => content(type, Output.of(text)))
 }
 
 /** What to send for `redirect` or `notFound`. */
@@ -45,9 +53,7 @@ export function answerExit(visit: Visit, exit: Exit): Maybe<Answer> {
   }
   exchange.res.statusCode = exit.status ?? 200
   return visit.guarded(() => {
-    if (exit.kind === 'file') return answerFile(visit, exit.name, exit.from)
-    const body = new Output()
-    body.append(exit.body)
-    return body.pending ? body.finished().then(() => content(exit.type, body)) : content(exit.type, body)
+    if (exit.kind === 'file') return answerFile(visit, exit)
+    return content(exit.type, Output.of(exit.body.toString()))
   })
 }

@@ -1,4 +1,5 @@
-import type { WebDyneError } from '../../diagnostics/error.ts'
+import { WebDyneError } from '../../diagnostics/error.ts'
+import { isInspectable } from '../../diagnostics/run-errors.ts'
 import { placed } from '../../diagnostics/scripts.ts'
 import { type Arrival, Exchange, type RouteFacts } from '../../runtime/exchange.ts'
 import { Leave } from '../../runtime/leave.ts'
@@ -10,7 +11,7 @@ import type { LoadedTemplate } from '../instantiate.ts'
 import type { Site } from '../site.ts'
 import type { Answer } from './answer.ts'
 import { answerError } from './errors.ts'
-import { answerExit } from './exits.ts'
+import { answerExit, MAX_HOPS } from './exits.ts'
 import { chooserOf, throughHooks } from './hooks.ts'
 import { servePage } from './page.ts'
 
@@ -19,7 +20,7 @@ export interface Purpose {
   /** For an `<api>`: the path below the page's own, and the whole path below the mount. */
   api?: { rest: string; path: string; isExact: boolean }
   /** The outermost variables. */
-  vars?: Vars
+  vars?: Vars | undefined
   /** In place of the route's file. */
   template?: () => Maybe<LoadedTemplate>
   /** An error page is never static, and goes without its layouts if they fail. */
@@ -37,6 +38,8 @@ export class Visit {
   refusal: WebDyneError | undefined = undefined
   /** How many pages have stood in for another. */
   hops = 0
+  /** What a render without a server was given, which a page that stands in for the first gets too. */
+  vars: Vars | undefined = undefined
   /** Set while an error page or the page for "not found" is being served, which must not lead to itself. */
   fallback: 'error' | 'not-found' | undefined = undefined
   #entered: Set<Extension | string> | undefined = undefined
@@ -65,15 +68,25 @@ export class Visit {
     exchange.chain = chain
     if (exchange.outcome) throw exchange.outcome
     if (this.refusal && !purpose.asErrorPage) throw this.refusal
-    const { file } = exchange.route
-    const template =
-      purpose.template?.() ?? site.templates.get(chooserOf(site, exchange)?.(file) ?? file, exchange.time)
+    const file = purpose.template ? '' : (chooserOf(site, exchange)?.(exchange.route.file) ?? exchange.route.file)
+    const template = purpose.template?.() ?? this.#load(file)
     if (!(template instanceof Promise)) return this.#enterPage(template, chain, purpose)
     const { epoch } = exchange
-    exchange.waitingAt = { source: { file, text: '' }, offset: 0 }
+    exchange.waitingAt = site.templates.waitOf(template)
     return template.then((loaded) =>
       exchange.epoch === epoch ? this.#enterPage(loaded, chain, purpose) : { kind: 'empty' },
     )
+  }
+
+  #load(file: string): Maybe<LoadedTemplate> {
+    const { site, exchange } = this
+    try {
+      return site.templates.get(file, exchange.time)
+    } catch (error) {
+      // The page was deleted since its folder was last looked at.
+      const isGone = error instanceof WebDyneError && error.code === 'file-not-found' && !error.spot
+      throw isGone && !exchange.isOffline ? new Leave({ kind: 'not-found' }) : error
+    }
   }
 
   #enterPage(template: LoadedTemplate, folderChain: ActiveChain, purpose: Purpose): Maybe<Answer> {
@@ -121,8 +134,16 @@ export class Visit {
   #answerFor(thrown: unknown): Maybe<Answer> {
     const { exchange } = this
     const outcome = exchange.outcome ?? thrown
+    const leave = isInspectable(outcome) && outcome instanceof Leave ? outcome : undefined
     exchange.outcome = undefined
+    if (leave?.unfinished && this.hops++ < MAX_HOPS) {
+      const finished = leave.unfinished.finished()
+      return this.guarded(() => finished.then(() => Promise.reject(leave)))
+    }
     exchange.epoch++
-    return outcome instanceof Leave ? answerExit(this, outcome.exit) : answerError(this, placed(outcome))
+    if (leave) return answerExit(this, leave.exit)
+    const error = placed(outcome)
+    const linking = error.code === 'timeout' && exchange.template && this.site.assemblies.waitOf(exchange.template)
+    return answerError(this, linking ? error.locate(linking) : error)
   }
 }

@@ -6,7 +6,7 @@ import type { Html } from '../../html/html.ts'
 import { Output } from '../../html/output.ts'
 import { isOn } from '../../html/values.ts'
 import type { IncludeOptions, Page, Vars } from '../page-type.ts'
-import { renderBlock } from '../tags/blocks.ts'
+import { NOTHING, renderBlock } from '../tags/blocks.ts'
 import { includeComputed } from '../tags/include.ts'
 import { varsOf } from '../variables.ts'
 import { sprintf } from './printf.ts'
@@ -17,6 +17,7 @@ import { ResponseMembers } from './response.ts'
 export class PageObject extends ResponseMembers {
   render(vars?: object | null): Html {
     const call = this[CALL]
+    if (call.scope.unit.run.isAbandoned) return NOTHING
     const out = new Output()
     return call.track(out, call.renderBody(out, vars))
   }
@@ -33,10 +34,12 @@ export class PageObject extends ResponseMembers {
 
   include(options: IncludeOptions | string): Html {
     const { file, head, body, block, wrap, param, nocache }: IncludeOptions =
-      typeof options === 'string' ? { file: options } : options
+      typeof options === 'string' ? { file: options } : Object(options)
+    if (!file) throw badArgument('The argument of `include()`', "a file's name, or an object with a `file`")
     if (wrap !== undefined && !/^(?!(?:script|style)$)[a-z][a-z\d-]*$/i.test(wrap))
       throw badArgument('The `wrap` of `include()`', 'the name of an element that holds text')
     const call = this[CALL]
+    if (call.scope.unit.run.isAbandoned) return NOTHING
     const settings = { at: call.at, place: call.place, head: isOn(head), body: isOn(body), nocache: isOn(nocache) }
     const content = new Output()
     call.track(content, includeComputed(content, call.scope, file, settings, block, param))
@@ -90,6 +93,10 @@ export class PageObject extends ResponseMembers {
       .update(JSON.stringify([file, ...seeds.map(String)]))
       .digest('hex')
       .slice(0, 32)
+  }
+
+  cache_inode(...seeds: unknown[]): string {
+    return this.inode(...seeds)
   }
 
   sourceMtime(): number {

@@ -1,6 +1,6 @@
 import { toText } from '../../html/values.ts'
 
-const DIRECTIVE = /%([-+ 0]*)(\d{1,3})?(?:\.(\d{1,2}))?([%sdiufeExXobc])/g
+const DIRECTIVE = /%([-+ 0]*)(\d{1,3})?(?:\.(\d{1,2}))?(?:ll?)?([%sdiufeEgxXobc])/g
 const RADIXES: Record<string, number> = { x: 16, X: 16, o: 8, b: 2 }
 
 function digits(kind: string, value: unknown, precision: number | undefined): string {
@@ -9,7 +9,9 @@ function digits(kind: string, value: unknown, precision: number | undefined): st
     return Number(value)
       .toExponential(precision ?? 6)
       .replace(/e([+-])(\d)$/, 'e$10$2')
-  return (typeof value === 'bigint' ? value : Math.trunc(Number(value)) || 0).toString(RADIXES[kind] ?? 10)
+  if (kind === 'g') return String(Number(Number(value).toPrecision(Math.max(1, precision ?? 6))))
+  const whole = (typeof value === 'bigint' ? value : Math.trunc(Number(value)) || 0).toString(RADIXES[kind] ?? 10)
+  return whole.replace(/\w+/, (found) => found.padStart(precision ?? 0, '0'))
 }
 
 /** C's format directives, with flags, width and precision. */

@@ -1,5 +1,6 @@
+import type { ServerResponse } from 'node:http'
 import type { CookieOptions } from 'express'
-import { badArgument, raised } from '../../diagnostics/run-errors.ts'
+import { badArgument, raised, responseEnded } from '../../diagnostics/run-errors.ts'
 import { placed } from '../../diagnostics/scripts.ts'
 import { exitOf, Leave, statusOf } from '../leave.ts'
 import type { RedirectTarget } from '../page-type.ts'
@@ -14,40 +15,52 @@ const headerText = (value: string | number): string =>
   String(value).replace(/[^\0-\xff]+/g, (found) => encodeURIComponent(found.replace(/\p{Cs}/gu, '\ufffd')))
 
 function stop(self: RequestMembers, outcome: NonNullable<RequestMembers[typeof EXCHANGE]['outcome']>): never {
-  if (self[CALL].scope.run.isAbandoned) throw outcome
+  const call = self[CALL]
+  if (call.scope.run.isAbandoned) throw outcome
+  if (outcome instanceof Leave && outcome.unfinished && !self[EXCHANGE].outcome) call.left ??= outcome
+  if (call.left) throw call.left
   self[EXCHANGE].outcome ??= outcome
   throw self[EXCHANGE].outcome
 }
 
-/** The response, for a page that has not been abandoned. One that timed out must not change its error page. */
-function liveRes(self: RequestMembers) {
-  const { run } = self[CALL].scope
-  if (run.isAbandoned) run.assertLive()
-  return self[EXCHANGE].res
+/**
+ * The response, unless it is too late to change it. Late calls come from timers and from code that nobody awaits, where
+ * a throw would end the process.
+ */
+function openResponse(self: RequestMembers, method: string): ServerResponse | undefined {
+  const { scope, at } = self[CALL]
+  if (scope.run.isAbandoned) return undefined
+  const { res, services } = self[EXCHANGE]
+  if (!res.headersSent) return res
+  services.info.report(placed(responseEnded(method), scope.run.epoch === undefined ? undefined : scope.spot(at)))
+  return undefined
 }
 
 /** The members of `self` that shape the response, or leave the page. */
 export class ResponseMembers extends RequestMembers {
   status(code: number): void {
-    liveRes(this).statusCode = statusOf(code, 'The code of `status()`')
+    const res = openResponse(this, 'status')
+    if (res) res.statusCode = statusOf(code, 'The code of `status()`')
   }
 
   header(name: string, value: string | number | readonly string[]): void {
     if (value === undefined || value === null) throw badArgument('The value of `header()`', 'text, a number or a list')
-    liveRes(this).setHeader(name, Array.isArray(value) ? value.map(headerText) : headerText(value as string))
+    const text = Array.isArray(value) ? value.map(headerText) : headerText(value as string)
+    openResponse(this, 'header')?.setHeader(name, text)
   }
 
   cookie(name: string, value: string, options?: CookieOptions): void {
-    const secure = isSecure(liveRes(this).req)
-    this.res.cookie(name, value, { httpOnly: true, sameSite: 'lax', secure, ...options })
+    const res = openResponse(this, 'cookie')
+    if (res) this.res.cookie(name, value, { httpOnly: true, sameSite: 'lax', secure: isSecure(res.req), ...options })
   }
 
   noCache(): void {
-    this.header('Cache-Control', NO_CACHE)
+    openResponse(this, 'noCache')?.setHeader('Cache-Control', NO_CACHE)
   }
 
   trigger(event: string, detail?: unknown): void {
-    this.header('HX-Trigger', triggerHeader(liveRes(this).getHeader('HX-Trigger')?.toString(), event, detail))
+    const res = openResponse(this, 'trigger')
+    if (res) this.header('HX-Trigger', triggerHeader(res.getHeader('HX-Trigger')?.toString(), event, detail))
   }
 
   onEnd(fn: () => unknown): void {
@@ -59,8 +72,10 @@ export class ResponseMembers extends RequestMembers {
   }
 
   redirect(target: string | URL | RedirectTarget): never {
-    const { scope } = this[CALL]
-    stop(this, new Leave(exitOf(target, hostOf(this[EXCHANGE].req), scope.unit.template.source.file)))
+    const { scope, at } = this[CALL]
+    const leave = new Leave(exitOf(target, hostOf(this[EXCHANGE].req), scope.unit.template.source.file))
+    if (leave.exit.kind === 'file' && scope.run.epoch !== undefined) leave.exit.at = placed(leave, scope.spot(at)).spot
+    stop(this, leave)
   }
 
   notFound(): never {

@@ -1,6 +1,7 @@
 import { notAList, unknownBlock } from '../../diagnostics/run-errors.ts'
 import { type Html, raw } from '../../html/html.ts'
 import { Output } from '../../html/output.ts'
+import { holdsPromise } from '../../html/strays.ts'
 import { isThenable } from '../../html/values.ts'
 import type { Call } from '../call.ts'
 import { waitOn } from '../fail.ts'
@@ -10,7 +11,7 @@ import type { Maybe, Wait } from '../steps.ts'
 import type { Block, Render } from '../template.ts'
 import { collected } from './json.ts'
 
-const NOTHING = raw('')
+export const NOTHING = raw('')
 
 /** A file whose name was computed brings an assembly of its own. */
 function assembliesOf(start: Unit): Set<Unit['assembly']> {
@@ -40,6 +41,7 @@ export function renderOne(out: Output, scope: Scope, block: Block, vars: Vars): 
 /** `self.renderBlock` */
 export function renderBlock(call: Call, name: string, vars: unknown): Html {
   const { scope } = call
+  if (scope.unit.run.isAbandoned) return NOTHING
   const blocks = blocksNamed(scope.unit, name)
   if (blocks.length === 0) {
     throw unknownBlock(
@@ -82,11 +84,13 @@ export const rebind = (scope: Scope, closures: Record<number, Render>): Scope =>
 
 /** The items of an `each`. An absent parameter, like null, has none. */
 export function listOf(scope: Scope, value: unknown, at: number): Maybe<readonly unknown[]> {
-  if (Array.isArray(value)) return value
+  if (Array.isArray(value)) {
+    return holdsPromise(value) ? Promise.all(waitOn(scope, at, value) as unknown[]) : value
+  }
   if (value === null || value === undefined || value === '' || value === false) return []
   if (typeof value !== 'object') throw notAList('each', typeof value === 'string' ? 'text' : `a ${typeof value}`)
   const later = isThenable(value) ? value : Symbol.asyncIterator in value ? collected(value, scope) : undefined
   if (later) return Promise.resolve(waitOn(scope, at, later)).then((items) => listOf(scope, items, at))
   if (!(Symbol.iterator in value)) throw notAList('each', 'an object')
-  return [...(value as Iterable<unknown>)]
+  return listOf(scope, [...(value as Iterable<unknown>)], at)
 }

@@ -7,10 +7,11 @@ import { escapeFor, type Place } from '../../html/places.ts'
 import { toText } from '../../html/values.ts'
 import type { Assembly } from '../assembly.ts'
 import { isConfined, writeConfined } from '../call.ts'
+import { waitOn } from '../fail.ts'
 import { fieldsOf, NO_VARS, Scope, Unit } from '../scope.ts'
 import { after, drive, rethrowing, type Steps, type Wait } from '../steps.ts'
 import type { PlainFile, Template } from '../template.ts'
-import { renderOne } from './blocks.ts'
+import { renderOne, showQueue } from './blocks.ts'
 
 export interface IncludeSettings {
   at: number
@@ -53,7 +54,7 @@ function* blockSteps(out: Output, scope: Scope, name: string): Steps {
       blocks.map((block) => block.name),
     )
   for (const block of chosen) {
-    const wait = renderOne(out, scope, block, NO_VARS)
+    const wait = showQueue(out, scope, block.index) ? undefined : renderOne(out, scope, block, NO_VARS)
     if (wait) yield wait
   }
 }
@@ -120,7 +121,9 @@ export function includeComputed(
     () => scope.run.exchange.services.loadComputed(toText(file), scope, settings.nocache),
     (error) => (error instanceof WebDyneError ? error.reachedFrom('included', scope.spot(settings.at)) : error),
   )
+  if (loading instanceof Promise) waitOn(scope, settings.at)
   return after(loading, (target: Assembly | PlainFile) => {
+    scope.run.assertLive()
     if (target.kind !== 'assembly') return writePlain(out, scope, target, settings, block)
     return writeTemplate(out, scope, new Unit(scope.run, target.root, target, scope.unit), settings, block, param)
   }) as Wait

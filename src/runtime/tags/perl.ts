@@ -3,6 +3,7 @@ import { isWholeValue } from '../../html/attribute.ts'
 import { isHtml } from '../../html/html.ts'
 import { Output } from '../../html/output.ts'
 import { type Place, TEXT } from '../../html/places.ts'
+import { adoptItems, holdsPromise } from '../../html/strays.ts'
 import { isThenable, toText } from '../../html/values.ts'
 import { Call, isConfined, writeConfined } from '../call.ts'
 import { waitOn } from '../fail.ts'
@@ -23,6 +24,7 @@ export interface CallSettings {
 
 function finish(call: Call, out: Output): Wait {
   call.flush(out)
+  call.assertLive()
   return call.settle()
 }
 
@@ -68,13 +70,20 @@ export function call(
 
 function withoutLastBreaks(markup: string): string {
   let end = markup.length
-  while (markup[end - 1] === '\n') end -= markup.endsWith('&#13;', end - 1) ? '&#13;\n'.length : 1
+  while (markup[end - 1] === '\n') {
+    end--
+    end -= ['&#13;', '\r'].find((cr) => markup.endsWith(cr, end))?.length ?? 0
+  }
   return markup.slice(0, end)
 }
 
 /** Calls a function for its result, and waits for the renders that it began. */
 export function resultOf(call: Call, handler: Handler, param?: unknown): Maybe<unknown> {
-  const settled = (value: unknown) => call.settle()?.then(() => value) ?? value
+  const settled = (value: unknown) => {
+    if (Array.isArray(value) && holdsPromise(value)) adoptItems(value)
+    call.assertLive()
+    return call.settle()?.then(() => value) ?? value
+  }
   const result = handler(call.self, param)
   return isThenable(result) ? Promise.resolve(waitOn(call.scope, call.at, result)).then(settled) : settled(result)
 }
