@@ -9,8 +9,8 @@ export interface ProjectCall {
   root?: string | undefined
   /** The folder that is the root, if nothing else names one. */
   fallbackRoot?: string
-  /** Whether `pages` counts as the root of what is in it, even with no config file. */
-  assumesPages?: boolean
+  /** If the default root holds any of these, it is the root, even with no config file. */
+  files?: readonly string[]
   /** What the command needs, whatever the config says. */
   overrides?: Options
 }
@@ -28,7 +28,7 @@ function fromRoot(root: string): Options {
   return kindOfPath(path) === 'folder' ? { root: path } : { root: dirname(path), documentDefault: basename(path) }
 }
 
-export function projectOf(config: Config, { root, fallbackRoot, assumesPages, overrides }: ProjectCall): Project {
+export function projectOf(config: Config, { root, fallbackRoot, files = [], overrides }: ProjectCall): Project {
   const { DOCUMENT_ROOT, DOCUMENT_DEFAULT } = process.env
   const givenRoot = root ?? (DOCUMENT_ROOT || undefined)
   const options: Options = {
@@ -40,8 +40,8 @@ export function projectOf(config: Config, { root, fallbackRoot, assumesPages, ov
   const usual = settle(options)
   if (options.root !== undefined || fallbackRoot === undefined) return { config, settings: usual, hasRoot: true }
   // A config file that leaves `root` out has chosen the default.
-  if ((assumesPages || config.file) && isInside(usual.root, realPathOf(resolve(fallbackRoot))))
-    return { config, settings: usual, hasRoot: true }
+  const paths = config.file ? [...files, realPathOf(resolve(fallbackRoot))] : files
+  if (paths.some((path) => isInside(usual.root, path))) return { config, settings: usual, hasRoot: true }
   // Nothing says that this folder is served, so no file in it is an asset.
   return { config, settings: settle({ assets: false, ...options, root: fallbackRoot }), hasRoot: false }
 }

@@ -1,0 +1,68 @@
+import { decodeSource } from '../compiler/decode.ts'
+import { generate } from '../compiler/generate/index.ts'
+import { compilePage } from '../compiler/index.ts'
+import { stripTypes, TYPESCRIPT_MODULE } from '../compiler/script/strip-types.ts'
+import type { Tree } from '../compiler/tree.ts'
+import type { WebDyneError } from '../diagnostics/error.ts'
+import { placed } from '../diagnostics/scripts.ts'
+import type { Source } from '../diagnostics/source.ts'
+import { readSource } from '../engine/files.ts'
+import type { Settings } from '../engine/options/index.ts'
+import { compileOptionsOf, Site } from '../engine/site.ts'
+import { pageTypeOf } from '../html/page-types.ts'
+import { expressApp } from '../http/express.ts'
+
+export interface Compilation {
+  source: Source
+  tree: Tree
+  /** The page as an ES module. Its markup and constants, which the code names by index, follow as comments. */
+  code(): string
+}
+
+const legend = (name: string, values: unknown[]): string[] =>
+  values.map((value, index) => `// ${name}[${index}] = ${JSON.stringify(value).replace(/[\u2028\u2029]/g, ' ')}\n`)
+
+/** Runs none of the page's code. `bytes` stand in for the file's own. */
+export function compileFile(settings: Settings, file: string, bytes?: Buffer): Compilation {
+  const source = bytes ? decodeSource(bytes, file) : readSource(file).source
+  const options = compileOptionsOf(settings, pageTypeOf(file) ?? 'html')
+  const { tree, page } = compilePage(source, options)
+  const code = (): string => {
+    const module = stripTypes(generate(tree, source, options).module.text, TYPESCRIPT_MODULE).code
+    return [module, ...legend('$$L', page.literals), ...legend('$$D', page.data)].join('')
+  }
+  return { source, tree, code }
+}
+
+/** Compiles files into `cacheDir`, where a server with the same settings finds them. */
+export class CacheFiller {
+  readonly #site: Site
+  readonly #faults: WebDyneError[] = []
+
+  constructor(settings: Settings) {
+    // Only their tags shape a compiled page. Set up, they might open a database or make a secret.
+    const chain = settings.chain.map(({ folder, extensions }) => ({
+      folder,
+      extensions: extensions.map(({ name, tags }) => ({ name, tags })),
+    }))
+    const onError = (error: WebDyneError) => this.#faults.push(error)
+    this.#site = new Site({ ...settings, chain, onError, cacheStore: undefined, startupCacheFlush: false }, expressApp)
+  }
+
+  /** False if the file has a fault. */
+  add(file: string): boolean {
+    try {
+      this.#site.templates.compiled(file)
+      return true
+    } catch (error) {
+      this.#faults.push(placed(error))
+      return false
+    }
+  }
+
+  /** Waits for the writes, and gives the faults of the files and of the cache. An entry that was mended is none. */
+  async finish(): Promise<WebDyneError[]> {
+    await this.#site.close()
+    return this.#faults.filter(({ code }) => code !== 'damaged-cache-entry')
+  }
+}

@@ -1,0 +1,48 @@
+import type { WebDyneError } from '../../diagnostics/error.ts'
+import { statsOf } from '../paths.ts'
+import type { Project } from '../project.ts'
+import { checkBlocks } from './blocks.ts'
+import { checkIncludes, checkLayouts, layoutsOf } from './files.ts'
+import { Handlers } from './handlers.ts'
+import { checkMarkup } from './markup.ts'
+import { Modules } from './modules.ts'
+import { SitePages } from './pages.ts'
+import { checkPerl } from './perl.ts'
+import type { ReadPage } from './read.ts'
+import { checkTags } from './tags.ts'
+
+/** Finds the faults of a site's files without running them. */
+export class Linter {
+  readonly #pages: SitePages
+  readonly #modules: Modules
+  readonly #handlers: Handlers
+  readonly #checked = new Set<ReadPage>()
+
+  /** `files` are all that will be checked, since one may include another. */
+  constructor(project: Project, files: readonly string[]) {
+    this.#pages = new SitePages(project, files)
+    this.#modules = new Modules(project.settings)
+    this.#handlers = new Handlers(this.#pages, this.#modules)
+  }
+
+  /** The faults of a file, and of the includes, layouts and modules that it brings in, unless they have been given. */
+  check(file: string): WebDyneError[] {
+    const pages = this.#pages
+    const due = new Set([pages.get(file)])
+    const faults: WebDyneError[][] = []
+    for (const page of due) {
+      if (this.#checked.has(page)) continue
+      this.#checked.add(page)
+      const layouts = layoutsOf(page, pages).filter((layout) => statsOf(layout)?.isFile())
+      for (const other of [...pages.withIncluded([page]), ...layouts.map((layout) => pages.get(layout))]) due.add(other)
+      faults.push(
+        page.faults,
+        this.#handlers.check(page),
+        ...[checkTags, checkMarkup, checkPerl, checkBlocks, checkIncludes, checkLayouts].map((check) =>
+          check(page, pages),
+        ),
+      )
+    }
+    return [...faults.flat(), ...this.#modules.faults.splice(0)]
+  }
+}

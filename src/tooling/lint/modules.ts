@@ -1,0 +1,120 @@
+import { dirname, join, resolve } from 'node:path'
+import { type CompiledScript, compileScript } from '../../compiler/script/compile-script.ts'
+import type { WebDyneError } from '../../diagnostics/error.ts'
+import { perlModule } from '../../diagnostics/lint-errors.ts'
+import { missingExport, moduleNotFound, pageImported, publicImport } from '../../diagnostics/load-errors.ts'
+import { placed } from '../../diagnostics/scripts.ts'
+import { displayPath, type Source } from '../../diagnostics/source.ts'
+import { didYouMean } from '../../diagnostics/suggest.ts'
+import { neighboursOf, readSource } from '../../engine/files.ts'
+import { Folders } from '../../engine/folders.ts'
+import { libFileOf, looksLikeFile } from '../../engine/lib-modules.ts'
+import { isTypeScript, resolveModule } from '../../engine/modules/resolve.ts'
+import type { Settings } from '../../engine/options/index.ts'
+import { Routes } from '../../engine/routes.ts'
+import { statsOf } from '../paths.ts'
+
+/** The names that a module exports. Undefined if only running it would tell, as for a package or CommonJS. */
+export type Exports = ReadonlySet<string> | undefined
+
+const OWN_PACKAGE = /^express-webdyne(?:\/|$)/
+const MODULE_SYNTAX = /^\s*(?:export\b|import\b(?!\s*[(.]))/m
+const COMMONJS_NAME = /\b(?:module\.exports\b|exports\s*[.[,]|require\s*[.(])/
+
+/** Compiled code has been printed afresh, so a place in it is found again by what stands there. */
+function offsetOfImport({ text }: Source, specifier: string, name?: string): number {
+  const quoted = specifier.replace(/[^\w\s]/g, '\\$&')
+  const at = Math.max(0, text.search(new RegExp(String.raw`(?<=\b(?:from|import)\s{0,9})["']${quoted}["']`)))
+  const nameAt = name ? text.lastIndexOf(name, at - 1) : -1
+  return nameAt > text.lastIndexOf('import', at) ? nameAt : at
+}
+
+/** Follows imports through the site's modules without running them, and notes the faults on the way. */
+export class Modules {
+  readonly #settings: Settings
+  readonly #folders = new Folders(Number.POSITIVE_INFINITY)
+  readonly #routes: Routes
+  readonly #known = new Map<string, Exports>()
+  readonly faults: WebDyneError[] = []
+
+  constructor(settings: Settings) {
+    this.#settings = settings
+    this.#routes = new Routes(settings, this.#folders)
+  }
+
+  /** Checks a script's imports, and gives its exports. */
+  link(source: Source, script: CompiledScript, faults: WebDyneError[]): Exports {
+    const { requests, imports, exports, reexports, stars } = script
+    const spotOf = (request: number, name?: string) => ({
+      source,
+      offset: offsetOfImport(source, requests[request].specifier, name),
+    })
+    const linked = requests.map(({ specifier }, request) => {
+      try {
+        return this.#exportsOf(specifier, source.file)
+      } catch (error) {
+        faults.push(placed(error, spotOf(request)))
+        return undefined
+      }
+    })
+    for (const { request, name, as } of [...imports, ...reexports]) {
+      const offered = linked[request]
+      if (name === null || !offered || offered.has(name)) continue
+      // Types are gone from the compiled code, but for their imports, which then nothing uses.
+      if (script.code.split(as).length === 1 && /^[A-Z]/.test(name)) continue
+      faults.push(missingExport(requests[request].specifier, name, [...offered]).locate(spotOf(request, name)))
+    }
+    if (stars.some((request) => !linked[request])) return undefined
+    const starred = stars.flatMap((request) => [...(linked[request] ?? [])])
+    return new Set([...[...exports, ...reexports].map(({ as }) => as), ...starred])
+  }
+
+  /** Of what `require` or a qualified handler names. Throws if there is no such module. */
+  named(name: string, isFile: boolean, fromFile: string): Exports {
+    const { root, lib } = this.#settings
+    if (isFile || looksLikeFile(name)) {
+      const path = name.startsWith('~/') ? join(root, name.slice(2)) : resolve(dirname(fromFile), name)
+      if (/\.p[lm]$/.test(path)) throw perlModule(path)
+      return this.#exportsOf(path, fromFile)
+    }
+    const inLib = libFileOf({ settings: this.#settings, folders: this.#folders }, name)
+    if (inLib) return this.#exportsOf(inLib, fromFile)
+    try {
+      return this.#exportsOf(name.replace(/^node::/, 'node:').replaceAll('::', '/'), fromFile)
+    } catch {
+      const stem = join(lib, ...name.split('::'))
+      if (statsOf(`${stem}.pm`)) throw perlModule(`${stem}.pm`)
+      const stems = neighboursOf(stem).map((each) => each.replace(/\.\w+$/, ''))
+      const guess = didYouMean(name.split('::').at(-1) ?? '', stems)
+      throw moduleNotFound(name, guess ?? `There is no \`${displayPath(stem)}.ts\`, and no package of that name.`)
+    }
+  }
+
+  #exportsOf(specifier: string, fromFile: string): Exports {
+    if (OWN_PACKAGE.test(specifier)) return undefined
+    const { id, isExternal } = resolveModule(specifier, fromFile)
+    if (/\.(?:psp|inc)$/i.test(id)) throw pageImported(specifier)
+    if (isExternal) return undefined
+    if (this.#routes.isAsset(id)) throw publicImport(id)
+    if (!this.#known.has(id)) {
+      // Unknown meanwhile, for the sake of cycles.
+      this.#known.set(id, undefined)
+      this.#known.set(id, this.#read(id))
+    }
+    return this.#known.get(id)
+  }
+
+  #read(file: string): Exports {
+    if (!/\.m?[jt]s$/.test(file)) return undefined
+    try {
+      const { source } = readSource(file)
+      if (COMMONJS_NAME.test(source.text) && !MODULE_SYNTAX.test(source.text)) return undefined
+      const dialect = { lang: isTypeScript(file) ? 'ts' : 'js', sourceType: 'module' } as const
+      const script = compileScript(source.text, (offset) => ({ source, offset }), dialect)
+      return this.link(source, script, this.faults)
+    } catch (error) {
+      this.faults.push(placed(error, { source: { file, text: '' }, offset: 0 }))
+      return undefined
+    }
+  }
+}

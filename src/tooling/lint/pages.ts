@@ -1,0 +1,101 @@
+import { dirname, relative, sep } from 'node:path'
+import type { Extension } from '../../engine/extension.ts'
+import { includePath, kindOf } from '../../engine/include-paths.ts'
+import type { Settings } from '../../engine/options/index.ts'
+import { realPathOf } from '../../engine/options/root.ts'
+import { compileOptionsOf } from '../../engine/site.ts'
+import { pageTypeOf } from '../../html/page-types.ts'
+import { isInside, pagesIn, statsOf } from '../paths.ts'
+import type { Project } from '../project.ts'
+import { type ReadPage, readPage } from './read.ts'
+import { tagsIn } from './walk.ts'
+
+/** `_nav.de.inc` stands in for `_nav.inc`. */
+export const withoutVariant = (file: string): string => file.replace(/\.[a-z]{2,3}(?:-\w+)*(?=\.\w+$)/i, '')
+
+function includesByValue({ tree, snippets }: ReadPage): boolean {
+  const isComputed = [...tagsIn(tree?.nodes ?? [])].some(
+    ([{ name, attributes }]) =>
+      name === 'include' && attributes.some((each) => each.name === 'file' && each.value.kind !== 'constant'),
+  )
+  return isComputed || snippets.some(({ text }) => /\.include\s*\(/.test(text))
+}
+
+function closure(start: Iterable<ReadPage>, next: (page: ReadPage) => ReadPage[]): ReadPage[] {
+  const reached = new Set(start)
+  for (const page of reached) for (const other of next(page)) reached.add(other)
+  return [...reached]
+}
+
+/** A site's pages and includes, each read once, and which of them includes which. */
+export class SitePages {
+  readonly settings: Settings
+  readonly #project: Project
+  readonly #asked: readonly string[]
+  readonly #read = new Map<string, ReadPage>()
+  #includers: { byFile: Map<string, ReadPage[]>; byValue: ReadPage[] } | undefined
+
+  constructor(project: Project, asked: readonly string[]) {
+    this.#project = project
+    this.settings = project.settings
+    this.#asked = asked
+  }
+
+  get(path: string): ReadPage {
+    const file = realPathOf(path)
+    const page = this.#read.get(file) ?? readPage(file, compileOptionsOf(this.settings, pageTypeOf(file) ?? 'html'))
+    this.#read.set(file, page)
+    return page
+  }
+
+  pathOf(name: string, { source }: ReadPage): string {
+    return includePath(name, source.file, this.settings.root)
+  }
+
+  /** Whether a URL leads to it. */
+  isPublic({ source: { file } }: ReadPage): boolean {
+    const { root } = this.settings
+    const names = relative(isInside(root, file) ? root : dirname(file), file).split(sep)
+    return /\.psp$/i.test(file) && !names.some((name) => name.startsWith('_'))
+  }
+
+  /** Those of the options that a page in this file's folder has. A private file may serve any folder. */
+  extensionsOf(page: ReadPage): Extension[] {
+    const { root, chain } = this.settings
+    const covers = (folder: string) => folder === '/' || isInside(root + folder, page.source.file.normalize())
+    return chain.flatMap(({ folder, extensions }) => (!this.isPublic(page) || covers(folder) ? extensions : []))
+  }
+
+  /** The pages, and all that they include by name. */
+  withIncluded(pages: ReadPage[]): ReadPage[] {
+    return closure(pages, (page) => this.#included(page))
+  }
+
+  /** The page, and all that may include it, at any remove. This reads the whole site. */
+  withIncluders(start: ReadPage): ReadPage[] {
+    this.#includers ??= this.#findIncluders()
+    const { byFile, byValue } = this.#includers
+    return closure([start], (page) => [
+      ...(byFile.get(page.source.file) ?? byFile.get(withoutVariant(page.source.file)) ?? []),
+      ...(this.isPublic(page) ? [] : byValue),
+    ])
+  }
+
+  #included(page: ReadPage): ReadPage[] {
+    const files = (page.manifest?.includes ?? []).map(({ name }) => this.pathOf(name, page))
+    return files.filter((file) => kindOf(file) === 'template' && statsOf(file)?.isFile()).map((file) => this.get(file))
+  }
+
+  #findIncluders() {
+    // A root that is only a guess may be a home folder.
+    const { root } = this.settings
+    const site = statsOf(root)?.isDirectory() ? pagesIn(root, { isDeep: this.#project.hasRoot }) : []
+    const pages = this.withIncluded([...this.#asked, ...site].map((file) => this.get(file)))
+    const byFile = new Map<string, ReadPage[]>()
+    for (const page of pages) {
+      for (const { source } of this.#included(page))
+        if (!byFile.get(source.file)?.push(page)) byFile.set(source.file, [page])
+    }
+    return { byFile, byValue: pages.filter(includesByValue) }
+  }
+}
