@@ -1,5 +1,5 @@
 import { WebDyneError } from './error.ts'
-import { MAX_DYNAMIC_PIECES, MAX_LITERAL_DEPTH, MAX_TAG_DEPTH } from './limits.ts'
+import { MAX_ATTRIBUTES, MAX_DYNAMIC_PIECES, MAX_LITERAL_DEPTH, MAX_TAG_DEPTH } from './limits.ts'
 import type { Spot } from './source.ts'
 
 const fault = (at: Spot | undefined, code: string, reason: string, hint?: string): WebDyneError =>
@@ -55,6 +55,14 @@ export const unclosedTag = (at: Spot, name: string, quote?: string) =>
 
 export const unclosedComment = (at: Spot) =>
   fault(at, 'unclosed-comment', 'This comment is still open where the code section starts', 'End it with `-->`.')
+
+export const exposedCode = (at: Spot) =>
+  fault(
+    at,
+    'exposed-code',
+    'This server code is inside a tag, a quote or an element that would send it to the browser',
+    'Close what is still open before it. To put a value in an attribute, write `<?= … ?>`.',
+  )
 
 export const unclosedSubstitution = (at: Spot, opener: string) =>
   fault(
@@ -137,5 +145,11 @@ export const tooManyPieces = (at: Spot) =>
     `The file has more than ${MAX_DYNAMIC_PIECES} values and WebDyne tags`,
     'Repeat markup with `<block each>`.',
   )
+
+export const pageTooLarge = (at: Spot) =>
+  fault(at, 'page-too-large', 'The file makes too much code', 'Move part of it to an include, or nest its tags less.')
+
+export const tooManyAttributes = (at: Spot) =>
+  fault(at, 'too-many-attributes', `This tag has more than ${MAX_ATTRIBUTES} attributes`, 'Is its `>` missing?')
 
 export const misplacedTag = (at: Spot, reason: string, hint?: string) => fault(at, 'misplaced-tag', reason, hint)

@@ -2,7 +2,7 @@ import { decodeHTMLAttribute } from 'entities/decode'
 import { codePlaces } from './code.ts'
 import { cssPlaces } from './css.ts'
 import { type AttributeKind, attributeKind, BOOLEAN_ATTRIBUTES } from './elements.ts'
-import { escapeHtml, escapeXmlAttribute } from './escape.ts'
+import { escapeHtml, escapeXmlAttribute, sealEntity } from './escape.ts'
 import { ESCAPERS, type Escape, escapeFor, TEXT } from './places.ts'
 import { assembleUrl, encodeUrlPart, isUrlSettled, schemeOf, type UrlPlace, urlPlaces } from './url.ts'
 import { isOn } from './values.ts'
@@ -14,6 +14,8 @@ export interface AttributePlan {
   quote: string
   /** The literal text around the values, with entities decoded. */
   literals: string[]
+  /** The same text as it goes out: as the author wrote it. */
+  written: string[]
   escapes: Escape[]
   /**
    * `url`: the whole URL is checked. `encoded`: a `javascript:` or `data:` URL, whose values are escaped for the inner
@@ -45,6 +47,11 @@ function landsInInnerText(literals: string[]): boolean {
   return ![...inner.matchAll(/<(?:"[^"]*"?|'[^']*'?|[^>"'])*/g)].some(([tag]) => tag.includes('\0'))
 }
 
+function holdsMarkup(url: string): boolean {
+  const type = /^\s*data:([^,]*),/i.exec(url)?.[1] ?? ''
+  return /html|xml/i.test(type) && !/base64$/i.test(type)
+}
+
 function planValues(kind: AttributeKind, literals: string[]): Pick<AttributePlan, 'escapes' | 'treatment'> {
   const all = (chosen: Escape): Escape[] => literals.slice(1).map(() => chosen)
   if (kind === 'code') return { treatment: 'each', escapes: codePlaces(literals) }
@@ -52,8 +59,7 @@ function planValues(kind: AttributeKind, literals: string[]): Pick<AttributePlan
   if (kind === 'srcdoc') return { treatment: 'srcdoc', escapes: all('html') }
   if (kind === 'text') return { treatment: 'each', escapes: all('plain') }
   if (schemeOf(literals[0]) === 'javascript') return { treatment: 'encoded', escapes: codePlaces(literals) }
-  if (/^\s*data:[^,]*(?:html|xml)[^,]*(?<!base64),/i.test(literals[0]))
-    return { treatment: 'encoded', escapes: all('html') }
+  if (holdsMarkup(literals[0])) return { treatment: 'encoded', escapes: all('html') }
   return { treatment: isUrlSettled(literals[0]) ? 'each' : 'url', escapes: urlPlaces(literals) }
 }
 
@@ -64,7 +70,10 @@ export function planAttribute(source: AttributeSource): AttributePlan | undefine
   const literals = source.literals.map((literal) => decodeHTMLAttribute(literal))
   const kind = attributeKind(element, name)
   if (kind === 'srcdoc' && !landsInInnerText(literals)) return undefined
-  const plan = { lead, quote, literals, xml, ...planValues(kind, literals) }
+  const written = source.literals.map((literal, index) =>
+    (index < literals.length - 1 ? sealEntity(literal) : literal).replaceAll(quote, escapeHtml(quote)),
+  )
+  const plan = { lead, quote, literals, written, xml, ...planValues(kind, literals) }
   if (!xml && BOOLEAN_ATTRIBUTES.has(name) && isWholeValue(literals)) plan.treatment = 'boolean'
   return plan
 }
@@ -75,9 +84,7 @@ export function attributeValue({ literals, escapes, treatment }: AttributePlan, 
   let text = literals[0]
   for (const [index, value] of values.entries()) {
     const piece = treatment === 'srcdoc' ? escapeFor(TEXT, value) : ESCAPERS[escapes[index]](value)
-    // `a-${n}` must not become a decrement.
-    const gap = escapes[index] === 'code' && text.endsWith('-') ? ' ' : ''
-    text += gap + (treatment === 'encoded' ? encodeUrlPart(piece) : piece) + literals[index + 1]
+    text += (treatment === 'encoded' ? encodeUrlPart(piece) : piece) + literals[index + 1]
   }
   return text
 }
@@ -86,8 +93,13 @@ export function attributeValue({ literals, escapes, treatment }: AttributePlan, 
 export function renderAttribute(plan: AttributePlan, values: unknown[]): string {
   if (plan.treatment === 'boolean') return isOn(values[0]) ? plan.lead : ''
   if ((values[0] === null || values[0] === undefined) && isWholeValue(plan.literals)) return ''
-  const text = attributeValue(plan, values)
-  return `${plan.lead}=${plan.quote}${plan.xml ? escapeXmlAttribute(text) : escapeHtml(text)}${plan.quote}`
+  const { lead, quote, written, escapes } = plan
+  const withEntities = plan.xml ? escapeXmlAttribute : escapeHtml
+  if (plan.treatment !== 'each') return `${lead}=${quote}${withEntities(attributeValue(plan, values))}${quote}`
+  let markup = `${lead}=${quote}${written[0]}`
+  for (let index = 0; index < values.length; index++)
+    markup += withEntities(ESCAPERS[escapes[index]](values[index])) + written[index + 1]
+  return markup + quote
 }
 
 const ATTRIBUTE_NAME = /^[^\s"'<>/=\p{Cc}]+$/u

@@ -3,7 +3,7 @@ import { unprintable } from '../diagnostics/run-errors.ts'
 import { isThenable } from './values.ts'
 
 /** Where a value lands in JavaScript or JSON. `inert` is a comment or a regular expression. */
-export type CodePlace = 'code' | 'code-string' | 'code-template' | 'code-inert'
+export type CodePlace = 'code' | 'code-negated' | 'code-string' | 'code-template' | 'code-inert'
 
 /** Stands for a value while the literal text around it is read. */
 const STAND_IN = '0'
@@ -18,7 +18,8 @@ export function codePlaces(literals: readonly string[]): CodePlace[] {
     while (gap < end && places.length < literals.length - 1) {
       if (type === 'StringLiteral') places.push('code-string')
       else if (type.includes('Template')) places.push('code-template')
-      else places.push(type.includes('Comment') || type === 'RegularExpressionLiteral' ? 'code-inert' : 'code')
+      else if (type.includes('Comment') || type === 'RegularExpressionLiteral') places.push('code-inert')
+      else places.push(literals[places.length].endsWith('-') ? 'code-negated' : 'code')
       gap += STAND_IN.length + literals[places.length].length
     }
   }
@@ -74,3 +75,6 @@ export function toJson(value: unknown, { canonical, pretty }: JsonOptions = {}):
 
 /** A JSON literal with no quote or entity that the markup or code around it could take for its own. */
 export const codeLiteral = (value: unknown): string => toJson(value).replace(/['`>&]/g, unicodeEscape)
+
+/** After a minus sign, with which a negative number must not make a decrement. */
+export const negatedLiteral = (value: unknown): string => codeLiteral(value).replace(/^-/, ' -')

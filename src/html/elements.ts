@@ -5,6 +5,12 @@ export const VOID_ELEMENTS = words('area base br col embed hr img input link met
 /** Their end tag may be left out. */
 export const OPTIONAL_END_ELEMENTS = words('p li dt dd option optgroup tr td th thead tbody tfoot rt rp')
 
+/** Their start tag ends an open `<p>`. */
+export const ENDS_PARAGRAPH = words(
+  'address article aside blockquote details dialog div dl fieldset figure footer form h1 h2 h3 h4 h5 h6 header hr ' +
+    'main menu nav ol pre section table ul',
+)
+
 /** A parser drops a line break that directly follows their start tag. */
 export const FIRST_BREAK_ELEMENTS = words('pre textarea listing')
 

@@ -43,3 +43,6 @@ export const escapeCdata = (text: string): string =>
 /** Ends a literal so that the value after it cannot complete an entity. */
 export const sealEntity = (literal: string): string =>
   literal.includes('&') ? literal.replace(/&(#?\w{0,32})$/, '&amp;$1') : literal
+
+/** Whether a value after this text could start a tag, or complete an end tag. */
+export const endsInTagName = (literal: string): boolean => /<(?:!|\/[a-z]*)?$/i.test(literal.slice(-12))

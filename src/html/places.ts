@@ -1,4 +1,4 @@
-import { codeLiteral, escapeCodeString, escapeCodeTemplate, escapeInertCode } from './code.ts'
+import { codeLiteral, escapeCodeString, escapeCodeTemplate, escapeInertCode, negatedLiteral } from './code.ts'
 import { escapeCssString, escapeCssUrl, escapeCssUrlPath, escapeCssUrlQuery, escapeCssValue } from './css.ts'
 import { escapeCsvField, escapeCsvRest, escapeCsvStart } from './csv.ts'
 import { escapeCdata, escapeHtml, escapeXml } from './escape.ts'
@@ -25,6 +25,7 @@ export const ESCAPERS = {
   cdata: ofText(escapeCdata),
   plain: toText,
   code: codeLiteral,
+  'code-negated': negatedLiteral,
   'code-string': ofText(escapeCodeString),
   'code-template': ofText(escapeCodeTemplate),
   'code-inert': ofText(escapeInertCode),
@@ -53,6 +54,9 @@ export interface Place {
 }
 
 export const TEXT: Place = { escape: 'html', markup: true }
+
+/** In a `<title>`, a `<textarea>` or a script that holds data. */
+export const ELEMENT_TEXT: Place = { escape: 'html', markup: false }
 
 export const isPlainText = (place: Place): boolean => place.escape === 'html' && place.markup && !place.dropsBreak
 

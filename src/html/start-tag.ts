@@ -1,4 +1,5 @@
 import { QuoteType, type Tokenizer, type TokenizerCallbacks } from 'htmlparser2'
+import { MAX_ATTRIBUTES } from '../diagnostics/limits.ts'
 import { createTokenizer } from './tokenizer.ts'
 
 export interface AttributeSpan {
@@ -37,7 +38,7 @@ export class StartTagReader {
     this.#tokenizer = createTokenizer(this.#callbacks())
   }
 
-  /** `end` is -1 if the text runs out first. */
+  /** `end` is -1 if the text runs out first, or the tag has too many attributes. */
   read(start: number, findOpaque?: FindOpaque): StartTag {
     const text = this.#text
     const tag: StartTag = { name: '', start, nameEnd: -1, end: -1, attributes: [], selfClosing: false }
@@ -45,7 +46,7 @@ export class StartTagReader {
     this.#valueStart = -1
     this.#tokenizer.reset()
     let bracketEnd = start
-    for (let at = start; tag.end === -1 && at < text.length; ) {
+    for (let at = start; tag.end === -1 && at < text.length && tag.attributes.length <= MAX_ATTRIBUTES; ) {
       if (bracketEnd <= at) bracketEnd = text.indexOf('>', at) + 1 || text.length
       const opaque = findOpaque?.(at, bracketEnd, tag)
       const plain = text.slice(at, opaque?.start ?? bracketEnd)
@@ -68,7 +69,8 @@ export class StartTagReader {
       },
       onattribname: (from, to) => {
         const [start, end] = [this.#tag.start + from, this.#tag.start + to]
-        this.#tag.attributes.push({ name: this.#text.slice(start, end), start, end })
+        const count = this.#tag.attributes.push({ name: this.#text.slice(start, end), start, end })
+        if (count > MAX_ATTRIBUTES) this.#tokenizer.pause()
         this.#valueStart = -1
       },
       onattribdata: (from) => {
@@ -97,6 +99,22 @@ export const findAttribute = (tag: StartTag, name: string): AttributeSpan | unde
 export function attributeText(text: string, tag: StartTag, name: string): string | undefined {
   const attribute = findAttribute(tag, name)
   return attribute && (attribute.value ? text.slice(attribute.value.start, attribute.value.end) : '')
+}
+
+/** Reads `a=1/>` as `a="1" />`. */
+export function splitLastSlash(text: string, tag: StartTag): void {
+  const last = tag.attributes.at(-1)
+  const value = last?.value
+  if (!value || value.quote || value.end !== tag.end - 1 || text[value.end - 1] !== '/') return
+  last.end = --value.end
+  tag.selfClosing = true
+}
+
+/** A space, if what follows the attribute could join what comes before it once it is dropped or written bare. */
+export function gapAfter(text: string, tag: StartTag, { end }: AttributeSpan): string {
+  if (/[\s>]/.test(text[end])) return ''
+  const mayJoin = !text.startsWith('/>', end) || tag.attributes.some(({ value }) => value?.quote === '')
+  return mayJoin ? ' ' : ''
 }
 
 /** Where the white space before an attribute starts. */

@@ -2,17 +2,16 @@ import { valueInInnerMarkup, valueInName, valueInScript } from '../diagnostics/c
 import { type AttributePlan, planAttribute } from './attribute.ts'
 import { codePlaces } from './code.ts'
 import { FIRST_BREAK_ELEMENTS, scriptKind } from './elements.ts'
-import { sealEntity } from './escape.ts'
-import { type Place, TEXT } from './places.ts'
+import { endsInTagName, sealEntity } from './escape.ts'
+import { ELEMENT_TEXT, type Place, TEXT } from './places.ts'
 import { findCommentEnd, findRawTextEnd } from './raw-text.ts'
-import { attributeText, leadStart, type StartTag, StartTagReader } from './start-tag.ts'
+import { attributeText, gapAfter, leadStart, type StartTag, StartTagReader, splitLastSlash } from './start-tag.ts'
 
 /** Literal markup, the next value in a place, or an attribute that takes the next few values. */
 export type TemplateStep = string | Place | AttributePlan
 
 /** A noncharacter, so no real text holds it. */
 const GAP = '\uffff'
-const ELEMENT_TEXT: Place = { escape: 'html', markup: false }
 /** Escapes `-` and `!` too, either of which could help to end the comment. */
 const COMMENT: Place = { escape: 'code-inert', markup: false }
 
@@ -41,15 +40,16 @@ export function planTemplate(strings: readonly string[]): TemplateStep[] {
   }
 
   function startTag(tag: StartTag): void {
+    if (text.endsWith(`${GAP}/>`, tag.end)) splitLastSlash(text, tag)
     for (const attribute of tag.attributes) {
       const { name, value } = attribute
       const literals = value ? text.slice(value.start, value.end).split(GAP) : []
       if (literals.length < 2 || name.includes(GAP)) continue
       literal(leadStart(text, attribute))
-      const lead = text.slice(at, attribute.start) + name
+      const lead = (text.slice(at, attribute.start) || ' ') + name
       const plan = planAttribute({ element: tag.name, name, lead, quote: value?.quote || '"', literals })
       if (!plan) throw valueInInnerMarkup(undefined)
-      steps.push(plan)
+      steps.push(plan, gapAfter(text, tag, attribute))
       at = attribute.end
     }
     literal(tag.end === -1 ? text.length : tag.end)
@@ -62,6 +62,8 @@ export function planTemplate(strings: readonly string[]): TemplateStep[] {
     const end = found === -1 ? text.length : found
     const kind = tag.name === 'script' ? scriptKind(attributeText(text, tag, 'type')) : tag.name
     if (kind === 'javascript' || kind === 'style') literal(end, () => valueInScript(undefined, tag.name))
+    else if (text.slice(at, end).split(GAP).slice(0, -1).some(endsInTagName))
+      throw valueInName(undefined, "a tag's name")
     else if (kind !== 'json') content(end, all(ELEMENT_TEXT))
     else content(end, (literals) => codePlaces(literals).map((place) => ({ escape: place, markup: false })))
   }

@@ -1,4 +1,4 @@
-import jsTokens from 'js-tokens'
+import jsTokens, { type Token } from 'js-tokens'
 import type { Span } from '../../html/document.ts'
 
 /** How many closers to try once the likely ones have failed. */
@@ -11,6 +11,23 @@ export function findCloser(text: string, closer: RegExp, from: number): Span | u
   return match ? { start: match.index, end: closer.lastIndex } : undefined
 }
 
+/** A closer ends a line comment, unless the comment has it in quotes. */
+const isCited = (text: string, { start, end }: Span): boolean =>
+  text[start - 1] === text[end] && /["'`]/.test(text.charAt(end))
+
+/** Whether the code from `from` stops inside a string or the like at this closer. It reads no further than that. */
+export function mayBeQuoted(text: string, from: number, closer: Span): boolean {
+  const code = text.slice(from, closer.start)
+  if (!/["'`/]/.test(code)) return false
+  let last: Token | undefined
+  try {
+    for (const token of jsTokens(code)) last = token
+  } catch {
+    return true
+  }
+  return last?.type === 'SingleLineComment' ? isCited(text, closer) : !!last && 'closed' in last && !last.closed
+}
+
 /** The first closer outside strings, templates, regular expressions and block comments, unless code reaches `limit`. */
 export function findBareCloser(text: string, closer: RegExp, from: number, limit: number): Span | undefined {
   let next = findCloser(text, closer, from)
@@ -20,7 +37,9 @@ export function findBareCloser(text: string, closer: RegExp, from: number, limit
       if (!next || end === limit) return undefined
       const start = end
       end += token.value.length
-      if (end <= next.start) continue
+      if (token.type === 'SingleLineComment')
+        while (next && next.start < end && isCited(text, next)) next = findCloser(text, closer, next.end)
+      if (!next || end <= next.start) continue
       const isQuoted = 'closed' in token ? token.closed : token.type.startsWith('Template')
       if (!isQuoted || start === next.start) return next
       next = findCloser(text, closer, end)
@@ -34,14 +53,15 @@ export function findBareCloser(text: string, closer: RegExp, from: number, limit
 
 /** The closers at which the code might end, likeliest first. */
 export function* closerCandidates(text: string, closer: RegExp, from: number, limit: number): Generator<Span> {
-  let next = findCloser(text, closer, from)
-  if (!next) return
-  if (next.start < limit) yield next
+  const first = findCloser(text, closer, from)
+  if (!first) return
+  const isLikely = first.start < limit && !(isCited(text, first) && mayBeQuoted(text, from, first))
+  if (isLikely) yield first
   const bare = findBareCloser(text, closer, from, limit)
-  if (bare && (bare.start !== next.start || bare.start >= limit)) yield bare
-  for (let guess = 0; guess < MAX_GUESSES; guess++) {
-    next = findCloser(text, closer, next.end)
-    if (!next || next.start >= limit) return
+  if (bare && !(isLikely && bare.start === first.start)) yield bare
+  let next = isLikely ? findCloser(text, closer, first.end) : first
+  for (let guess = 0; next && next.start < limit && guess < MAX_GUESSES; guess++) {
     if (next.start !== bare?.start) yield next
+    next = findCloser(text, closer, next.end)
   }
 }

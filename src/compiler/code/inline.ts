@@ -1,16 +1,28 @@
+import type { WebDyneError } from '../../diagnostics/error.ts'
 import type { Source } from '../../diagnostics/source.ts'
 import type { Code } from '../tree.ts'
-import { errorFor, type Fault, faultOf, parseCode } from './syntax.ts'
+import { CUT_SHORT, errorFor, type Fault, faultOf, parseCode } from './syntax.ts'
+
+/** Code that does not parse. Most failures are only a wrong guess at the closer, so the error is made when asked for. */
+export interface Failure {
+  error(): WebDyneError
+}
 
 const RESERVED =
   'await break case catch class const continue debugger default delete do else enum export extends finally for ' +
   'function if implements import in instanceof interface let new package private protected public return static ' +
   'super switch throw try typeof var void while with yield'
 
+const NOT_NAMES = new Set(`${RESERVED} this null true false eval arguments`.split(' '))
+
+export const isReserved = (name: string): boolean => NOT_NAMES.has(name)
+
 /** Names and fields, the commonest code, need no parser. */
 const PLAIN_PATH = new RegExp(
   String.raw`^\s*(?!(?:${RESERVED.replaceAll(' ', '|')})\b)[a-zA-Z_]\w*(?:\??\.[a-zA-Z_]\w*){0,8}\s*$`,
 )
+
+const SPANS_MARKUP = 'Statements that span markup go in `<?js … ?>`.'
 
 const WRAPPERS = { expression: ['(', '\n)'], statements: ['{', '\n}'] }
 
@@ -23,12 +35,12 @@ function faultIn(source: Source, at: number, text: string, form: Code['form'], i
 
 function withoutLastSemicolon(text: string): string {
   const last = text.lastIndexOf(';')
-  const isLast = last !== -1 && /^\s*(?:\/\/.*\s*)?$/.test(text.slice(last + 1))
+  const isLast = last !== -1 && /^(?:\/\/.*|\/\*[^*]*\*\/)?$/.test(text.slice(last + 1).trim())
   return isLast ? text.slice(0, last) : text
 }
 
-/** Reads inline code as one expression if it can, and else as statements. Gives an error maker if it is neither. */
-export function readInline(source: Source, at: number, end: number): Code | (() => Error) {
+/** Reads inline code as one expression if it can, and else as statements. */
+export function readInline(source: Source, at: number, end: number): Code | Failure {
   const whole = source.text.slice(at, end)
   if (PLAIN_PATH.test(whole)) return { at, text: whole, form: 'expression', awaits: false }
   const faults: Fault[] = []
@@ -44,6 +56,7 @@ export function readInline(source: Source, at: number, end: number): Code | (() 
   // The reading that got furthest is the one that the author meant.
   const furthest = faults.reduce((best, fault) => (fault.offset >= best.offset ? fault : best))
   const isCutShort = furthest.offset >= whole.trimEnd().length
-  const fault = isCutShort ? { ...furthest, message: 'The code ends before it is complete', help: undefined } : furthest
-  return () => errorFor(whole, fault, (offset) => ({ source, offset: at + offset }))
+  const fault = isCutShort ? { ...furthest, message: CUT_SHORT, help: undefined } : furthest
+  const help = /^\s*\}|\{\s*$/.test(whole.slice(0, 100) + whole.slice(-100)) ? SPANS_MARKUP : fault.help
+  return { error: () => errorFor(whole, { ...fault, help }, (offset) => ({ source, offset: at + offset })) }
 }

@@ -1,8 +1,8 @@
-import type { BindingPattern, BindingRestElement, Directive, Statement } from 'oxc-parser'
+import type { BindingPattern, BindingRestElement, Directive, FormalParameterRest, Statement } from 'oxc-parser'
 import type { Source } from '../../diagnostics/source.ts'
 import type { Snippet } from '../tree.ts'
 import { Splice } from './splice.ts'
-import { errorFor, faultOf, parseCode } from './syntax.ts'
+import { CUT_SHORT, errorFor, faultOf, parseCode } from './syntax.ts'
 
 /** A top-level name of the code section. */
 export interface Declared {
@@ -14,7 +14,7 @@ export interface Declared {
 
 type Found = Array<{ name: string; start: number; from?: string }>
 
-function namesInPattern(pattern: BindingPattern | BindingRestElement | null): Found {
+export function namesInPattern(pattern: BindingPattern | BindingRestElement | FormalParameterRest | null): Found {
   if (pattern === null) return []
   if (pattern.type === 'Identifier') return [pattern]
   if (pattern.type === 'AssignmentPattern') return namesInPattern(pattern.left)
@@ -57,7 +57,7 @@ export function declaredIn(source: Source, sections: Snippet[]): Declared[] {
   const fault = faultOf(result)
   if (fault) {
     const isCutShort = fault.offset >= module.text.length - 1
-    const told = isCutShort ? { ...fault, message: 'The code ends before it is complete', help: undefined } : fault
+    const told = isCutShort ? { ...fault, message: CUT_SHORT, help: undefined } : fault
     throw errorFor(module.text, told, spotAt)
   }
   const found = result.program.body.flatMap(namesInStatement)

@@ -1,9 +1,15 @@
 import type { Snippet } from '../tree.ts'
+import { firstWhere } from './search.ts'
+
+interface Segment {
+  start: number
+  snippet: Snippet
+}
 
 /** Code made of the author's snippets and text of our own, with the way back to the source. */
 export class Splice {
   text = ''
-  readonly #segments: Array<{ start: number; snippet: Snippet }> = []
+  readonly #segments: Segment[] = []
 
   add(piece: string | Snippet): this {
     if (typeof piece !== 'string') this.#segments.push({ start: this.text.length, snippet: piece })
@@ -13,15 +19,20 @@ export class Splice {
 
   /** Undefined in text that the author did not write. */
   sourceOffset(offset: number): number | undefined {
-    const segment = this.#segments.findLast(({ start }) => start <= offset)
+    const segment = this.#segmentAt(offset)
     if (!segment || offset >= segment.start + segment.snippet.text.length) return undefined
     return segment.snippet.at + offset - segment.start
   }
 
   /** The offset itself, or else the end of the author's code before it. */
   nearestOffset(offset: number): number {
-    const segment = this.#segments.findLast(({ start }) => start <= offset) ?? this.#segments[0]
+    const segment = this.#segmentAt(offset) ?? this.#segments[0]
     if (!segment) return 0
     return segment.snippet.at + Math.max(0, Math.min(offset - segment.start, segment.snippet.text.trimEnd().length))
+  }
+
+  /** The last that starts at or before the offset. */
+  #segmentAt(offset: number): Segment | undefined {
+    return this.#segments[firstWhere(this.#segments, ({ start }) => start > offset) - 1]
   }
 }

@@ -12,7 +12,7 @@ const valuesOf = (gen: Generator, holes: Hole[]): Js[] => holes.map((hole) => ho
 
 /** Writes an attribute that has values in it. The common kinds go straight to the output, piece by piece. */
 export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]): void {
-  const { lead, quote, literals, escapes, treatment } = plan
+  const { lead, quote, literals, written, escapes, treatment } = plan
   if (treatment === 'boolean') gen.when(`$$r.isOn(${values[0]})`, () => gen.text(lead))
   else if (treatment !== 'each' || plan.xml || escapes.includes('code'))
     gen.line(`${gen.out}.markup($$r.renderAttribute(${gen.page.constant(plan)}, [${values.join(', ')}]))`)
@@ -20,11 +20,11 @@ export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]):
   else pieces(values)
 
   function pieces(each: Js[]): void {
-    gen.text(`${lead}=${quote}${escapeHtml(literals[0])}`)
+    gen.text(`${lead}=${quote}${written[0]}`)
     for (const [index, value] of each.entries()) {
       const escaper = escapes[index] === 'plain' ? '$$r.toText' : `$$r.ESCAPERS[${quoted(escapes[index])}]`
       gen.line(`${gen.out}.escaped(${escaper}(${value}))`)
-      gen.text(escapeHtml(literals[index + 1]))
+      gen.text(written[index + 1])
     }
     gen.text(quote)
   }

@@ -16,17 +16,16 @@ const FROM_SELF = {
 export const mentions = (code: string, name: string): boolean =>
   code.includes(name) && new RegExp(String.raw`(?:^|[^\w$.]|\.\.\.)${name}(?![\w$])`).test(code)
 
-/** The names that the code uses, but for those that a `<?js ?>` around it has declared. */
+/** The names that the code uses, but for those that the author has declared around it. */
 function wanted<Name extends string>(gen: Generator, code: string, names: readonly Name[]): Name[] {
-  const isShadowed = (name: string) =>
-    gen.statements.some((text) => new RegExp(String.raw`\b(?:const|let|var|function)\s+${name}\b`).test(text))
-  return names.filter((name) => mentions(code, name) && !isShadowed(name))
+  const isHidden = (name: string) => gen.page.names.has(name) || gen.statements.some((declared) => declared.has(name))
+  return names.filter((name) => mentions(code, name) && !isHidden(name))
 }
 
-/** Declares what the code uses of `vars`, `params`, `print` and `say`. */
+/** Declares what the code uses of `vars`, `params`, `print` and `say`, with `var` so that it may declare them again. */
 export const declarations = (gen: Generator, code: string): Js =>
   wanted(gen, code, Object.keys(FROM_SELF) as Array<keyof typeof FROM_SELF>)
-    .map((name) => `const ${name} = ${FROM_SELF[name]};`)
+    .map((name) => `var ${name} = ${FROM_SELF[name]};`)
     .join(' ')
 
 /** Inline code as a handler. */
@@ -39,7 +38,7 @@ export function inlineHandler(gen: Generator, code: Code, takesParam = false): J
 function codeValue(gen: Generator, code: Code): Js {
   if (wanted(gen, code.text, ['self', 'print', 'say']).length > 0)
     return `$$r.evaluate(${gen.scope}, ${code.at}, ${inlineHandler(gen, code)})`
-  const text = code.form === 'expression' ? `(${gen.page.code(code)}\n)` : `{${gen.page.code(code)}\n}`
+  const text = code.form === 'expression' ? `(${gen.page.code(code)}\n)` : `{{${gen.page.code(code)}\n}}`
   const names = wanted(gen, code.text, ['vars', 'params'])
   if (names.length === 0 && code.form === 'expression' && !code.awaits) return text
   const values = names.map((name) => `$$r.${name}Of(${gen.scope})`)

@@ -6,6 +6,9 @@ export type Emit = (gen: Generator) => void
 /** A condition that is known now, or the code that will tell. */
 export type Condition = boolean | Js
 
+/** About how much code stands around an expression. */
+const STATEMENT_LENGTH = 40
+
 /**
  * Writes one render function, `($$o, $$s) => Promise | undefined`, of an Output and a Scope. In its code, `$$r` is the
  * runtime, and `$$at` is the offset to blame for an error.
@@ -18,8 +21,8 @@ export class Generator {
   scope: Js = '$$s'
   /** Variables that a loop has put in JavaScript names. */
   locals: ReadonlyMap<string, Js> = new Map()
-  /** The `<?js ?>` around this point, whose names inline code sees. */
-  statements: readonly string[]
+  /** For each body with `<?js ?>` around this point, the names by which it hides those that inline code is given. */
+  statements: ReadonlyArray<ReadonlySet<string>>
   /** `never` is inside a callback of the author's. */
   waiting: 'yield' | 'await' | 'never' = 'yield'
   /** Whether the function may have to wait, and so cannot be a plain one. */
@@ -29,7 +32,7 @@ export class Generator {
   readonly #lines: Js[] = []
   #text = ''
 
-  constructor(page: PageState, statements: readonly string[] = []) {
+  constructor(page: PageState, statements: Generator['statements'] = []) {
     this.page = page
     this.statements = statements
   }
@@ -62,6 +65,7 @@ export class Generator {
 
   /** Blames errors in the expression on that offset. */
   at(offset: number, js: Js): Js {
+    this.page.spend(js.length + STATEMENT_LENGTH, offset)
     return `($$at = ${offset}, ${js})`
   }
 

@@ -82,7 +82,7 @@ function isImportedAsHook(page: PageState, { name, at }: Declared): boolean {
     const text = isHere
       ? snippet.text.slice(0, at - snippet.at) + snippet.text.slice(at - snippet.at + name.length)
       : snippet.text
-    return mentions(text.replace(/\bfrom\s*(["']).*?\1|^\s*\/\/.*|\/\*.*?\*\//gm, ''), name)
+    return mentions(text.replace(/\bfrom\s*(["']).*?\1|^[ \t]*\/\/.*|\/\*.*?(?:\*\/|$)/gm, ''), name)
   })
   return !isUsed && !page.manifest.handlers.some((handler) => handler.name === name)
 }

@@ -31,14 +31,14 @@ function attempt(gen: Generator, write: () => void): boolean {
 }
 
 function writeStatements(gen: Generator, siblings: Siblings): void {
-  const { steps, awaits } = planStatements(gen.page.source, siblings.nodes)
+  const { steps, awaits, declared } = planStatements(gen.page.source, siblings.nodes)
   const code = steps.map((step) => (step.type === 'statements' ? step.code.text : '')).join('\n')
   const hasSelf = ['self', 'vars', 'params', 'print', 'say'].some((name) => mentions(code, name))
   const call = gen.page.name('c')
   gen.mayWait = true
   if (awaits) gen.waiting = 'await'
-  if (hasSelf) gen.raw(`const ${call} = $$r.statements($$o, $$s), self = ${call}.self; ${declarations(gen, code)}`)
-  gen.statements = [...gen.statements, code]
+  if (hasSelf) gen.raw(`var ${call} = $$r.statements($$o, $$s), self = ${call}.self; ${declarations(gen, code)}`)
+  gen.statements = [...gen.statements, declared]
   gen.raw('{')
   for (const [index, step] of steps.entries()) {
     if (step.type === 'statements') {

@@ -1,3 +1,5 @@
+import { pageTooLarge } from '../../diagnostics/compile-errors.ts'
+import { MAX_GENERATED_CODE } from '../../diagnostics/limits.ts'
 import type { Source } from '../../diagnostics/source.ts'
 import { Splice } from '../code/splice.ts'
 import { emptyManifest, type Manifest } from '../manifest.ts'
@@ -33,6 +35,7 @@ export class PageState {
   readonly #snippets: Snippet[] = []
   readonly #dataIndices = new Map<string, number>()
   #lastName = 0
+  #generated = 0
 
   constructor(source: Source, options: CompileOptions, names: Iterable<string>) {
     this.source = source
@@ -42,6 +45,12 @@ export class PageState {
 
   get snippets(): readonly Snippet[] {
     return this.#snippets
+  }
+
+  /** Counts code towards the limit. Few pieces can make much, since a named block is written again for each `<?js ?>` around it. */
+  spend(length: number, offset: number): void {
+    this.#generated += length
+    if (this.#generated > MAX_GENERATED_CODE) throw pageTooLarge({ source: this.source, offset })
   }
 
   /** A name that nothing else has. */
@@ -73,6 +82,7 @@ export class PageState {
   }
 
   code(snippet: Snippet): Js {
+    this.spend(snippet.text.length, snippet.at)
     return `\0${this.#snippets.push(snippet) - 1}\0`
   }
 

@@ -1,10 +1,15 @@
+/** What a regular expression may follow. After anything else, a slash divides. */
+const BEFORE_REGEX = new Set(['', ...'(,=:[!&|?{;'])
+
 /** Follows client code as it is read, to tell the `${…}` of a template literal from a variable. */
 export class Backticks {
-  /** The quotes and braces that are open. */
+  /** The quotes, comments and braces that are open. `/` is a regular expression, and `[` a class in one. */
   readonly #open: string[] = []
   #templates = 0
   #isEscaped = false
   #previous = ''
+  /** The last character of code that is not white space. */
+  #sign = ''
 
   get isInside(): boolean {
     return this.#templates > 0
@@ -14,26 +19,43 @@ export class Backticks {
     for (const char of code) {
       const wasEscaped = this.#isEscaped
       this.#isEscaped = !wasEscaped && char === '\\'
-      if (!wasEscaped) this.#step(char)
-      this.#previous = wasEscaped ? '' : char
+      const isUsedUp = wasEscaped || this.#step(char)
+      this.#previous = isUsedUp ? '' : char
     }
   }
 
-  #step(char: string): void {
+  /** Notes that a value stands here. */
+  passValue(): void {
+    this.read('0')
+  }
+
+  /** True if the character closed something, and so cannot help to open a comment. */
+  #step(char: string): boolean {
     const open = this.#open
     const inner = open.at(-1)
-    if (inner === '`') {
-      if (char === '{' && this.#previous === '$') open.push(char)
-      else if (char === '`' && open.pop()) this.#templates--
-    } else if (inner === '"' || inner === "'") {
-      if (char === inner || char === '\n') open.pop()
-    } else if (inner === '//' || inner === '/*') {
-      if (inner === '//' ? char === '\n' : this.#previous + char === '*/') open.pop()
-    } else if (this.#previous === '/' && (char === '/' || char === '*')) open.push(`/${char}`)
-    else if (char === '}') open.pop()
-    else if ('`"\'{'.includes(char)) {
-      open.push(char)
-      if (char === '`') this.#templates++
+    if ((inner === '/' || inner === '{' || !inner) && this.#previous === '/' && (char === '/' || char === '*')) {
+      if (inner === '/') open.pop()
+      open.push(`/${char}`)
+      return true
     }
+    if (inner && inner !== '{') return this.#stepInside(inner, char)
+    if (char === '}') open.pop()
+    else if ('`"\'{'.includes(char) || (char === '/' && BEFORE_REGEX.has(this.#sign))) open.push(char)
+    if (char === '`') this.#templates++
+    if (char > ' ') this.#sign = char
+    return false
+  }
+
+  #stepInside(inner: string, char: string): boolean {
+    if (inner === '`' ? char === '{' && this.#previous === '$' : inner === '/' && char === '[') this.#open.push(char)
+    if (!this.#closes(inner, char)) return inner === '/' || inner === '['
+    this.#open.pop()
+    if (inner === '`') this.#templates--
+    return true
+  }
+
+  #closes(inner: string, char: string): boolean {
+    if (inner === '/*') return this.#previous + char === '*/'
+    return char === (inner === '[' ? ']' : inner) || (char === '\n' && inner !== '`')
   }
 }

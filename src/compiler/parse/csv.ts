@@ -1,54 +1,98 @@
 import type { Escape } from '../../html/places.ts'
-import type { TextNode, ValueNode } from '../tree.ts'
+import type { TagNode, TextNode, ValueNode } from '../tree.ts'
 import type { Token } from './cursor.ts'
 import { writerOf } from './places.ts'
+
+type FieldPart = TextNode | ValueNode | TagNode
 
 const text = (at: number, content: string): TextNode => ({ type: 'text', at, text: content })
 const placeOf = (chosen: Escape) => ({ escape: chosen, markup: false })
 
-/** A field without quotes. If it mixes values with anything else, it gains quotes. */
-function bareField(field: Array<TextNode | ValueNode>): Token[] {
-  if (field.length === 1 && field[0].type === 'value') field[0].place = placeOf('csv')
-  if (field.length < 2 || field.every((node) => node.type === 'text')) return field
-  let isStart = true
-  const inner = field.map((node) => {
-    if (node.type === 'value') return { ...node, place: placeOf(isStart ? 'csv-start' : 'csv-rest') }
-    isStart &&= node.text.trim() === ''
-    return text(node.at, node.text.replaceAll('"', '""'))
-  })
-  return [text(field[0].at, '"'), ...inner, text(field[0].at, '"')]
-}
-
 /** Gives each value of a CSV page its place in its field. */
 export function placeInCsv(tokens: Token[]): Token[] {
   const literal = tokens.map((token) => (token.type === 'text' ? token.text : '')).join('')
-  const header = literal.trimStart().split('\n', 1)[0]
-  const separator = [',', ';', '\t'].find((char) => header.includes(char)) ?? ','
-  const pieces = new RegExp(`["\n${separator}]|[^"\n${separator}]+`, 'g')
-  const placed: Token[] = []
-  let field: Array<TextNode | ValueNode> = []
-  let quoted: 'start' | 'rest' | undefined
-  const endField = (...after: Token[]): void => {
-    for (const token of [...bareField(field), ...after]) placed.push(token)
-    field = []
+  const header = /[^\n ].*/.exec(literal)?.[0] ?? ''
+  const fields = new Fields([',', ';', '\t'].find((char) => header.includes(char)) ?? ',')
+  for (const token of tokens) fields.add(token)
+  return fields.finish()
+}
+
+class Fields {
+  readonly #separator: string
+  readonly #placed: Token[] = []
+  /** The field so far, if it has no quotes. */
+  #bare: FieldPart[] = []
+  /** In or just after quotes. `start` lasts until the field has text. */
+  #quoted: 'start' | 'rest' | 'closed' | undefined
+
+  constructor(separator: string) {
+    this.#separator = separator
   }
-  for (const token of tokens) {
-    if (token.type === 'text') {
-      for (const [piece] of token.text.matchAll(pieces)) {
-        const node = text(token.at, piece)
-        const opens = !quoted && piece === '"' && field.length === 0
-        if (quoted || opens || piece === '\n' || piece === separator) endField(node)
-        else field.push(node)
-        if (opens) quoted = 'start'
-        else if (quoted) quoted = piece === '"' ? undefined : piece.trim() === '' ? quoted : 'rest'
-      }
-    } else if (token.type === 'value' && !quoted) field.push(token)
+
+  add(token: Token): void {
+    const quoted = this.#quoted === 'closed' ? undefined : this.#quoted
+    const isValue = token.type === 'value' || (token.type === 'tag' && token.name === 'perl' && token.code)
+    if (token.type === 'text') this.#addText(token)
+    else if (isValue && !quoted) this.#bare.push(token)
     else {
       const writer = writerOf(token)
       if (writer) writer.place = placeOf(quoted ? `csv-${quoted}` : 'csv')
-      endField(token)
+      this.#endField()
+      this.#placed.push(token)
     }
   }
-  endField()
-  return placed
+
+  finish(): Token[] {
+    this.#endField()
+    return this.#placed
+  }
+
+  /** Only the text before the first separator and after the last can share a field with a value. */
+  #addText({ at, text: content }: TextNode): void {
+    let first = -1
+    let fieldStart = 0
+    for (let index = 0; index < content.length; index++) {
+      const isFieldStart = index === fieldStart && (first !== -1 || this.#bare.length === 0)
+      if (!this.#endsBareText(content[index], isFieldStart)) continue
+      if (first === -1) first = index
+      fieldStart = index + 1
+    }
+    if (first !== -1) {
+      if (first > 0) this.#bare.push(text(at, content.slice(0, first)))
+      this.#endField()
+      this.#placed.push(text(at, content.slice(first, fieldStart)))
+    }
+    if (fieldStart < content.length) this.#bare.push(text(at, content.slice(fieldStart)))
+  }
+
+  /** Follows the quotes. False for a character of a field that has none. */
+  #endsBareText(char: string, isFieldStart: boolean): boolean {
+    const before = this.#quoted
+    if (before === 'start' || before === 'rest') {
+      if (char === '"') this.#quoted = 'closed'
+      else if (char.trim() !== '') this.#quoted = 'rest'
+      return true
+    }
+    const opens = char === '"' && isFieldStart
+    this.#quoted = opens ? (before === 'closed' ? 'rest' : 'start') : undefined
+    return opens || char === '\n' || char === this.#separator
+  }
+
+  /** A field that mixes values with anything else gains quotes. */
+  #endField(): void {
+    const field = this.#bare
+    this.#bare = []
+    const gainsQuotes = field.length > 1 && field.some(({ type }) => type !== 'text')
+    let isStart = true
+    if (gainsQuotes) this.#placed.push(text(field[0].at, '"'))
+    for (const part of field) {
+      if (part.type !== 'text') part.place = placeOf(!gainsQuotes ? 'csv' : isStart ? 'csv-start' : 'csv-rest')
+      else if (gainsQuotes) {
+        isStart &&= part.text.trim() === ''
+        part.text = part.text.replaceAll('"', '""')
+      }
+      this.#placed.push(part)
+    }
+    if (gainsQuotes) this.#placed.push(text(field[0].at, '"'))
+  }
 }

@@ -7,12 +7,16 @@ import { isModule } from '../code/section.ts'
 import type { CompileOptions } from '../options.ts'
 import type { Snippet, TagNode, TreeNode } from '../tree.ts'
 import { Lookahead } from './lookahead.ts'
+import { ServerCode } from './server-code.ts'
 
 /** The page as a flat list. `nest` makes a tree of it. */
 export type Token = TreeNode | { type: 'open'; tag: TagNode } | { type: 'close'; name: string }
 
-const MARKER = /^[ \t]*__(?:PERL|JS|TS)__[ \t]*$/gm
-const MAX_DOUBTED_MARKERS = 64
+const MARKER = /^[^\S\n\u2028\u2029]*__(?:PERL|JS|TS)__[^\S\n\u2028\u2029]*$/gm
+
+/** Each of these may cost a reading of the rest of the file. */
+const MAX_GUESSES = 64
+const MAX_FAULTS = 100
 
 /** How far the parser has read, and what it has found. Text that it passes over is copied as it is. */
 export class Cursor {
@@ -21,15 +25,20 @@ export class Cursor {
   readonly options: CompileOptions
   readonly startTags: StartTagReader
   readonly ahead: Lookahead
+  readonly serverCode: ServerCode
   readonly tokens: Token[] = []
   readonly sections: Snippet[] = []
   at = 0
   /** Where the markup ends: at the line that starts the code section, or at the end of the file. */
   limit = 0
   #sectionStart: number | undefined
-  #doubted = 0
+  #guesses = 0
+  #faults = 0
   #copied = 0
   #pieces = 0
+  #counted = -1
+  /** Text joins the token before it, unless that is before this index. */
+  #cut = 0
 
   constructor(source: Source, options: CompileOptions) {
     this.source = source
@@ -37,11 +46,28 @@ export class Cursor {
     this.options = options
     this.startTags = new StartTagReader(source.text)
     this.ahead = new Lookahead(source.text)
+    this.serverCode = new ServerCode(source, this.ahead)
     this.#findMarker(0)
   }
 
   get hasSection(): boolean {
     return this.#sectionStart !== undefined
+  }
+
+  get mayGuess(): boolean {
+    return this.#guesses < MAX_GUESSES
+  }
+
+  guessed(): void {
+    this.#guesses++
+  }
+
+  /** Counts what starts here towards the limit, once, however often it is read. */
+  count(at: number, pieces = 1): void {
+    if (at <= this.#counted) return
+    this.#counted = at
+    this.#pieces += pieces
+    if (this.#pieces > MAX_DYNAMIC_PIECES) throw tooManyPieces(this.spot(at))
   }
 
   spot(offset: number): Spot {
@@ -59,9 +85,21 @@ export class Cursor {
     this.drop(start, end)
     for (const item of items) {
       if (typeof item === 'string') this.#addText(start, item)
-      else if (item.type !== 'landmark' && ++this.#pieces > MAX_DYNAMIC_PIECES) throw tooManyPieces(this.spot(start))
-      else this.tokens.push(item)
+      else this.#addToken(start, item)
     }
+  }
+
+  /** Makes what follows start a token of its own, and gives that token's index. */
+  cutAt(at: number): number {
+    this.drop(at, at)
+    this.#cut = this.tokens.length
+    return this.#cut
+  }
+
+  /** Notes that a stretch has been read as code. */
+  passCode(start: number, end: number): void {
+    this.passMarkersBefore(end)
+    this.serverCode.unsent(start, end)
   }
 
   /** A marker line inside code or quoted markup that ends at `end` is no marker. */
@@ -72,13 +110,15 @@ export class Cursor {
   /** Whether what follows the marker line is code. If not, the line may only be quoted. */
   markerStartsCode(): boolean {
     const start = this.#sectionStart
-    if (start === undefined || ++this.#doubted > MAX_DOUBTED_MARKERS) return true
+    if (start === undefined || !this.mayGuess) return true
+    this.guessed()
     return isModule(this.source, start, this.text.length)
   }
 
   /** Throws, unless the caller collects faults. Then it goes on at `resumeAt`. */
   recover(error: unknown, resumeAt: number): void {
-    if (!this.options.onFault || !(error instanceof WebDyneError) || this.#pieces > MAX_DYNAMIC_PIECES) throw error
+    const isHopeless = this.#pieces > MAX_DYNAMIC_PIECES || ++this.#faults > MAX_FAULTS
+    if (!this.options.onFault || !(error instanceof WebDyneError) || isHopeless) throw error
     this.options.onFault(error)
     this.at = Math.max(this.at, Math.min(resumeAt, this.limit))
   }
@@ -89,9 +129,14 @@ export class Cursor {
     if (at !== undefined) this.sections.push({ at, text: this.text.slice(at) })
   }
 
+  #addToken(at: number, token: Token): void {
+    this.count(at)
+    this.tokens.push(token)
+  }
+
   #addText(at: number, text: string): void {
     const last = this.tokens.at(-1)
-    if (last?.type === 'text') last.text += text
+    if (last?.type === 'text' && this.tokens.length > this.#cut) last.text += text
     else if (text !== '') this.tokens.push({ type: 'text', at, text })
   }
 

@@ -1,89 +1,116 @@
 import { valueInInnerMarkup } from '../../diagnostics/compile-errors.ts'
 import { planAttribute } from '../../html/attribute.ts'
 import { FIRST_BREAK_ELEMENTS, VOID_ELEMENTS } from '../../html/elements.ts'
-import { type AttributeSpan, attributeText, findAttribute, leadStart, type StartTag } from '../../html/start-tag.ts'
+import {
+  type AttributeSpan,
+  attributeText,
+  findAttribute,
+  gapAfter,
+  leadStart,
+  type StartTag,
+} from '../../html/start-tag.ts'
 import { flagsNode } from '../tags/page-flags.ts'
-import { readNamedTextarea, readRawText, takesRawText } from './raw-elements.ts'
+import { splitValue } from './attribute-values.ts'
+import { readHead } from './markup.ts'
+import { readRawText, takesRawText } from './raw-elements.ts'
 import type { Scanner } from './scanner.ts'
-import { ParsedTag, refuseHoles } from './start-tag.ts'
-import { addTag, speltBy, tagNodeAt } from './webdyne-tag.ts'
-
-/** Each failed reading of code may have searched the rest of the file. */
-const MAX_FORGIVEN = 200
+import { speltBy } from './spelling.ts'
+import { ParsedTag } from './start-tag.ts'
+import { readNamedTextarea } from './textarea.ts'
+import { readWebDyneTag } from './webdyne-tag.ts'
 
 /** Reads an ordinary start tag, and the content of an element that holds only text. */
 export function readElement(scanner: Scanner, at: number): void {
-  const { text, open } = scanner
-  let parsed = new ParsedTag(scanner, at, open.isVerbatim ? 'nothing' : 'holes')
-  const nosubst = open.isVerbatim ? undefined : findAttribute(parsed.tag, 'nosubst')
-  if (nosubst && parsed.hasFault && ++scanner.forgiven > MAX_FORGIVEN) parsed.assertSound()
-  if (nosubst && parsed.mayHaveHoles) parsed = new ParsedTag(scanner, at, 'nothing')
+  const parsed = parseTag(scanner, at)
   const { tag } = parsed
   if (!parsed.isClosed) {
     // The rest of the file is inside this tag. That is the author's affair, unless it would send code.
     scanner.at = scanner.limit
-    const hasCode = parsed.mayHaveHoles || /<(?:perl|script)\b|data-webdyne-/i.test(text.slice(at + 1))
+    const hasCode = parsed.mayHaveHoles || /<(?:\?|perl\b|script\b)|!\{!|data-webdyne-/i.test(scanner.text.slice(at))
     if (scanner.hasSection || hasCode) throw parsed.unclosedError()
     return
   }
   scanner.at = tag.end
-  if (!open.isVerbatim && readAsWebDyne(scanner, tag)) return
+  const wasVerbatim = scanner.open.isVerbatim
+  if (!wasVerbatim && readAsWebDyne(scanner, tag)) return
 
-  const lastValue = tag.attributes.at(-1)?.value
-  const endsInHole = parsed.mayHaveHoles && lastValue && /[}>]\/$/.test(text.slice(lastValue.start, lastValue.end))
-  if (endsInHole || tag.name === 'script' || tag.name === 'textarea') parsed.splitLastSlash()
-  if (nosubst) scanner.drop(leadStart(text, nosubst), nosubst.end)
-  else if (parsed.mayHaveHoles) {
-    parsed.assertSound()
-    for (const attribute of tag.attributes) readAttribute(scanner, parsed, attribute)
-    refuseHoles(scanner, tag.attributes.at(-1)?.end ?? tag.nameEnd, tag.end, "an attribute's name")
-  }
+  if (tag.name === 'script' || tag.name === 'textarea' || endsInHole(scanner, parsed)) parsed.splitLastSlash()
+  if (!wasVerbatim && parsed.isVerbatim && tag.attributes.some(({ name }) => /["'<{]/.test(name)))
+    scanner.serverCode.swallowed(at + 1, tag.end)
+  if (wasVerbatim || parsed.isVerbatim) scanner.serverCode.shown(at, tag.end)
+  if (!wasVerbatim) readAttributes(scanner, parsed)
   scanner.at = tag.end
-  enter(scanner, tag, nosubst !== undefined)
+  enter(scanner, tag, wasVerbatim || parsed.isVerbatim)
+}
+
+function parseTag(scanner: Scanner, at: number): ParsedTag {
+  const parsed = new ParsedTag(scanner, at, scanner.open.isVerbatim ? 'nothing' : 'holes')
+  if (!parsed.isVerbatim || !parsed.mayHaveHoles) return parsed
+  // Each failed reading of code may have searched the rest of the file.
+  if (parsed.hasFault && !scanner.mayGuess) parsed.assertSound()
+  if (parsed.hasFault) scanner.guessed()
+  return new ParsedTag(scanner, at, 'nothing')
+}
+
+function endsInHole({ text }: Scanner, { tag, mayHaveHoles }: ParsedTag): boolean {
+  return mayHaveHoles && /^[}>]\/>$/.test(text.slice(tag.end - 3, tag.end))
 }
 
 function readAsWebDyne(scanner: Scanner, tag: StartTag): boolean {
   const spelt = speltBy(scanner, tag)
-  if (spelt) {
-    const node = tagNodeAt(scanner, tag.start, spelt, scanner.textPlace)
-    if (addTag(scanner, node.tag, node.start) === 'head') scanner.tokens.push({ type: 'close', name: spelt })
-    return true
-  }
-  if (tag.name === 'textarea' && findAttribute(tag, 'name') && !scanner.isXml) {
+  if (spelt) readWebDyneTag(scanner, tag.start, spelt, scanner.textPlace, () => readHead(scanner))
+  else if (tag.name === 'textarea' && findAttribute(tag, 'name') && !scanner.isXml)
     readNamedTextarea(scanner, tag.start)
-    return true
-  }
-  if (tag.name !== 'meta') return false
+  else return tag.name === 'meta' && readPageFlags(scanner, tag)
+  return true
+}
+
+/** `<meta name="WebDyne">` */
+function readPageFlags(scanner: Scanner, tag: StartTag): boolean {
   const key = attributeText(scanner.text, tag, 'name') ?? attributeText(scanner.text, tag, 'http-equiv')
   if (key?.toLowerCase() !== 'webdyne') return false
+  scanner.serverCode.swallowed(tag.start, tag.end)
   scanner.replace(tag.start, tag.end, flagsNode(tag.start, attributeText(scanner.text, tag, 'content') ?? ''))
   return true
 }
 
+function readAttributes(scanner: Scanner, parsed: ParsedTag): void {
+  const { text } = scanner
+  const { tag } = parsed
+  const nosubst = findAttribute(tag, 'nosubst')
+  const substitutes = parsed.mayHaveHoles && !parsed.isVerbatim
+  if (substitutes) parsed.assertSound()
+  for (const attribute of tag.attributes) {
+    if (attribute === nosubst) scanner.replace(leadStart(text, nosubst), nosubst.end, gapAfter(text, tag, nosubst))
+    else if (substitutes) readAttribute(scanner, parsed, attribute)
+  }
+}
+
 function readAttribute(scanner: Scanner, parsed: ParsedTag, attribute: AttributeSpan): void {
+  const { text } = scanner
   const { value, name } = attribute
   if (!value) return
-  const { literals, holes } = parsed.split(attribute)
+  const { literals, holes } = splitValue(scanner, parsed, attribute)
   if (holes.length === 0) {
     if (literals[0].length !== value.end - value.start) scanner.replace(value.start, value.end, literals[0])
     return
   }
-  const start = leadStart(scanner.text, attribute)
-  const lead = (scanner.text.slice(start, attribute.start) || ' ') + name
+  const start = leadStart(text, attribute)
+  const lead = (text.slice(start, attribute.start) || ' ') + name
   const quote = value.quote || '"'
   const plan = planAttribute({ element: parsed.tag.name, name, lead, quote, literals, xml: scanner.isXml })
   if (!plan) throw valueInInnerMarkup(scanner.spot(holes[0].at))
-  // If this attribute is dropped or written bare, what follows must not join what came before it.
-  const gap = /[\s>]/.test(scanner.text[attribute.end]) ? '' : ' '
-  scanner.replace(start, attribute.end, { type: 'attribute', at: attribute.start, plan, holes }, gap)
+  const node = { type: 'attribute', at: attribute.start, plan, holes } as const
+  scanner.replace(start, attribute.end, node, gapAfter(text, parsed.tag, attribute))
 }
 
-function enter(scanner: Scanner, tag: StartTag, nosubst: boolean): void {
+function enter(scanner: Scanner, tag: StartTag, isVerbatim: boolean): void {
   const { name, end } = tag
   const { isXml } = scanner
   if (!isXml && FIRST_BREAK_ELEMENTS.has(name)) scanner.breakDroppedAt = end
   if (!isXml && (name === 'head' || name === 'body'))
     scanner.replace(end, end, { type: 'landmark', at: tag.start, name })
-  if (takesRawText(scanner, tag)) readRawText(scanner, tag, nosubst || scanner.open.isVerbatim)
-  else if (!tag.selfClosing && (isXml || !VOID_ELEMENTS.has(name))) scanner.open.start(name, { nosubst })
+  if (takesRawText(scanner, tag)) readRawText(scanner, tag, isVerbatim)
+  else if (!tag.selfClosing && (isXml || !VOID_ELEMENTS.has(name)))
+    scanner.open.start(name, isVerbatim ? end : undefined)
 }

@@ -1,10 +1,17 @@
-import { expressionInVariable, statementsInTag, unclosedSubstitution } from '../../diagnostics/compile-errors.ts'
+import {
+  expressionInVariable,
+  statementsInTag,
+  unclosedSubstitution,
+  valueInName,
+} from '../../diagnostics/compile-errors.ts'
 import type { Hole } from '../tree.ts'
 import { readDelimited } from './code.ts'
 import type { Cursor } from './cursor.ts'
 
 /** What a substitution or inline code starts with. */
 export const HOLE_START = String.raw`[$+*^]\{|\$<|!\{!|<\?`
+
+const HOLE = new RegExp(HOLE_START)
 
 const PATH = String.raw`[\p{ID_Start}_$][\p{ID_Continue}$]*(?:\.[\p{ID_Continue}$]+){0,64}`
 const VARIABLE = new RegExp(String.raw`\$\{[ \t]*(${PATH})[ \t]*\}|\$<(${PATH})>`, 'uy')
@@ -24,10 +31,12 @@ function matchAt(form: RegExp, text: string, at: number): RegExpExecArray | null
   return form.exec(text)
 }
 
-const XML_DECLARATION = /<\?xml(?:[-:][\w-]+)?\s+[\w:-]+\s*=(?![=>])/iy
-const STATEMENTS = /<\?js(?![\w$.])/y
+/** `<?xml version="1.0"?>`, `<?xpacket end="w"?>`: a name and then an attribute, which code never is. */
+const INSTRUCTION =
+  /<\?(?!(?:js|php|const|let|var|type|return|throw|do|async|await|my|our)\s)[a-z][\w:-]*\s+[a-z][\w:-]*\s*=\s*["']/iy
+const STATEMENTS = /<\?js(?![\w$.])/iy
 
-export const isXmlDeclaration = (text: string, at: number): boolean => !!matchAt(XML_DECLARATION, text, at)
+export const isInstruction = (text: string, at: number): boolean => !!matchAt(INSTRUCTION, text, at)
 export const isStatements = (text: string, at: number): boolean => !!matchAt(STATEMENTS, text, at)
 
 /** A well-formed substitution. It holds no code, so reading it is cheap and cannot fail. */
@@ -45,7 +54,7 @@ export function substitutionAt(text: string, at: number): FoundHole | undefined 
 
 export function codeOpenerAt(text: string, at: number): string | undefined {
   if (text.startsWith('!{!', at)) return '!{!'
-  if (!text.startsWith('<?', at) || isXmlDeclaration(text, at)) return undefined
+  if (!text.startsWith('<?', at) || isInstruction(text, at)) return undefined
   return text[at + 2] === '=' ? '<?=' : '<?'
 }
 
@@ -55,16 +64,31 @@ export const isHoleAt = (text: string, at: number): boolean =>
 
 export const isEscapedHoleAt = (text: string, at: number): boolean => text[at - 1] === '\\' && isHoleAt(text, at)
 
+/** The next place in `[from, to)` that starts as a hole does, or -1. */
+export function findHoleStart(text: string, from: number, to: number, pattern = HOLE): number {
+  const index = text.slice(from, to).search(pattern)
+  return index === -1 ? -1 : from + index
+}
+
+export function refuseHoles(cursor: Cursor, from: number, to: number, what: string): void {
+  const { text } = cursor
+  for (let at = findHoleStart(text, from, to); at !== -1; at = findHoleStart(text, at + 1, to)) {
+    if (text[at - 1] !== '\\' && isHoleAt(text, at)) throw valueInName(cursor.spot(at), what)
+  }
+}
+
 /** Undefined for plain text that only starts as a hole does. */
 export function readHole(cursor: Cursor, at: number): FoundHole | undefined {
   const { text } = cursor
   const opener = codeOpenerAt(text, at)
   if (opener) {
     if (isStatements(text, at)) throw statementsInTag(cursor.spot(at))
+    cursor.count(at)
     const { code, end } = readDelimited(cursor, at, opener)
     return { hole: { kind: 'code', at, code }, end }
   }
   const found = substitutionAt(text, at)
+  if (found) cursor.count(at, found.hole.kind === 'variable' ? found.hole.path.length : 1)
   if (found || !text.startsWith('${', at)) return found
   const inner = /^\$\{([^}\n]*)\}/.exec(text.slice(at, at + 400))?.[1]
   if (inner === undefined) throw unclosedSubstitution(cursor.spot(at), '${')

@@ -6,7 +6,9 @@ import type { Cursor } from './cursor.ts'
 import { isEscapedHoleAt, readHole } from './holes.ts'
 
 const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}', '<': '>' }
+/** Those that print as they are written, as a key must. `007` stays text. */
 const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d*[1-9])?$/
+const LOOSE_NUMBER = /^[+-]?(?:(?:0|[1-9]\d{0,14})(?:\.\d+)?|\.\d+)(?:e[+-]?\d{1,2})?$/i
 const WORD_END = /[\s,'"()[\]{}]|=>|=&gt;/y
 
 export const isLiteralAt = (text: string, at: number): boolean => /^[@%]\{/.test(text.slice(at, at + 2))
@@ -35,12 +37,13 @@ class LiteralReader {
   items(depth: number): Value[] {
     if (depth > MAX_LITERAL_DEPTH) throw literalTooDeep(this.#cursor.spot(this.at))
     const start = this.at
+    this.#cursor.count(start)
     const opener = this.#take(/[@%]\{|[[{(]|qw\s*[([{</|]|['"]/y)
     if (opener === undefined) return [this.#word()]
     const last = opener[opener.length - 1]
     const closer = CLOSERS[last] ?? last
-    if (opener.startsWith('qw')) return this.#words(closer)
-    if (last === '"' || last === "'") return [this.#quoted(closer)]
+    if (opener.startsWith('qw')) return this.#words(closer, start)
+    if (last === '"' || last === "'") return [this.#quoted(closer, start)]
     const items = this.#sequence(closer, depth + 1)
     if (opener === '(') return items
     if (opener === '@{' || opener === '[') return [{ kind: 'list', items }]
@@ -62,39 +65,41 @@ class LiteralReader {
     return items
   }
 
-  #words(closer: string): Value[] {
+  #words(closer: string, start: number): Value[] {
     const { text } = this.#cursor
     const words: Value[] = []
     for (this.#take(/\s*/y); !this.#takeChar(closer); this.#take(/\s*/y)) {
-      words.push(this.#text(() => text[this.at] === closer || /\s/.test(text[this.at]), closer))
+      this.#cursor.count(this.at)
+      words.push(this.#text(() => text[this.at] === closer || /\s/.test(text[this.at]), closer, start))
     }
     return words
   }
 
-  #quoted(quote: string): Value {
-    const value = this.#text(() => this.#cursor.text[this.at] === quote, quote)
+  #quoted(quote: string, start: number): Value {
+    const value = this.#text(() => this.#cursor.text[this.at] === quote, quote, start)
     this.at++
     return value
   }
 
   #word(): Value {
     const start = this.at
-    const value = this.#text(() => this.#sees(WORD_END), '}')
+    const value = this.#text(() => this.#sees(WORD_END), '}', start)
     if (this.at === start) this.#expected('a value')
     if (value.kind !== 'constant' || typeof value.value !== 'string') return value
     const isKey = this.#sees(/\s*=(?:>|&gt;)/y)
     if (!isKey && /^(?:undef|null)$/.test(value.value)) return { kind: 'constant', value: null }
-    const isNumber = NUMBER.test(value.value) || (!isKey && /^-?(?:0|[1-9]\d{0,14})?\.\d+$/.test(value.value))
+    const isNumber = NUMBER.test(value.value) || (!isKey && LOOSE_NUMBER.test(value.value))
     return isNumber ? { kind: 'constant', value: Number(value.value) } : value
   }
 
-  /** Characters and holes, up to where `isEnd` says. */
-  #text(isEnd: () => boolean, closer: string): Value {
+  /** Characters and holes, up to where `isEnd` says. `start` is to blame if that never comes. */
+  #text(isEnd: () => boolean, closer: string, start: number): Value {
     const { text } = this.#cursor
     const literals = ['']
     const holes: Hole[] = []
     for (;;) {
-      if (this.at >= this.#cursor.limit) this.#expected(`\`${closer}\``)
+      if (this.at >= this.#cursor.limit)
+        throw badLiteral(this.#cursor.spot(Math.min(start, this.#cursor.limit)), `a closing \`${closer}\``)
       if (isEnd()) return textValue(literals, holes)
       const found = '$+*^!<'.includes(text[this.at]) ? readHole(this.#cursor, this.at) : undefined
       if (found) {

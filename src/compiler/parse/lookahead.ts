@@ -1,4 +1,5 @@
 import type { Span } from '../../html/document.ts'
+import { firstWhere } from '../code/search.ts'
 
 /** Searches the text ahead, and remembers, so that many searches for something far off cost as much as one. */
 export class Lookahead {
@@ -30,13 +31,8 @@ export class Lookahead {
   /** Whether the next tag of that lower-case name, before `limit`, is an end tag. */
   isEndTagNext(name: string, from: number, limit: number): boolean {
     const offsets = this.#tagOffsets().get(name) ?? []
-    let low = 0
-    for (let high = offsets.length; low < high; ) {
-      const middle = (low + high) >>> 1
-      if (offsets[middle] < from) low = middle + 1
-      else high = middle
-    }
-    return offsets[low] < limit && this.#text[offsets[low] + 1] === '/'
+    const next = offsets[firstWhere(offsets, (offset) => offset >= from)]
+    return next < limit && this.#text[next + 1] === '/'
   }
 
   #tagOffsets(): Map<string, number[]> {

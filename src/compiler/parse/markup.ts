@@ -2,9 +2,10 @@ import { unclosedComment } from '../../diagnostics/compile-errors.ts'
 import { findCommentEnd } from '../../html/raw-text.ts'
 import type { LandmarkNode } from '../tree.ts'
 import { readElement } from './element.ts'
+import { refuseHoles } from './holes.ts'
 import type { Region, Scanner } from './scanner.ts'
-import { refuseHoles } from './start-tag.ts'
-import { readWebDyneEndTag, readWebDyneTag, tagNameAt } from './webdyne-tag.ts'
+import { readServerScript } from './server-script.ts'
+import { isWebDyneTag, readWebDyneEndTag, readWebDyneTag, tagNameAt } from './webdyne-tag.ts'
 
 /** The rules of HTML and XML content. */
 export const markupRegion = (scanner: Scanner): Region => ({ place: scanner.textPlace, markup: readMarkup })
@@ -15,34 +16,35 @@ function readMarkup(scanner: Scanner, at: number): void {
   else if (text.startsWith('<!--', at)) readComment(scanner, at)
   else if (text.startsWith('<![CDATA[', at) && (scanner.isXml || scanner.open.isInSvg)) readCdata(scanner, at)
   else if (text[at + 1] === '!') passDeclaration(scanner, at)
-  else {
-    const name = tagNameAt(text, at + 1)
-    scanner.open.meet(name)
-    const opened = readWebDyneTag(scanner, at, name, scanner.textPlace)
-    if (opened === 'start_html') readHead(scanner)
-    else if (opened === undefined) readElement(scanner, at)
-  }
+  else readTag(scanner, at, tagNameAt(text, at + 1))
+}
+
+function readTag(scanner: Scanner, at: number, name: string): void {
+  scanner.open.meet(name)
+  if (isWebDyneTag(scanner, name)) readWebDyneTag(scanner, at, name, scanner.textPlace, () => readHead(scanner))
+  else if (name !== 'script' || !readServerScript(scanner, at)) readElement(scanner, at)
 }
 
 const HEAD_ITEM = /\s*(?=<(?:meta|link)[\s/>]|<!--)/iy
 
 /** The `<meta>` and `<link>` tags right after `<start_html>` are its children. */
-function readHead(scanner: Scanner): void {
+export function readHead(scanner: Scanner): void {
   for (HEAD_ITEM.lastIndex = scanner.at; HEAD_ITEM.test(scanner.text); HEAD_ITEM.lastIndex = scanner.at) {
     if (HEAD_ITEM.lastIndex >= scanner.limit) break
     readMarkup(scanner, HEAD_ITEM.lastIndex)
   }
-  scanner.replace(scanner.at, scanner.at, { type: 'close', name: 'start_html' })
 }
 
 function readComment(scanner: Scanner, at: number): void {
   let end = findCommentEnd(scanner.text, at)
   if (end === -1 || end > scanner.limit) {
     if (scanner.hasSection && (end === -1 || scanner.markerStartsCode())) throw unclosedComment(scanner.spot(at))
+    if (end === -1 && scanner.options.storeComments) scanner.serverCode.swallowed(at, scanner.limit)
     if (end === -1) end = scanner.limit
     scanner.passMarkersBefore(end)
   }
-  if (scanner.options.storeComments) scanner.at = end
+  scanner.serverCode.unsent(at, end)
+  if (scanner.options.storeComments && !scanner.serverCode.hasServerScript(at, end)) scanner.at = end
   else {
     scanner.drop(at, end)
     if (scanner.breakDroppedAt === at) scanner.breakDroppedAt = end
@@ -56,14 +58,22 @@ function readCdata(scanner: Scanner, at: number): void {
 
 /** Text in which only holes and WebDyne tags count. */
 export function wordsRegion(place: Region['place'], endsAt?: (at: number) => boolean): Region {
-  return {
-    place,
-    endsAt,
-    markup(scanner, at) {
-      if (scanner.text[at + 1] === '/') readWebDyneEndTag(scanner, at, tagNameAt(scanner.text, at + 2))
-      else if (readWebDyneTag(scanner, at, tagNameAt(scanner.text, at + 1), place) === 'start_html')
-        scanner.replace(scanner.at, scanner.at, { type: 'close', name: 'start_html' })
-    },
+  return { place, endsAt, markup: (scanner, at) => readInWords(scanner, at, place) }
+}
+
+function readInWords(scanner: Scanner, at: number, place: Region['place']): void {
+  const { text, open } = scanner
+  const isEndTag = text[at + 1] === '/'
+  const name = tagNameAt(text, at + (isEndTag ? 2 : 1))
+  const isCounted = open.verbatim?.element === name
+  if (isEndTag) {
+    if (isCounted) open.end(name)
+    readWebDyneEndTag(scanner, at, name)
+  } else if (name === 'script') readServerScript(scanner, at)
+  else if (isWebDyneTag(scanner, name)) readWebDyneTag(scanner, at, name, place)
+  else if (open.isVerbatim) {
+    if (isCounted) open.start(name)
+    scanner.serverCode.shown(at, at + 1)
   }
 }
 
@@ -75,13 +85,16 @@ function passDeclaration(scanner: Scanner, at: number): void {
 
 function readEndTag(scanner: Scanner, at: number): void {
   const name = tagNameAt(scanner.text, at + 2)
-  const end = Math.min(scanner.ahead.until('>', at, scanner.limit) + 1, scanner.limit)
   const spelt = scanner.open.end(name)
-  if (spelt !== undefined) scanner.replace(at, end, { type: 'close', name: spelt })
-  else if (!readWebDyneEndTag(scanner, at, name)) {
-    if (!scanner.open.isVerbatim) refuseHoles(scanner, at, end, "a tag's name")
-    if (!scanner.isXml && (name === 'head' || name === 'body' || name === 'form'))
-      scanner.replace(at, at, { type: 'landmark', at, name: `/${name}` } satisfies LandmarkNode)
-    scanner.at = end
-  }
+  if (spelt?.hasBody) scanner.replace(at, scanner.endOfTag(at), { type: 'close', name: spelt.name })
+  else if (spelt) scanner.drop(at, scanner.endOfTag(at))
+  else if (!readWebDyneEndTag(scanner, at, name)) passEndTag(scanner, at, name)
+}
+
+function passEndTag(scanner: Scanner, at: number, name: string): void {
+  const end = Math.min(scanner.ahead.until('>', at, scanner.limit) + 1, scanner.limit)
+  if (!scanner.open.isVerbatim) refuseHoles(scanner, at, end, "a tag's name")
+  if (!scanner.isXml && (name === 'head' || name === 'body' || name === 'form'))
+    scanner.replace(at, at, { type: 'landmark', at, name: `/${name}` } satisfies LandmarkNode)
+  scanner.at = end
 }

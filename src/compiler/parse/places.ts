@@ -11,8 +11,8 @@ export function writerOf(token: Token): Writer | undefined {
   return token.type === 'value' || token.type === 'statements' || token.type === 'tag' ? token : undefined
 }
 
-function place(tokens: Token[], opening: string, escapesOf: (literals: string[]) => Escape[]): void {
-  const literals = [opening]
+function place(tokens: Token[], escapesOf: (literals: string[]) => Escape[]): void {
+  const literals = ['']
   const writers: Writer[] = []
   for (const token of tokens) {
     const writer = writerOf(token)
@@ -23,8 +23,7 @@ function place(tokens: Token[], opening: string, escapesOf: (literals: string[])
   for (const [index, chosen] of escapesOf(literals).entries()) writers[index].place = { escape: chosen, markup: false }
 }
 
-/** Gives each token from `from` on its place in the JavaScript or JSON around it. `opening` is the code before them. */
-export const placeInCode = (cursor: Cursor, from: number, opening = ''): void =>
-  place(cursor.tokens.slice(from), opening, codePlaces)
+/** Gives each token from `from` on its place in the JavaScript or JSON around it. */
+export const placeInCode = (cursor: Cursor, from: number): void => place(cursor.tokens.slice(from), codePlaces)
 
-export const placeInCss = (cursor: Cursor): void => place(cursor.tokens, '', cssPlaces)
+export const placeInCss = (cursor: Cursor): void => place(cursor.tokens, cssPlaces)

@@ -1,17 +1,14 @@
 import { valueInScript } from '../../diagnostics/compile-errors.ts'
 import { scriptKind } from '../../html/elements.ts'
-import type { Place } from '../../html/places.ts'
+import { ELEMENT_TEXT } from '../../html/places.ts'
 import { findRawTextEnd } from '../../html/raw-text.ts'
 import { attributeText, findAttribute, type StartTag } from '../../html/start-tag.ts'
 import { DOCUMENT_END } from './lookahead.ts'
 import { wordsRegion } from './markup.ts'
 import { placeInCode } from './places.ts'
 import type { Scanner } from './scanner.ts'
-import { tagNodeAt } from './webdyne-tag.ts'
 
-const ELEMENT_TEXT: Place = { escape: 'html', markup: false }
-
-const endTagOf = (name: string): string => String.raw`</${name}(?:[\s/][^>]*)?>`
+const endTagOf = (name: string): string => String.raw`</${name}(?:[\s/][^<>]*)?>`
 
 /** Whether the element's content is text, in which no ordinary tag counts. */
 export function takesRawText(scanner: Scanner, tag: StartTag): boolean {
@@ -21,88 +18,91 @@ export function takesRawText(scanner: Scanner, tag: StartTag): boolean {
   return tag.name === 'textarea' && !scanner.isXml
 }
 
-function hasEndTag(scanner: Scanner, tag: StartTag): boolean {
-  return scanner.ahead.until(endTagOf(tag.name), tag.end, scanner.limit) < scanner.limit
+const nextEndTag = ({ ahead, limit }: Scanner, tag: StartTag): number => ahead.until(endTagOf(tag.name), tag.end, limit)
+
+const hasEndTag = (scanner: Scanner, tag: StartTag): boolean => nextEndTag(scanner, tag) < scanner.limit
+
+/** Whether the next end tag, if there is one, seems to be another element's. */
+function seemsUnclosed(scanner: Scanner, tag: StartTag): boolean {
+  const endTag = nextEndTag(scanner, tag)
+  return endTag === scanner.limit || scanner.ahead.until(String.raw`<${tag.name}[\s/>]`, tag.end, endTag) < endTag
+}
+
+/** Where the end tag at the cursor ends, if one is there. */
+export function endTagAt({ ahead, at, limit }: Scanner, name: string): number | undefined {
+  const endTag = ahead.find(endTagOf(name), at)
+  return endTag?.start === at && at < limit ? endTag.end : undefined
 }
 
 /** Whether the element is meant to be empty, though no end tag follows at once. */
-function isLeftEmpty(scanner: Scanner, tag: StartTag): boolean {
+export function isLeftEmpty(scanner: Scanner, tag: StartTag): boolean {
   if (tag.name === 'style' || tag.name === 'title') return false
-  const { ahead, limit } = scanner
-  const endTag = ahead.until(endTagOf(tag.name), tag.end, limit)
-  const isUnclosed = endTag === limit || ahead.until(String.raw`<${tag.name}[\s/>]`, tag.end, limit) < endTag
-  if (tag.selfClosing) return isUnclosed || scanner.text.slice(tag.end, endTag).trim() !== ''
+  const isUnclosed = seemsUnclosed(scanner, tag)
+  const next = scanner.ahead.until(String.raw`\S`, tag.end, scanner.limit)
+  if (tag.selfClosing) return isUnclosed || next < nextEndTag(scanner, tag)
   if (!isUnclosed) return false
   if (tag.name === 'textarea') return findAttribute(tag, 'default') !== undefined
-  return (
-    findAttribute(tag, 'src') !== undefined &&
-    (endTag === limit || /^\s*<[a-z/]/i.test(scanner.text.slice(tag.end, tag.end + 200)))
-  )
+  const isMarkupNext = /^<[a-z/]/i.test(scanner.text.slice(next, next + 2))
+  return findAttribute(tag, 'src') !== undefined && (isMarkupNext || !hasEndTag(scanner, tag))
 }
 
 /** Reads the content and the end tag, and supplies an end tag that is missing. */
 export function readRawText(scanner: Scanner, tag: StartTag, isVerbatim: boolean): void {
+  const { text } = scanner
   const { name } = tag
   if (isLeftEmpty(scanner, tag)) {
-    const slash = tag.selfClosing ? scanner.text.lastIndexOf('/', tag.end) : tag.end - 1
-    const start =
-      slash - (/\s*$/.exec(scanner.text.slice(tag.attributes.at(-1)?.end ?? tag.nameEnd, slash))?.[0].length ?? 0)
-    scanner.replace(tag.selfClosing ? start : slash, tag.end, `></${name}>`)
+    const start = tag.selfClosing ? (tag.attributes.at(-1)?.end ?? tag.nameEnd) : tag.end - 1
+    scanner.replace(start, tag.end, `></${name}>`)
     return
   }
-  const kind = name === 'script' ? scriptKind(attributeText(scanner.text, tag, 'type')) : name
-  const isClosed = hasEndTag(scanner, tag)
-  if (isVerbatim || kind === 'javascript' || kind === 'style')
-    passClientCode(scanner, tag, isClosed, kind === 'javascript' && !isVerbatim)
-  else {
-    scanner.drop(tag.end, tag.end)
-    const from = { token: scanner.tokens.length, text: scanner.tokens.at(-1) }
-    const opening = from.text?.type === 'text' ? from.text.text.length : 0
-    scanContent(scanner, name, isClosed)
-    if (kind === 'json')
-      placeInCode(scanner, from.token, from.text?.type === 'text' ? from.text.text.slice(opening) : '')
-  }
-  const endTag = scanner.ahead.find(endTagOf(name), scanner.at)
-  if (endTag?.start === scanner.at && scanner.at < scanner.limit) scanner.at = endTag.end
+  const kind = name === 'script' ? scriptKind(attributeText(text, tag, 'type')) : name
+  if (isVerbatim || kind === 'style') passVerbatim(scanner, tag)
+  else if (kind === 'javascript') passVerbatim(scanner, tag, (end) => refuseValues(scanner, tag.end, end))
+  else if (kind === 'json') scanJson(scanner, tag)
+  else scanText(scanner, tag)
+  const end = endTagAt(scanner, name)
+  if (end !== undefined) scanner.at = end
   else if (name !== 'style') scanner.replace(scanner.at, scanner.at, `</${name}>`)
 }
 
-function passClientCode(scanner: Scanner, tag: StartTag, isClosed: boolean, refusesValues: boolean): void {
-  const { text, ahead, limit } = scanner
-  const first = ahead.until(isClosed ? endTagOf(tag.name) : DOCUMENT_END, tag.end, limit)
-  const mayHideEnd = isClosed && tag.name === 'script' && text.slice(tag.end, first).includes('<!--')
-  const end = mayHideEnd ? Math.min(Math.max(findRawTextEnd(text, tag.name, tag.end), first), limit) : first
+/** Passes over content that is left alone. */
+export function passVerbatim(scanner: Scanner, tag: StartTag, check?: (end: number) => void): void {
+  const { text, ahead, limit, serverCode } = scanner
+  const isClosed = hasEndTag(scanner, tag)
+  const first = isClosed ? nextEndTag(scanner, tag) : ahead.until(DOCUMENT_END, tag.end, limit)
+  const mayHideEnd = isClosed && tag.name === 'script' && ahead.until('<!--', tag.end, first) < first
+  const end = mayHideEnd ? hiddenEnd(scanner, tag, first) : first
   scanner.at = end
-  const valueAt = refusesValues ? text.slice(tag.end, end).search(/(?<!\\)<\?=/) : -1
-  if (valueAt !== -1) throw valueInScript(scanner.spot(tag.end + valueAt), tag.name)
+  check?.(end)
+  const isRunOn = !isClosed || (seemsUnclosed(scanner, tag) && /^[ \t]*<\/?[a-z]/im.test(text.slice(tag.end, end)))
+  if (isRunOn && !scanner.open.isVerbatim) serverCode.swallowed(tag.end, end)
+  serverCode.shown(tag.end, end)
 }
 
-function scanContent(scanner: Scanner, name: string, isClosed: boolean): void {
-  const end = new RegExp(isClosed ? endTagOf(name) : DOCUMENT_END, 'iy')
+/** In a script, `<!-- <script>` hides the next end tag. */
+function hiddenEnd(scanner: Scanner, tag: StartTag, first: number): number {
+  if (!seemsUnclosed(scanner, tag)) return first
+  return Math.min(Math.max(findRawTextEnd(scanner.text, tag.name, tag.end), first), scanner.limit)
+}
+
+function refuseValues(scanner: Scanner, from: number, to: number): void {
+  const at = scanner.ahead.until(String.raw`(?<!\\)<\?=`, from, to)
+  if (at < to) throw valueInScript(scanner.spot(at), 'script')
+}
+
+/** Reads content in which only holes and WebDyne tags count. */
+export function scanText(scanner: Scanner, tag: StartTag): void {
+  const end = new RegExp(hasEndTag(scanner, tag) ? endTagOf(tag.name) : DOCUMENT_END, 'iy')
   const endsAt = (at: number): boolean => {
     end.lastIndex = at
     return end.test(scanner.text)
   }
-  scanner.scan({ ...wordsRegion(ELEMENT_TEXT, endsAt), hasNoElements: name === 'title' })
-  scanner.drop(scanner.at, scanner.at)
+  scanner.scan({ ...wordsRegion(ELEMENT_TEXT, endsAt), hasNoElements: tag.name === 'title' })
 }
 
-/** A `<textarea>` with a name is a form control, and its content is its default. */
-export function readNamedTextarea(scanner: Scanner, at: number): void {
-  const { tag, start } = tagNodeAt(scanner, at, 'textarea', scanner.textPlace)
-  if (isLeftEmpty(scanner, start)) {
-    scanner.replace(at, start.end, tag)
-    return
-  }
-  scanner.replace(at, start.end, { type: 'open', tag })
-  // HTML does not count a line break directly after the start tag as content.
-  if (scanner.text[start.end] === '\n' && start.end < scanner.limit) scanner.drop(start.end, start.end + 1)
-  const isClosed = hasEndTag(scanner, start)
-  if (findAttribute(start, 'nosubst')) passClientCode(scanner, start, isClosed, false)
-  else scanContent(scanner, 'textarea', isClosed)
-  const endTag = isClosed ? scanner.ahead.find(endTagOf('textarea'), scanner.at) : undefined
-  scanner.replace(scanner.at, endTag?.start === scanner.at ? endTag.end : scanner.at, {
-    type: 'close',
-    name: 'textarea',
-  })
+function scanJson(scanner: Scanner, tag: StartTag): void {
+  const from = scanner.cutAt(tag.end)
+  scanText(scanner, tag)
+  scanner.drop(scanner.at, scanner.at)
+  placeInCode(scanner, from)
 }

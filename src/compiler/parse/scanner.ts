@@ -1,12 +1,12 @@
 import { valueInName } from '../../diagnostics/compile-errors.ts'
 import { VOID_ELEMENTS } from '../../html/elements.ts'
-import { sealEntity } from '../../html/escape.ts'
+import { endsInTagName, sealEntity } from '../../html/escape.ts'
 import { type Place, TEXT } from '../../html/places.ts'
 import { definitionOf } from '../tags/index.ts'
 import type { Backticks } from './backticks.ts'
 import { readStatements } from './code.ts'
 import { Cursor } from './cursor.ts'
-import { HOLE_START, isEscapedHoleAt, isStatements, isXmlDeclaration, readHole, substitutionAt } from './holes.ts'
+import { HOLE_START, isEscapedHoleAt, isInstruction, isStatements, readHole, substitutionAt } from './holes.ts'
 import { OpenElements } from './open-elements.ts'
 
 /** A stretch of the page with one set of rules. */
@@ -29,8 +29,6 @@ export class Scanner extends Cursor {
   readonly isXml = this.options.type === 'xml' || this.options.type === 'svg'
   /** Where a parser would drop a line break. */
   breakDroppedAt = -1
-  /** How many tags with `nosubst` have held what looked like broken code. */
-  forgiven = 0
 
   /** Reads to the end of the region, or of the markup. */
   scan(region: Region): void {
@@ -48,8 +46,28 @@ export class Scanner extends Cursor {
       } catch (error) {
         this.recover(error, at + 2)
       }
-      followed = this.tokens.length > tokenCount ? this.at : at
+      const hasRead = this.tokens.length > tokenCount
+      if (hasRead && this.tokens.at(-1)?.type === 'value') region.backticks?.passValue()
+      followed = hasRead ? this.at : at
     }
+  }
+
+  override finish(): void {
+    const { verbatim } = this.open
+    try {
+      if (verbatim) this.serverCode.swallowed(verbatim.from, this.limit)
+      this.serverCode.unsent(this.limit, this.limit)
+    } catch (error) {
+      this.recover(error, this.limit)
+    }
+    super.finish()
+  }
+
+  /** Where a tag that takes no attributes ends. */
+  endOfTag(at: number): number {
+    const end = Math.min(this.ahead.until('>', at, this.limit) + 1, this.limit)
+    if (!this.open.isVerbatim) this.serverCode.swallowed(at + 1, end)
+    return end
   }
 
   /** A value that follows `<` could choose a tag's name. */
@@ -57,8 +75,7 @@ export class Scanner extends Cursor {
     this.drop(at, at)
     const last = this.tokens.at(-1)
     if (last?.type !== 'text' || (place.escape !== 'html' && place.escape !== 'xml')) return
-    if (/<[/!]?$/.test(last.text.slice(-2))) throw valueInName(this.spot(at), "a tag's name")
-    if (/<\/[a-z]+$/i.test(last.text.slice(-12))) throw valueInName(this.spot(at), "a tag's name")
+    if (endsInTagName(last.text)) throw valueInName(this.spot(at), "a tag's name")
   }
 
   placeAt(at: number, place: Place): Place {
@@ -75,12 +92,13 @@ export class Scanner extends Cursor {
     if (text[at] === ']') return
     if (text[at] === '<' && text[at + 1] !== '?') region.markup(this, at)
     else if (this.open.isVerbatim || (region.backticks?.isInside && text.startsWith('${', at))) return
-    else if (isXmlDeclaration(text, at)) this.at = this.ahead.until('>', at, this.limit)
+    else if (isInstruction(text, at)) this.at = this.endOfTag(at)
     else if (text.startsWith('$<', at) && !region.hasNoElements && this.#isPrice(at)) return
     else if (isEscapedHoleAt(text, at)) {
       this.drop(at - 1, at)
       this.at = at + 2
     } else if (isStatements(text, at)) {
+      this.count(at)
       const { code, end } = readStatements(this, at)
       this.refuseNameAt(at, region.place)
       this.replace(at, end, { type: 'statements', at, code, place: region.place })
@@ -107,10 +125,10 @@ export class Scanner extends Cursor {
 
   /** A page about WebDyne may show a marker line under `nosubst`. */
   #isMarkerQuoted(): boolean {
-    const element = this.open.verbatimElement
+    const element = this.open.verbatim?.element
     if (!element || !this.hasSection || !this.ahead.isEndTagNext(element, this.limit, this.text.length)) return false
     if (this.markerStartsCode()) return false
-    this.passMarkersBefore(this.text.indexOf('\n', this.limit))
+    this.passMarkersBefore(this.limit + 1)
     return true
   }
 }

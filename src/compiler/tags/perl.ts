@@ -1,4 +1,5 @@
 import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors.ts'
+import { isReserved } from '../code/inline.ts'
 import { any, type Generator, not } from '../generate/generator.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, flagOf, literalFlag, requireLiteral, requireLiterals } from './attributes.ts'
@@ -20,7 +21,7 @@ export function listRequire(gen: Generator, tag: TagNode): void {
   const imports = names
     ? requireLiterals(gen, names, 'a name or a list of names').flatMap((text) => text.trim().split(/[\s,]+/))
     : []
-  if (names && !imports.every((name) => IDENTIFIER.test(name) && name !== 'default'))
+  if (names && !imports.every((name) => IDENTIFIER.test(name) && !isReserved(name)))
     throw badAttribute(gen.spot(names.at), 'import', 'a name or a list of names')
   const name = requireLiteral(gen, required, "a module's name").trim()
   const isFile = literalFlag(gen, attributeOf(tag, 'file'))

@@ -1,0 +1,74 @@
+import { badLiteral } from '../../diagnostics/compile-errors.ts'
+import { attributeKind } from '../../html/elements.ts'
+import type { AttributeSpan } from '../../html/start-tag.ts'
+import type { Attribute, Hole, Value } from '../tree.ts'
+import { Backticks } from './backticks.ts'
+import type { Cursor } from './cursor.ts'
+import { findHoleStart, isEscapedHoleAt, substitutionAt } from './holes.ts'
+import { isLiteralAt, textValue } from './literals.ts'
+import type { ParsedTag } from './start-tag.ts'
+
+/** An attribute's literal text, as written, and the holes in it. */
+export function splitValue(
+  cursor: Cursor,
+  parsed: ParsedTag,
+  span: AttributeSpan,
+): { literals: string[]; holes: Hole[] } {
+  const { text } = cursor
+  const backticks = attributeKind(parsed.tag.name, span.name.toLowerCase()) === 'code' ? new Backticks() : undefined
+  const literals = ['']
+  const holes: Hole[] = []
+  const { start, end } = span.value ?? { start: 0, end: 0 }
+  let copied = start
+  let followed = start
+  for (let at = findHoleStart(text, start, end); at !== -1; at = findHoleStart(text, Math.max(at + 1, copied), end)) {
+    backticks?.read(text.slice(followed, at))
+    followed = at
+    if (backticks?.isInside && text.startsWith('${', at)) continue
+    if (isPriceBefore(cursor, at, end)) continue
+    const isEscaped = isEscapedHoleAt(text, at)
+    const found = isEscaped ? undefined : parsed.holeAt(at)
+    if (!isEscaped && !found) continue
+    literals[literals.length - 1] += text.slice(copied, isEscaped ? at - 1 : at)
+    followed = copied = found?.end ?? at
+    if (!found) continue
+    backticks?.passValue()
+    holes.push(found.hole)
+    literals.push('')
+  }
+  literals[literals.length - 1] += text.slice(copied, end)
+  return { literals, holes }
+}
+
+/** `$<b>5</b>`, whole in one value, is markup for a script to show. */
+function isPriceBefore({ text, ahead }: Cursor, at: number, end: number): boolean {
+  const nameEnd = text.startsWith('$<', at) ? substitutionAt(text, at)?.end : undefined
+  return nameEnd !== undefined && ahead.isEndTagNext(text.slice(at + 2, nameEnd - 1).toLowerCase(), nameEnd, end)
+}
+
+/** As a WebDyne tag takes them. The first of a name counts, as in HTML. */
+export function attributesOf(cursor: Cursor, parsed: ParsedTag): Attribute[] {
+  const byName = new Map<string, Attribute>()
+  for (const span of parsed.tag.attributes) {
+    const name = span.name.toLowerCase()
+    if (byName.has(name)) continue
+    byName.set(name, { name, spelling: span.name, at: span.start, value: readValue(cursor, parsed, span) })
+  }
+  return [...byName.values()]
+}
+
+function readValue(cursor: Cursor, parsed: ParsedTag, span: AttributeSpan): Value {
+  if (!span.value) return { kind: 'constant', value: true }
+  const { text } = cursor
+  const written = text.slice(span.value.start, span.value.end)
+  if (parsed.isVerbatim) return textValue([written], [])
+  const start = span.value.end - written.trimStart().length
+  if (start < span.value.end && isLiteralAt(text, start)) {
+    const { value, end } = parsed.literalAt(start)
+    if (end > span.value.end || text.slice(end, span.value.end).trim() !== '')
+      throw badLiteral(cursor.spot(end), 'the end of the value')
+    return value
+  }
+  const { literals, holes } = splitValue(cursor, parsed, span)
+  return textValue([literals[0].replace(/^\\(?=[@%]\{)/, ''), ...literals.slice(1)], holes)
+}

@@ -1,0 +1,29 @@
+import { badAttribute } from '../../diagnostics/compile-errors.ts'
+import type { StartTag } from '../../html/start-tag.ts'
+import { attributeOf, ELEMENT_NAME, literalText } from '../tags/attributes.ts'
+import { definitionOf } from '../tags/index.ts'
+import type { TagNode } from '../tree.ts'
+import type { Cursor } from './cursor.ts'
+
+export const SPELLING = 'data-webdyne-'
+
+/** The WebDyne tag that an ordinary element spells with a `data-webdyne-` attribute. */
+export function speltBy(cursor: Cursor, tag: StartTag): string | undefined {
+  for (const { name } of tag.attributes) {
+    if (name.length <= SPELLING.length || !name.toLowerCase().startsWith(SPELLING)) continue
+    const spelt = name.slice(SPELLING.length).toLowerCase()
+    const known = [spelt, spelt.replaceAll('-', '_')].find((each) => definitionOf(each, cursor.options))
+    if (known) return known
+  }
+  return undefined
+}
+
+/** Turns `class` and `wrap` into the element that goes around the tag's output. */
+export function takeWrapper(cursor: Cursor, tag: TagNode): void {
+  const [wrap, className] = [attributeOf(tag, 'wrap'), attributeOf(tag, 'class')]
+  if (!wrap && !className) return
+  const element = wrap ? (literalText(wrap.value) ?? '') : 'div'
+  if (wrap && !ELEMENT_NAME.test(element)) throw badAttribute(cursor.spot(wrap.at), 'wrap', "an element's name")
+  tag.wrapper = { element, attributes: className ? [className] : [] }
+  tag.attributes = tag.attributes.filter((each) => each !== wrap && each !== className)
+}
