@@ -36,6 +36,8 @@ export function injectReload(req: IncomingMessage, res: ServerResponse, version:
   const { writeHead, end } = res
   let isAdding = false
   if (req.headers['accept-encoding']) req.headers['accept-encoding'] = 'identity'
+  // The browser may hold a copy from another server on this port, which has no script.
+  if (req.method === 'GET') for (const name of ['if-none-match', 'if-modified-since']) delete req.headers[name]
 
   res.writeHead = (status: number, ...rest: unknown[]) => {
     const given = rest.find((each) => typeof each === 'object')

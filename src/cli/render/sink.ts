@@ -4,17 +4,14 @@ import { unwritable } from '../../diagnostics/command-errors.ts'
 
 /** Standard output, or a file that is left alone until there is something for it. */
 export class Sink {
+  /** Whether the reader has gone. */
+  isClosed = false
   readonly #file: string | undefined
   #descriptor: number | undefined
   #isMidLine = false
 
   constructor(file: string | undefined) {
     this.#file = file === undefined || file === '-' ? undefined : resolve(file)
-  }
-
-  /** Whether the reader has gone. */
-  get isClosed(): boolean {
-    return this.#file === undefined && process.stdout.errored !== null
   }
 
   get isTerminal(): boolean {
@@ -24,7 +21,10 @@ export class Sink {
   async write(chunk: Buffer | string): Promise<void> {
     const bytes = Buffer.from(chunk)
     if (bytes.length > 0) this.#isMidLine = bytes.at(-1) !== 0x0a
-    if (this.#file === undefined) return new Promise((done) => process.stdout.write(bytes, () => done()))
+    if (this.#file === undefined) {
+      if (await new Promise((done) => process.stdout.write(bytes, done))) this.isClosed = true
+      return
+    }
     try {
       this.#descriptor ??= openSync(this.#file, 'w')
       writeFileSync(this.#descriptor, bytes)

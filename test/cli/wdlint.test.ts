@@ -1,0 +1,153 @@
+import { existsSync } from 'node:fs'
+import { relative } from 'node:path'
+import { describe, expect, test } from 'vitest'
+import { template } from '../../src/index.ts'
+import { Linter, pagesIn, projectOf } from '../../src/tooling/index.ts'
+import { folderWith } from '../files/folder.ts'
+import { PROJECT, run } from './run.ts'
+
+/** Files are named from the root. A string is `a.psp`. */
+function lint(given, options = {}, only = undefined) {
+  const named = Object.entries(typeof given === 'string' ? { 'a.psp': given } : given)
+  const { path } = folderWith(Object.fromEntries(named.map(([name, text]) => [`pages/${name}`, text])))
+  const root = path('pages')
+  const files = only ? [path(`pages/${only}`)] : pagesIn(root)
+  const linter = new Linter(projectOf({ options: { root, ...options }, dependencies: [] }, {}), files)
+  const faults = files.flatMap((file) => linter.check(file))
+  return faults.map(({ file, line, column, code }) => `${relative(root, file)}:${line}:${column} ${code}`)
+}
+
+const code = (text) => `\n__PERL__\n${text}`
+const call = (name) => `<perl handler="${name}"/>`
+
+describe('reports', () => {
+  test.for([
+    ['<? 1 + ?>\n<? ) ?>', 'a.psp:1:7 syntax', 'a.psp:2:4 syntax'],
+    [call('f') + code('function f( {'), expect.stringMatching(/^a.psp:3:\d+ syntax/)],
+    [call('ordres') + code('function orders() {}'), 'a.psp:1:7 unknown-handler'],
+    ['<start_html cache="&key" sse>', 'a.psp:1:13 unknown-handler', 'a.psp:1:26 unknown-handler'],
+    [call('Shop::total'), 'a.psp:1:7 module-not-found'],
+    [{ 'a.psp': call('Shop::totl'), '../lib/Shop.ts': 'export const total = 1' }, 'a.psp:1:7 missing-export'],
+    [{ 'a.psp': '<include file="b.inc">', 'b.inc': call('f') }, 'b.inc:1:7 unknown-handler'],
+    [`<block name="row"></block>${code("self.renderBlock('rwo', {})")}`, 'a.psp:3:18 unknown-block'],
+    ['<p title="<? self.render_block(`x`) ?>">', 'a.psp:1:32 unknown-block'],
+    [{ 'a.psp': '<include file="b.inc" block="x">', 'b.inc': '' }, 'a.psp:1:23 unknown-block'],
+    ['<block name="a" dispaly></block>', 'a.psp:1:17 unknown-attribute'],
+    [
+      '<textfield name="a" lable="A"><start_html titel="x">',
+      'a.psp:1:21 unknown-attribute',
+      'a.psp:1:43 unknown-attribute',
+    ],
+    ['\n<include file="none.inc">', 'a.psp:2:1 file-not-found'],
+    ['<start_html template="_none.psp">', 'a.psp:1:13 file-not-found'],
+    [{ 'a.psp': '<start_html template="_l.psp">', '_l.psp': 'x' }, '_l.psp:1:1 layout-without-body'],
+    [`<p><perl handler="f"></p>\n<p>rest</p>${code('function f() {}')}`, 'a.psp:1:4 missing-end-tag'],
+    ['<start_html><htmx>a\n<p>rest', 'a.psp:1:13 missing-end-tag'],
+    ['<blok name="a">x</blok>\n<start-html>', 'a.psp:1:1 unknown-tag', 'a.psp:2:1 unknown-tag'],
+    ['<block display>x</blcok>', 'a.psp:1:1 missing-end-tag', 'a.psp:1:17 unknown-tag'],
+    ['<div data-webdyne-blok></div><p data-webdyn-perl>', 'a.psp:1:6 unknown-tag', 'a.psp:1:33 unknown-tag'],
+    ['<sql query="select 1"></sql>', 'a.psp:1:1 unknown-tag'],
+    [code('sub f { my $self = shift; }'), 'a.psp:3:1 perl-code'],
+    ['<? localtime() ?> <? uc($self.name) ?>', 'a.psp:1:4 perl-code', 'a.psp:1:22 perl-code'],
+    [{ 'a.psp': call('Shop::total'), '../lib/Shop.pm': '1;' }, 'a.psp:1:7 perl-code'],
+    [{ 'a.psp': '<perl require="./_m.ts">f()</perl>', '_m.ts': '' }, 'a.psp:1:1 code-as-text'],
+    [{ 'a.psp': '<perl require="./_m.ts" import="f"/>', '_m.ts': '' }, 'a.psp:1:7 missing-export'],
+    [
+      code("import x from './none.ts'\nimport 'no-such-package'"),
+      'a.psp:3:15 module-not-found',
+      'a.psp:4:8 module-not-found',
+    ],
+    [
+      { 'a.psp': code("import { b } from '../lib/m.ts'"), '../lib/m.ts': 'export const a = 1' },
+      'a.psp:3:10 missing-export',
+    ],
+    [{ 'a.psp': code("import '../lib/m.ts'"), '../lib/m.ts': '\nconst = 1' }, '../lib/m.ts:2:7 syntax'],
+    [{ 'a.psp': code("import './m.js'"), 'm.js': '' }, 'a.psp:3:8 public-import'],
+    [`\${a + b}\n${call('f')}`, 'a.psp:1:1 expression-in-variable', 'a.psp:2:7 unknown-handler'],
+  ])('%j', ([files, ...expected]) => {
+    expect(lint(files)).toEqual(expected)
+  })
+
+  test("a missing layout of the config's, and an extension's tag outside its folder", () => {
+    const tags = { name: 'tags', tags: { hi: { optional: ['to'], render() {} } } }
+    const chain = { '/': [template('_none.psp')], '/in': [tags] }
+    expect(lint({ 'a.psp': '<start_html template="0"><hi/>', 'in/b.psp': '<hi ot="x"/>' }, { chain })).toEqual([
+      'a.psp:1:26 tag-not-in-chain',
+      'in/b.psp:1:5 unknown-attribute',
+      'in/b.psp:1:1 file-not-found',
+    ])
+  })
+})
+
+describe('finds nothing wrong with', () => {
+  const f = 'export function f() {}'
+  test.for([
+    { 'a.psp': `<include file="b.inc">${code(f)}`, 'b.inc': '<include file="_c.psp">', '_c.psp': call('f') },
+    { 'a.psp': `<include file="+{part}">${code(f)}`, '_part.psp': call('f') },
+    { 'unused.inc': `${call('f')}<? self.renderBlock('x') ?>` },
+    { 'a.psp': `<perl require="./_m.ts"/>${call('f')}`, '_m.ts': "export * from './_n.ts'", '_n.ts': f },
+    { 'a.psp': `<perl require="./_m.js">${call('f')}`, '_m.js': 'module.exports = { f() {} }' },
+    { 'a.psp': call('g') + code("export { f as g } from './_m.ts'"), '_m.ts': f },
+    { 'a.psp': call('Shop::Cart::f') + call('node::os::hostname'), '../lib/Shop/Cart.ts': f },
+    { 'a.psp': call('Shop::f'), '../lib/Shop.ts': 'export default { f() {} }' },
+    { 'a.psp': call('stats::top') + code('export const chain = []') },
+    { 'a.psp': code("import { Row } from './_m.ts'\nlet row: Row"), '_m.ts': 'export interface Row {}' },
+    {
+      'a.psp': code("import './_m.ts'"),
+      '_m.ts': "import { g } from './_n.ts'\nexport const f = g",
+      '_n.ts': "import { f } from './_m.ts'\nexport const g = () => f",
+    },
+    {
+      'a.psp': `<include file="b.inc"><include file="c.inc">`,
+      'b.inc': '<block name="x"/>',
+      'c.inc': "<? self.renderBlock('x') ?>",
+    },
+    code(
+      "// self.renderBlock('a')\nconst b = \"self.renderBlock('b')\"\nconst f = (self) => self.renderBlock('c' + b)",
+    ),
+    code("import { html } from 'express-webdyne'\nimport { sql } from 'express-webdyne/sql'\nconst a = html`<blok>`"),
+    '<html><my-block></my-block><pre>a <b c</pre><svg><set/><rect/></svg><select></select><p title="<blok>">',
+    '<!-- <blok> --><script>"<blok>"</script><pre nosubst><blok></pre>$<blok>',
+    '<textfield name="a" size="3" hx-get="/" list="l" enterkeyhint="go"><start_html class="a" dir="rtl">',
+    '<htmx>a fragment to the end',
+    `<perl handler="f">\n${code(f)}`,
+    { 'a.psp': `<perl handler="f"><perl require="./_m.ts">body</perl>`, '_m.ts': f },
+    { 'feed.xml.psp': '<app><clock/></app>' },
+    '<?js for (const time of [Date.now]) { ?><?= time() ?><?= [1].shift() ?><? ({ rand() { return 1 } }).rand() ?><?js } ?>',
+  ])('%j', (files) => {
+    expect(lint(files)).toEqual([])
+  })
+
+  test('an include that is checked alone, or a handler that an extension supplies', () => {
+    const files = { 'a.psp': `<include file="sub/_b.psp">${code(f)}`, 'sub/_b.psp': call('f') + call('py::top') }
+    const chain = [{ name: 'py', handler: (name) => (name.startsWith('py::') ? () => {} : undefined) }]
+    expect(lint(files, { chain }, 'sub/_b.psp')).toEqual([])
+  })
+
+  test('the sample site', async () => {
+    expect(await run(PROJECT, ['wdlint', 'pages'])).toEqual({ code: 0, stdout: '', stderr: '' })
+  })
+})
+
+test('the command prints a line for each fault, or JSON, and runs no page code', async () => {
+  const runs = "import { writeFileSync } from 'node:fs'\nwriteFileSync('ran', '')\nexport function orders() {}"
+  const { root, path } = folderWith({
+    'pages/b.psp': call('ordres') + code(`import '../lib/m.ts'\n${runs}`),
+    'pages/a.psp': '<include file="~/none.inc">',
+    'lib/m.ts': runs,
+  })
+  const { code: exit, stdout, stderr } = await run(root, ['wdlint', 'pages', 'pages/a.psp'])
+  expect([exit, stdout]).toEqual([1, ''])
+  expect(stderr).toMatch(/^pages\/a.psp:1:1: .*\[file-not-found\]\npages\/b.psp:1:7: .*Did you mean `orders`\?.*\n$/)
+  expect(JSON.parse((await run(root, ['wdlint', '--json', 'pages/a.psp'])).stdout)).toEqual([
+    {
+      file: 'pages/a.psp',
+      line: 1,
+      column: 1,
+      code: 'file-not-found',
+      message: 'There is no file `pages/none.inc`',
+      hint: null,
+    },
+  ])
+  expect(existsSync(path('ran'))).toBe(false)
+})
