@@ -23,7 +23,7 @@ export class Visitor implements Saver {
   /** The id that the store has, or is about to, and the one that the browser has. */
   #savedId: string | undefined
   #announcedId: string | undefined
-  #wasAnonymous = true
+  #foundUser: string | undefined
   #isLoggedOut = false
   #isAging = false
   #isHolding = false
@@ -94,7 +94,7 @@ export class Visitor implements Saver {
       isLoggedOut: this.#isLoggedOut,
       user: this.#user,
       // A login form that is sent twice must not lose the basket. But what a logout ended never comes back.
-      fallback: this.#wasAnonymous && this.#id !== this.#savedId ? state.all() : undefined,
+      fallback: this.#foundUser === undefined && this.#id !== this.#savedId ? state.all() : undefined,
       changes: state.take(),
     }
     const isRenewal = this.#isAging && plan.from === plan.to
@@ -117,6 +117,7 @@ export class Visitor implements Saver {
     } catch (error) {
       // The browser keeps the cookie that it has.
       this.#id = this.#savedId = this.#announcedId
+      this.#user = this.#foundUser
       if (!mayFail) throw asStoreFailure(error)
       this.#self.context.site.report(asStoreFailure(error))
     }
@@ -129,8 +130,7 @@ export class Visitor implements Saver {
       const found = this.#hasCookies ? this.#keeper.find() : undefined
       const data = dataOf(found?.record)
       this.#id = this.#savedId = this.#announcedId = found?.id
-      this.#user = data?.user
-      this.#wasAnonymous = data?.user === undefined
+      this.#user = this.#foundUser = data?.user
       this.#isAging = found?.isAging ?? false
       this.#state = new State(data?.state)
       return this.#state
