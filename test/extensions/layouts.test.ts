@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest'
+import { gunzipSync } from 'node:zlib'
+import { describe, expect, test, vi } from 'vitest'
 import { staticPages, template } from '../../src/index.ts'
 import { serve } from '../support/site.ts'
 
@@ -193,5 +194,15 @@ describe('code in a layout', () => {
     const site = await serve({ 'a.psp': 'x' }, { chain: [template('_gone.psp')] })
     const { status, text } = await site.get('/a')
     expect([status, text]).toEqual([500, expect.stringContaining('_gone.psp')])
+  })
+})
+
+test('a static page in a layout that stays the same is compressed', async () => {
+  const files = { '_l.psp': `${'word '.repeat(1000)}${BODY}`, 'a.psp': 'x' }
+  const site = await serve(files, { chain: [staticPages(), template('_l.psp')] })
+  const text = await site.text('/a')
+  await vi.waitFor(async () => {
+    const { bytes } = await site.get('/a', { headers: { 'accept-encoding': 'gzip' } })
+    expect(String(gunzipSync(bytes))).toBe(text)
   })
 })

@@ -33,7 +33,7 @@ export function* finishHtml(
   const { filters } = page.chain
   if (rendered.isFragment && filters.length === 0) return answer
   const { body } = answer
-  const memo = Buffer.isBuffer(body) ? memoOf(site, body) : undefined
+  const memo = Buffer.isBuffer(body) ? memoOf(body) : undefined
   const text = memo?.text ?? body.toString()
 
   let markup = text
@@ -47,6 +47,6 @@ export function* finishHtml(
       throw badFilterResult(extension.name)
     markup = String(result ?? markup)
   }
-  if (memo) return keptAnswer(site, answer, memo, markup, exchange.partial ? 1 : 0)
+  if (memo) return keptAnswer(answer, memo, markup, exchange.partial ? 1 : 0)
   return markup === text ? answer : { ...answer, body: Output.of(markup) }
 }
