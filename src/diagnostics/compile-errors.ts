@@ -1,5 +1,5 @@
 import { WebDyneError } from './error.ts'
-import { MAX_ATTRIBUTES, MAX_DYNAMIC_PIECES, MAX_LITERAL_DEPTH, MAX_TAG_DEPTH } from './limits.ts'
+import { MAX_ATTRIBUTES, MAX_DYNAMIC_PIECES, MAX_LITERAL_DEPTH, MAX_TAG_DEPTH, PIECES_OF_CODE } from './limits.ts'
 import type { Spot } from './source.ts'
 
 const fault = (at: Spot | undefined, code: string, reason: string, hint?: string): WebDyneError =>
@@ -28,6 +28,9 @@ export const perlCode = (at: Spot) =>
 
 export const codeTooDeep = (at: Spot) =>
   fault(at, 'code-too-deep', 'This code is nested or chained too deeply', 'Break it into shorter statements.')
+
+export const codeTooLong = (at: Spot) =>
+  fault(at, 'code-too-long', 'This is too much code for a page', 'Move it to a module or a JSON file, and import that.')
 
 export const unclosedCode = (at: Spot, opener: string, closer: string) =>
   fault(at, 'unclosed-code', `This \`${opener}\` is never closed`, `End the code with \`${closer}\`.`)
@@ -142,7 +145,7 @@ export const tooManyPieces = (at: Spot) =>
   fault(
     at,
     'too-many-pieces',
-    `The file has more than ${MAX_DYNAMIC_PIECES} values and WebDyne tags`,
+    `The file has more than ${MAX_DYNAMIC_PIECES} values, where a WebDyne tag or a piece of code counts as ${PIECES_OF_CODE}`,
     'Repeat markup with `<block each>`.',
   )
 

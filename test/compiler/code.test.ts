@@ -34,11 +34,23 @@ describe('inline code', () => {
     ['<? import a from "a" ?>', 'syntax 1:4'],
     ['a\n<? /(/ ?>', 'syntax 2:4'],
     ['a <? 1', 'unclosed-code 1:3'],
+    ['<p><?= a </p>\n<p><?= b ?></p>', 'unclosed-code 1:4'],
+    ['<perl>f()\n<p>a</p><perl>g()</perl>', 'unclosed-code 1:1'],
     ['<?= 1\n__PERL__\n"?>"', 'unclosed-code 1:1'],
     ['!{! 1 }', 'unclosed-code 1:1'],
     ['<perl>f()\n<p>a</p>', 'unclosed-code 1:1'],
     [`<? ${'('.repeat(5000)} ?>`, 'code-too-deep 1:1001'],
   ])
+})
+
+test('a fault is told as it is, however much markup follows', async () => {
+  const markup = `${'<br> a + '.repeat(1000)}<? 1 ?>`
+  expect(await errorOf(`<? 1 +* 2 ?>${markup}`)).toMatchObject({ code: 'syntax', column: 7 })
+  expect(await errorOf(`<perl>f()${markup}`)).toMatchObject({ code: 'unclosed-code', column: 1 })
+})
+
+test('a message never asks for a bracket that the author did not open', async () => {
+  expect((await errorOf('<?php echo $a; ?>')).reason).toBe('Unexpected token')
 })
 
 describe('code may hold anything', () => {

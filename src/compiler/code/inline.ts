@@ -1,4 +1,4 @@
-import type { WebDyneError } from '../../diagnostics/error.ts'
+import { WebDyneError } from '../../diagnostics/error.ts'
 import type { Source } from '../../diagnostics/source.ts'
 import type { Code } from '../tree.ts'
 import { CUT_SHORT, errorFor, type Fault, faultOf, parseCode } from './syntax.ts'
@@ -43,6 +43,16 @@ function withoutLastSemicolon(text: string): string {
 export function readInline(source: Source, at: number, end: number): Code | Failure {
   const whole = source.text.slice(at, end)
   if (PLAIN_PATH.test(whole)) return { at, text: whole, form: 'expression', awaits: false }
+  try {
+    return parseInline(source, at, whole)
+  } catch (error) {
+    // Markup that a wrong guess has taken in can look like very deep code.
+    if (error instanceof WebDyneError) return { error: () => error }
+    throw error
+  }
+}
+
+function parseInline(source: Source, at: number, whole: string): Code | Failure {
   const faults: Fault[] = []
   const shorter = withoutLastSemicolon(whole)
   const readings: Array<[Code['form'], string]> = [['expression', whole]]
@@ -53,10 +63,16 @@ export function readInline(source: Source, at: number, end: number): Code | Fail
     if (fault) faults.push(fault)
     else return { at, text, form, awaits: /\bawait\b/.test(text) && !!faultIn(source, at, text, form, false) }
   }
+  return { error: () => errorFor(whole, faultToTell(whole, faults), (offset) => ({ source, offset: at + offset })) }
+}
+
+function faultToTell(code: string, faults: Fault[]): Fault {
   // The reading that got furthest is the one that the author meant.
   const furthest = faults.reduce((best, fault) => (fault.offset >= best.offset ? fault : best))
-  const isCutShort = furthest.offset >= whole.trimEnd().length
-  const fault = isCutShort ? { ...furthest, message: CUT_SHORT, help: undefined } : furthest
-  const help = /^\s*\}|\{\s*$/.test(whole.slice(0, 100) + whole.slice(-100)) ? SPANS_MARKUP : fault.help
-  return { error: () => errorFor(whole, { ...fault, help }, (offset) => ({ source, offset: at + offset })) }
+  const spansMarkup = code.trimStart().startsWith('}') || code.trimEnd().endsWith('{')
+  const help = spansMarkup ? SPANS_MARKUP : undefined
+  if (furthest.offset >= code.trimEnd().length) return { ...furthest, message: CUT_SHORT, help }
+  // The parser may be asking for the bracket of our own wrapper.
+  const wantsWrapper = !code.includes('(') && furthest.message.includes('`)`')
+  return { ...furthest, message: wantsWrapper ? 'Unexpected token' : furthest.message, help: help ?? furthest.help }
 }

@@ -1,6 +1,8 @@
+import jsTokens from 'js-tokens'
 import type { ParseResult } from 'oxc-parser'
-import { perlCode, syntaxError } from '../../diagnostics/compile-errors.ts'
+import { codeTooLong, perlCode, syntaxError } from '../../diagnostics/compile-errors.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
+import { MAX_CODE_TOKENS } from '../../diagnostics/limits.ts'
 import type { Spot } from '../../diagnostics/source.ts'
 import { parseSync } from '../script/oxc.ts'
 import { assertShallow } from './depth.ts'
@@ -14,8 +16,19 @@ export interface Fault {
   help: string | undefined
 }
 
+function assertShort(code: string, spotAt: SpotAt): void {
+  if (code.length <= MAX_CODE_TOKENS) return
+  let count = 0
+  let offset = 0
+  for (const { value } of jsTokens(code)) {
+    if (value.trim() !== '' && ++count > MAX_CODE_TOKENS) throw codeTooLong(spotAt(offset))
+    offset += value.length
+  }
+}
+
 /** Parses TypeScript. Reading `program` from the result costs more than the parse did. */
 export function parseCode(code: string, spotAt: SpotAt): ParseResult {
+  assertShort(code, spotAt)
   assertShallow(code, spotAt)
   return parseSync('page.ts', code, { lang: 'ts', sourceType: 'module', showSemanticErrors: true })
 }

@@ -48,6 +48,9 @@ function codeValue(gen: Generator, code: Code): Js {
 /** Every object has these, so a quick look would find what nobody supplied. */
 const isInherited = (name: string): boolean => name in Object.prototype
 
+/** Each step holds the path before it, for its error. */
+const MAX_OWNER_LENGTH = 200
+
 /** Each step looks once, in place, and asks the runtime only if that finds nothing. */
 function variableValue(gen: Generator, [name, ...fields]: string[]): Js {
   const lookUp = `$$r.variable(${gen.scope}, ${quoted(name)})`
@@ -57,7 +60,7 @@ function variableValue(gen: Generator, [name, ...fields]: string[]): Js {
   for (const field of fields) {
     const slow = `$$r.field($$s, $$u, ${quoted(field)}, ${quoted(owner)})`
     js = `($$u = ${js}, ${isInherited(field) ? '' : `($$t = $$u?.[${quoted(field)}]) !== undefined ? $$t : `}${slow})`
-    owner += `.${field}`
+    owner = `${owner}.${field}`.slice(-MAX_OWNER_LENGTH)
   }
   return js
 }

@@ -6,8 +6,8 @@ export type Emit = (gen: Generator) => void
 /** A condition that is known now, or the code that will tell. */
 export type Condition = boolean | Js
 
-/** About how much code stands around an expression. */
-const STATEMENT_LENGTH = 40
+/** About how much code is written for one value or call. */
+const STATEMENT_LENGTH = 100
 
 /**
  * Writes one render function, `($$o, $$s) => Promise | undefined`, of an Output and a Scope. In its code, `$$r` is the
@@ -65,7 +65,7 @@ export class Generator {
 
   /** Blames errors in the expression on that offset. */
   at(offset: number, js: Js): Js {
-    this.page.spend(js.length + STATEMENT_LENGTH, offset)
+    this.page.spend(STATEMENT_LENGTH, offset)
     return `($$at = ${offset}, ${js})`
   }
 

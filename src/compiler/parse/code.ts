@@ -14,8 +14,8 @@ export interface Ended<T> {
 const PI_CLOSER = /\?>/g
 const BANG_CLOSER = /!\}/g
 
-/** Reads code up to the closer at which it parses. Undefined if there is no closer. */
-function readToCloser(cursor: Cursor, start: number, closer: RegExp): Ended<Code> | undefined {
+/** Reads code up to the closer at which it parses. Undefined if it has none of its own. */
+function readToCloser(cursor: Cursor, start: number, opener: string, closer: RegExp): Ended<Code> | undefined {
   const { source, text, limit } = cursor
   if (!cursor.ahead.find(closer.source, start)) return undefined
   const failures = new Map<number, Failure>()
@@ -24,9 +24,16 @@ function readToCloser(cursor: Cursor, start: number, closer: RegExp): Ended<Code
     if ('form' in code) return { code, end: span.end }
     failures.set(span.start, code)
   }
-  const meant = failures.get(findBareCloser(text, closer, start, limit)?.start ?? -1) ?? [...failures.values()][0]
-  if (meant) throw meant.error()
-  return undefined
+  const bareAt = findBareCloser(text, closer, start, limit)?.start ?? -1
+  const [end, failure] = [...failures].find(([at]) => at === bareAt) ?? [...failures][0] ?? []
+  const error = failure?.error()
+  if (!error) return undefined
+  const isAnothers = text
+    .slice(Math.max(start, (error.spot?.offset ?? 0) - opener.length), end)
+    .toLowerCase()
+    .includes(opener)
+  if (isAnothers && error.code !== 'perl-code') return undefined
+  throw error
 }
 
 /** The closer of code that cannot be parsed by itself. */
@@ -44,7 +51,7 @@ export function closerAfterCode(cursor: Cursor, closer: RegExp, start: number): 
 /** `<? ?>`, `<?= ?>` or `!{! !}`. */
 export function readDelimited(cursor: Cursor, at: number, opener: string): Ended<Code> {
   const isBang = opener === '!{!'
-  const found = readToCloser(cursor, at + opener.length, isBang ? BANG_CLOSER : PI_CLOSER)
+  const found = readToCloser(cursor, at + opener.length, opener.replace('=', ''), isBang ? BANG_CLOSER : PI_CLOSER)
   if (!found) throw unclosedCode(cursor.spot(at), opener, isBang ? '!}' : '?>')
   cursor.passCode(at, found.end)
   return found
@@ -62,7 +69,8 @@ export function readStatements(cursor: Cursor, at: number): Ended<Snippet> {
 /** The content of `<perl>` and its like. */
 export function readContent(cursor: Cursor, element: string, tagStart: number, start: number): Ended<Code> {
   const endTag = new RegExp(`</${element.replace(/\W/g, '\\$&')}\\s*>`, 'gi')
-  const found = readToCloser(cursor, start, endTag) ?? readUnclosedContent(cursor, element, tagStart, start)
+  const found =
+    readToCloser(cursor, start, `<${element}`, endTag) ?? readUnclosedContent(cursor, element, tagStart, start)
   cursor.passCode(tagStart, found.end)
   return found
 }

@@ -4,6 +4,7 @@ import {
   unclosedSubstitution,
   valueInName,
 } from '../../diagnostics/compile-errors.ts'
+import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
 import type { Hole } from '../tree.ts'
 import { readDelimited } from './code.ts'
 import type { Cursor } from './cursor.ts'
@@ -83,7 +84,7 @@ export function readHole(cursor: Cursor, at: number): FoundHole | undefined {
   const opener = codeOpenerAt(text, at)
   if (opener) {
     if (isStatements(text, at)) throw statementsInTag(cursor.spot(at))
-    cursor.count(at)
+    cursor.count(at, PIECES_OF_CODE)
     const { code, end } = readDelimited(cursor, at, opener)
     return { hole: { kind: 'code', at, code }, end }
   }

@@ -1,4 +1,5 @@
 import { valueInName } from '../../diagnostics/compile-errors.ts'
+import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
 import { VOID_ELEMENTS } from '../../html/elements.ts'
 import { endsInTagName, sealEntity } from '../../html/escape.ts'
 import { type Place, TEXT } from '../../html/places.ts'
@@ -98,7 +99,7 @@ export class Scanner extends Cursor {
       this.drop(at - 1, at)
       this.at = at + 2
     } else if (isStatements(text, at)) {
-      this.count(at)
+      this.count(at, PIECES_OF_CODE)
       const { code, end } = readStatements(this, at)
       this.refuseNameAt(at, region.place)
       this.replace(at, end, { type: 'statements', at, code, place: region.place })

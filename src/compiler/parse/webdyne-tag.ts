@@ -1,3 +1,4 @@
+import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
 import type { Place } from '../../html/places.ts'
 import { definitionOf } from '../tags/index.ts'
 import type { TagNode } from '../tree.ts'
@@ -20,7 +21,7 @@ export const isWebDyneTag = (scanner: Scanner, name: string): boolean =>
 
 /** Reads the start tag at `at` as the WebDyne tag `name`, which it either is or spells. */
 export function readStartTag(scanner: Scanner, at: number, name: string, place: Place) {
-  scanner.count(at)
+  scanner.count(at, PIECES_OF_CODE)
   scanner.serverCode.unsent(at, at + 1)
   const parsed = new ParsedTag(scanner, at, 'literals')
   if (!parsed.isClosed || parsed.hasRunOn) throw parsed.unclosedError()
