@@ -6,6 +6,8 @@ import { CUT_SHORT, errorFor, type Fault, faultOf, parseCode } from './syntax.ts
 /** Code that does not parse. Most failures are only a wrong guess at the closer, so the error is made when asked for. */
 export interface Failure {
   error(): WebDyneError
+  /** Too deep or too long, as it would be up to any later closer. */
+  isPastLimit?: true
 }
 
 const RESERVED =
@@ -47,9 +49,13 @@ export function readInline(source: Source, at: number, end: number): Code | Fail
     return parseInline(source, at, whole)
   } catch (error) {
     // Markup that a wrong guess has taken in can look like very deep code.
-    if (error instanceof WebDyneError) return { error: () => error }
+    if (error instanceof WebDyneError) return { error: () => error, isPastLimit: true }
     throw error
   }
+}
+
+function awaitsAtTop(source: Source, at: number, text: string, form: Code['form']): boolean {
+  return /^\s*await\s/.test(text) || (/\bawait\b/.test(text) && !!faultIn(source, at, text, form, false))
 }
 
 function parseInline(source: Source, at: number, whole: string): Code | Failure {
@@ -61,7 +67,7 @@ function parseInline(source: Source, at: number, whole: string): Code | Failure 
   for (const [form, text] of readings) {
     const fault = faultIn(source, at, text, form, true)
     if (fault) faults.push(fault)
-    else return { at, text, form, awaits: /\bawait\b/.test(text) && !!faultIn(source, at, text, form, false) }
+    else return { at, text, form, awaits: awaitsAtTop(source, at, text, form) }
   }
   return { error: () => errorFor(whole, faultToTell(whole, faults), (offset) => ({ source, offset: at + offset })) }
 }

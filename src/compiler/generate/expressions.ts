@@ -13,8 +13,16 @@ const FROM_SELF = {
   say: '(...values) => self.say(...values)',
 }
 
-export const mentions = (code: string, name: string): boolean =>
-  code.includes(name) && new RegExp(String.raw`(?:^|[^\w$.]|\.\.\.)${name}(?![\w$])`).test(code)
+const NAME_CHARACTER = /[\w$]/
+
+/** Whether the name stands by itself in the code, and not only as a field or in a longer name. */
+export function mentions(code: string, name: string): boolean {
+  for (let at = code.indexOf(name); at !== -1; at = code.indexOf(name, at + 1)) {
+    const isField = code[at - 1] === '.' && !code.endsWith('...', at)
+    if (!isField && !NAME_CHARACTER.test(code.charAt(at - 1) + code.charAt(at + name.length))) return true
+  }
+  return false
+}
 
 /** The names that the code uses, but for those that the author has declared around it. */
 function wanted<Name extends string>(gen: Generator, code: string, names: readonly Name[]): Name[] {

@@ -8,6 +8,8 @@ export type Condition = boolean | Js
 
 /** About how much code is written for one value or call. */
 const STATEMENT_LENGTH = 100
+/** A function's code is copied into each function around it, which is cheaper than writing it, but not free. */
+const COPYING_COST = 0.1
 
 /**
  * Writes one render function, `($$o, $$s) => Promise | undefined`, of an Output and a Scope. In its code, `$$r` is the
@@ -136,6 +138,7 @@ export class Generator {
   finish(at: number): Js {
     this.raw('')
     const lines = this.#lines.filter((line) => line !== '').join('\n')
+    this.page.spend(lines.length * COPYING_COST, at)
     const body = `{\nlet $$at = ${at}, $$t, $$u;\ntry {\n${lines}\n} catch ($$e) { throw $$r.fail($$e, $$s, $$at) }\n}`
     if (this.waiting === 'await') return `async ($$o, $$s, $$part) => ${body}`
     return this.mayWait ? `$$r.driven(function* ($$o, $$s, $$part) ${body})` : `($$o, $$s, $$part) => ${body}`

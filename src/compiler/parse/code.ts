@@ -23,8 +23,9 @@ function readToCloser(cursor: Cursor, start: number, opener: string, closer: Reg
     const code = readInline(source, start, span.start)
     if ('form' in code) return { code, end: span.end }
     failures.set(span.start, code)
+    if (code.isPastLimit) break
   }
-  const bareAt = findBareCloser(text, closer, start, limit)?.start ?? -1
+  const bareAt = failures.size > 1 ? findBareCloser(text, closer, start, limit)?.start : undefined
   const [end, failure] = [...failures].find(([at]) => at === bareAt) ?? [...failures][0] ?? []
   const error = failure?.error()
   if (!error) return undefined
@@ -44,7 +45,7 @@ export function closerAfterCode(cursor: Cursor, closer: RegExp, start: number): 
   // A quote that never closes is read to its end, and a page could hold thousands.
   if (!cursor.mayGuess) return first.start < limit ? first : undefined
   const bare = findBareCloser(text, closer, start, limit)
-  if (bare?.start === first.start) cursor.guessed()
+  if (bare?.start === first.start) cursor.guessed(start)
   return bare
 }
 

@@ -14,8 +14,8 @@ export type Token = TreeNode | { type: 'open'; tag: TagNode } | { type: 'close';
 
 const MARKER = /^[^\S\n\u2028\u2029]*__(?:PERL|JS|TS)__[^\S\n\u2028\u2029]*$/gm
 
-/** Each of these may cost a reading of the rest of the file. */
-const MAX_GUESSES = 64
+/** A wrong guess may cost a reading of the rest of the file. This is how many characters they may cost in all. */
+const MAX_GUESSED = 16_000_000
 const MAX_FAULTS = 100
 
 /** How far the parser has read, and what it has found. Text that it passes over is copied as it is. */
@@ -32,7 +32,7 @@ export class Cursor {
   /** Where the markup ends: at the line that starts the code section, or at the end of the file. */
   limit = 0
   #sectionStart: number | undefined
-  #guesses = 0
+  #guessed = 0
   #faults = 0
   #copied = 0
   #pieces = 0
@@ -55,11 +55,11 @@ export class Cursor {
   }
 
   get mayGuess(): boolean {
-    return this.#guesses < MAX_GUESSES
+    return this.#guessed < MAX_GUESSED
   }
 
-  guessed(): void {
-    this.#guesses++
+  guessed(at: number): void {
+    this.#guessed += this.text.length - at
   }
 
   /** Counts what starts here towards the limit, once, however often it is read. */
@@ -111,7 +111,7 @@ export class Cursor {
   markerStartsCode(): boolean {
     const start = this.#sectionStart
     if (start === undefined || !this.mayGuess) return true
-    this.guessed()
+    this.guessed(start)
     return isModule(this.source, start, this.text.length)
   }
 

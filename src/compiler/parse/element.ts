@@ -48,7 +48,7 @@ function parseTag(scanner: Scanner, at: number): ParsedTag {
   if (!parsed.isVerbatim || !parsed.mayHaveHoles) return parsed
   // Each failed reading of code may have searched the rest of the file.
   if (parsed.hasFault && !scanner.mayGuess) parsed.assertSound()
-  if (parsed.hasFault) scanner.guessed()
+  if (parsed.hasFault) scanner.guessed(at)
   return new ParsedTag(scanner, at, 'nothing')
 }
 
