@@ -1,7 +1,8 @@
 import { unfinishedHtml } from '../diagnostics/run-errors.ts'
-import { escapeHtml, REPLACEMENTS } from './escape.ts'
+import { escapeHtml } from './escape.ts'
 import { Html, isHtml } from './html.ts'
 import type { Literal } from './literal.ts'
+import { isSmallInteger, MAX_BYTES_PER_CHAR, MAX_INTEGER_BYTES, Slab, writeEscaped, writeInteger } from './slab.ts'
 import { forsake } from './strays.ts'
 import { isList, toText } from './values.ts'
 
@@ -11,24 +12,10 @@ import { isList, toText } from './values.ts'
  * another lie side by side, and joining them moves an index and no bytes.
  */
 const SLAB_BYTES = 64 * 1024
-/** Room for the padding of a literal's last word. */
-const SLACK = 8
 /** Past this length, the native scan and encoder beat a loop. */
 const MAX_LOOPED_LENGTH = 96
-const MAX_BYTES_PER_CHAR = '&quot;'.length
-
-class Slab {
-  readonly bytes: Buffer
-  readonly view: DataView
-  readonly capacity: number
-  used = 0
-
-  constructor(capacity: number) {
-    this.bytes = Buffer.allocUnsafeSlow(capacity + SLACK)
-    this.view = new DataView(this.bytes.buffer)
-    this.capacity = capacity
-  }
-}
+/** Up to this size, ranges are joined in the slab, which costs less than a buffer of their own. */
+const MAX_JOINED_IN_SLAB = SLAB_BYTES / 4
 
 interface Range {
   slab: Slab
@@ -39,8 +26,10 @@ interface Range {
 const NO_SLAB = new Slab(0)
 const shared = { slab: NO_SLAB }
 
-/** 1 for each ASCII character that is written as it is. */
-const IS_PLAIN = Uint8Array.from({ length: 128 }, (_, code) => (REPLACEMENTS[code] === undefined ? 1 : 0))
+function slabWithRoom(length: number): Slab {
+  if (shared.slab.used + length > shared.slab.capacity) shared.slab = new Slab(Math.max(SLAB_BYTES, length))
+  return shared.slab
+}
 
 /** Markup under construction, as UTF-8. The one place that knows how output is stored. */
 export class Output extends Html {
@@ -68,7 +57,9 @@ export class Output extends Html {
     const slab = this.#room(length)
     const at = slab.used
     if (words === undefined) slab.bytes.set(literal.bytes as Buffer, at)
-    else for (let index = 0; index < words.length; index++) slab.view.setFloat64(at + index * 8, words[index], true)
+    else
+      for (let index = 0, { view } = slab; index < words.length; index++)
+        view.setFloat64(at + index * 8, words[index], true)
     this.#end = slab.used = at + length
   }
 
@@ -87,33 +78,36 @@ export class Output extends Html {
 
   /** Writes text with entities: safe in text and between an attribute's quotes. */
   escaped(text: string): void {
-    const length = text.length
-    if (length > MAX_LOOPED_LENGTH) {
-      this.markup(escapeHtml(text))
-      return
+    if (text.length > MAX_LOOPED_LENGTH) this.markup(escapeHtml(text))
+    else {
+      const slab = this.#room(text.length * MAX_BYTES_PER_CHAR)
+      this.#end = slab.used = writeEscaped(slab.bytes, slab.used, text)
     }
-    const slab = this.#room(length * MAX_BYTES_PER_CHAR)
-    const bytes = slab.bytes
-    let at = slab.used
-    for (let index = 0; index < length; index++) {
-      const code = text.charCodeAt(index)
-      if (code < 0x80) {
-        if (IS_PLAIN[code] === 1) bytes[at++] = code
-        else at = code === 0 ? encode(bytes, at, 0xfffd) : copyAscii(bytes, at, REPLACEMENTS[code] as string)
-      } else {
-        const point = text.codePointAt(index) as number
-        if (point > 0xffff) index++
-        at = encode(bytes, at, point)
-      }
-    }
-    this.#end = slab.used = at
+  }
+
+  /** Writes a value where even `Html` is text, as in an attribute. */
+  plain(value: unknown): void {
+    if (typeof value === 'string') this.escaped(value)
+    else if (isSmallInteger(value)) this.#integer(value)
+    else this.escaped(toText(value))
+  }
+
+  /** Writes a value in an attribute's inner language, such as a URL. */
+  encoded(encode: (value: unknown) => string, value: unknown): void {
+    if (isSmallInteger(value)) this.#integer(value)
+    else this.escaped(encode(value))
   }
 
   /** Writes a value in text, where `Html` is markup. */
   value(value: unknown): void {
     if (typeof value === 'string') this.escaped(value)
-    else if (typeof value === 'number') this.escaped(`${value}`)
+    else if (isSmallInteger(value)) this.#integer(value)
     else this.#otherValue(value)
+  }
+
+  #integer(value: number): void {
+    const slab = this.#room(MAX_INTEGER_BYTES)
+    this.#end = slab.used = writeInteger(slab.bytes, slab.used, value)
   }
 
   #otherValue(value: unknown): void {
@@ -153,21 +147,33 @@ export class Output extends Html {
 
   /** The bytes, in order and without a copy. Do not write to them. */
   chunks(): Buffer[] {
-    if (this.pending !== undefined) throw unfinishedHtml()
-    const last = this.#slab.bytes.subarray(this.#start, this.#end)
-    if (this.#earlier === undefined) return [last]
-    const chunks = this.#earlier.flatMap((part) => {
-      if ('slab' in part) return part.slab.bytes.subarray(part.start, part.end)
-      return part instanceof Output ? part.chunks() : Buffer.from(part.toString())
-    })
-    chunks.push(last)
-    return chunks
+    return this.#ranges().map(({ slab, start, end }) => slab.slice(start, end))
   }
 
   /** Do not write to the result. */
   toBuffer(): Buffer {
-    const chunks = this.chunks()
-    return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks)
+    if (this.#earlier === undefined && this.pending === undefined) return this.#slab.slice(this.#start, this.#end)
+    const ranges = this.#ranges()
+    let length = 0
+    for (const { start, end } of ranges) length += end - start
+    const target = length <= MAX_JOINED_IN_SLAB ? slabWithRoom(length) : new Slab(length)
+    const from = target.used
+    for (const { slab, start, end } of ranges) {
+      if (slab === target) target.bytes.copyWithin(target.used, start, end)
+      else slab.bytes.copy(target.bytes, target.used, start, end)
+      target.used += end - start
+    }
+    return target.slice(from, target.used)
+  }
+
+  #ranges(ranges: Range[] = []): Range[] {
+    if (this.pending !== undefined) throw unfinishedHtml()
+    for (const part of this.#earlier ?? []) {
+      if ('slab' in part) ranges.push(part)
+      else (#slab in part ? part : Output.of(part.toString())).#ranges(ranges)
+    }
+    if (this.#end > this.#start) ranges.push({ slab: this.#slab, start: this.#start, end: this.#end })
+    return ranges
   }
 
   toString(): string {
@@ -194,8 +200,7 @@ export class Output extends Html {
 
   #startRange(length: number): Slab {
     this.#closeRange()
-    if (shared.slab.used + length > shared.slab.capacity) shared.slab = new Slab(Math.max(SLAB_BYTES, length))
-    const slab = shared.slab
+    const slab = slabWithRoom(length)
     this.#slab = slab
     this.#start = this.#end = slab.used
     return slab
@@ -227,26 +232,4 @@ export class Output extends Html {
     }
     this.#end = end
   }
-}
-
-function copyAscii(bytes: Buffer, at: number, text: string): number {
-  for (let index = 0; index < text.length; index++) bytes[at + index] = text.charCodeAt(index)
-  return at + text.length
-}
-
-/** Writes a code point above ASCII, and half of a surrogate pair as U+FFFD. */
-function encode(bytes: Buffer, start: number, codePoint: number): number {
-  const point = codePoint >= 0xd800 && codePoint <= 0xdfff ? 0xfffd : codePoint
-  let at = start
-  if (point < 0x800) bytes[at++] = 0xc0 | (point >> 6)
-  else {
-    if (point < 0x10000) bytes[at++] = 0xe0 | (point >> 12)
-    else {
-      bytes[at++] = 0xf0 | (point >> 18)
-      bytes[at++] = 0x80 | ((point >> 12) & 0x3f)
-    }
-    bytes[at++] = 0x80 | ((point >> 6) & 0x3f)
-  }
-  bytes[at++] = 0x80 | (point & 0x3f)
-  return at
 }
