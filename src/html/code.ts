@@ -1,6 +1,6 @@
 import jsTokens from 'js-tokens'
-import { unprintable } from '../diagnostics/run-errors.ts'
-import { isThenable } from './values.ts'
+import { forsaking } from './strays.ts'
+import { isThenable, unawaited } from './values.ts'
 
 /** Where a value lands in JavaScript or JSON. `inert` is a comment or a regular expression. */
 export type CodePlace = 'code' | 'code-negated' | 'code-string' | 'code-template' | 'code-inert'
@@ -40,7 +40,7 @@ export const escapeInertCode = (text: string): string => text.replace(/[^\w ]/g,
 function jsonValue(value: unknown): unknown {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value)
   if (value instanceof Map) return Object.fromEntries(value)
-  if (isThenable(value)) throw unprintable('a promise', 'Put `await` before the call that made it.')
+  if (isThenable(value)) throw unawaited(value)
   return value instanceof Set ? [...value] : value
 }
 
@@ -69,7 +69,7 @@ export function toJson(value: unknown, { canonical, pretty }: JsonOptions = {}):
     if (!sorted.has(original)) sorted.set(original, withKeyOrder({ ...item }, Object.keys(item).sort()))
     return sorted.get(original)
   }
-  const json = JSON.stringify(value, replacer, pretty ? 2 : undefined) ?? 'null'
+  const json = forsaking(value, () => JSON.stringify(value, replacer, pretty ? 2 : undefined)) ?? 'null'
   return json.replace(/[<\u2028\u2029]/g, unicodeEscape)
 }
 

@@ -26,6 +26,16 @@ export const adoptItems = (list: unknown): void => walk(list, false, 0, new Set(
 /** Lets every promise in data that will now never be shown reject unseen. */
 export const forsake = (data: unknown): void => walk(data, true, 0, new Set())
 
+/** Runs `show`, and forsakes the data if that fails. */
+export function forsaking<T>(data: unknown, show: () => T): T {
+  try {
+    return show()
+  } catch (error) {
+    forsake(data)
+    throw error
+  }
+}
+
 export function holdsPromise(items: readonly unknown[]): boolean {
   for (let index = 0; index < items.length; index++) if (items[index] instanceof Promise) return true
   return false

@@ -1,4 +1,12 @@
+import type { WebDyneError } from '../diagnostics/error.ts'
 import { unprintable } from '../diagnostics/run-errors.ts'
+import { forsake, forsaking } from './strays.ts'
+
+/** The error for a promise where a value should be. The promise may yet reject, which must not end the process. */
+export function unawaited(promise: unknown): WebDyneError {
+  forsake(promise)
+  return unprintable('a promise', 'Put `await` before the call that made it.')
+}
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
@@ -17,8 +25,8 @@ export function toText(value: unknown): string {
   if (value === null || value === undefined) return ''
   if (typeof value === 'function') throw unprintable('a function', 'Did you mean to call it?')
   if (typeof value !== 'object') return String(value)
-  if (isList(value)) return Array.from(value, toText).join('')
-  if (isThenable(value)) throw unprintable('a promise', 'Put `await` before the call that made it.')
+  if (isList(value)) return forsaking(value, () => Array.from(value, toText).join(''))
+  if (isThenable(value)) throw unawaited(value)
   const hasOwnText = typeof value.toString === 'function' && value.toString !== Object.prototype.toString
   if (hasOwnText || Symbol.toPrimitive in value) return `${value}`
   throw unprintable('an object', 'Print one of its fields, or use `<json>`.')
@@ -28,7 +36,7 @@ export function toText(value: unknown): string {
 export function isOn(value: unknown): boolean {
   if (!value || value === '0' || value === 'false') return false
   if (Array.isArray(value)) return value.length > 0
-  if (isThenable(value)) throw unprintable('a promise', 'Put `await` before the call that made it.')
+  if (isThenable(value)) throw unawaited(value)
   return !(value instanceof Set || value instanceof Map) || value.size > 0
 }
 

@@ -14,6 +14,7 @@ import { sendAsset } from './assets.ts'
 import { discardBody, readBody } from './body/index.ts'
 import { acceptsEvents } from './events.ts'
 import { assertSameOrigin } from './origin.ts'
+import { reshape } from './reshape.ts'
 import { type Next, send } from './send.ts'
 
 /** What Express adds, if the request came through it. */
@@ -29,8 +30,10 @@ function pathOf(url: string): string {
 }
 
 function begin(site: Site, req: Incoming, res: ServerResponse, route: PageRoute | AssetRoute): Visit {
-  const base = req.baseUrl ?? ''
-  const visit = new Visit(site, { req, res, url: base + req.url, base, time: performance.now() }, route)
+  const { baseUrl, url } = req
+  if (baseUrl !== undefined) reshape(req, res)
+  const base = baseUrl ?? ''
+  const visit = new Visit(site, { req, res, url: base + url, base, time: performance.now() }, route)
   visit.exchange.partial = partialOf(req.headers)
   return visit
 }

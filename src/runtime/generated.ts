@@ -2,9 +2,9 @@ import { waitInCallback } from '../diagnostics/run-errors.ts'
 import { attributeValue, renderAttribute } from '../html/attribute.ts'
 import { withKeyOrder } from '../html/code.ts'
 import { metaTags, scriptTags, styleTags } from '../html/head.ts'
-import { raw } from '../html/html.ts'
+import { isHtml, raw } from '../html/html.ts'
 import { Output } from '../html/output.ts'
-import { ESCAPERS, escapeFor } from '../html/places.ts'
+import { ESCAPERS, escapeFor, type Place } from '../html/places.ts'
 import { isOn, isThenable, toText } from '../html/values.ts'
 import { fail, waitOn } from './fail.ts'
 import { asHandler, handler } from './handlers.ts'
@@ -34,6 +34,12 @@ const driven =
     return first.done ? undefined : resume(steps, first.value, scope.run)
   }
 
+/** Writes a value in any place. Markup may still be waiting on async code, and so has no string yet. */
+function writeIn(out: Output, place: Place, value: unknown): void {
+  if (place.markup && isHtml(value)) out.append(value)
+  else out.markup(escapeFor(place, value))
+}
+
 function cannotWait(promise: PromiseLike<unknown>): never {
   promise.then(undefined, () => {})
   throw waitInCallback()
@@ -49,7 +55,7 @@ export const RUNTIME = Object.freeze({
   // Output
   Output,
   ESCAPERS,
-  escapeFor,
+  writeIn,
   renderAttribute,
   attributeValue,
   raw,

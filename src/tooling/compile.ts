@@ -28,7 +28,7 @@ export function compileFile(settings: Settings, file: string, bytes?: Buffer): C
   const options = compileOptionsOf(settings, pageTypeOf(file) ?? 'html')
   const { tree, page } = compilePage(source, options)
   const code = (): string => {
-    const module = stripTypes(generate(tree, source, options).module.text, TYPESCRIPT_MODULE).code
+    const module = stripTypes(generate(tree, source, options).whole().text, TYPESCRIPT_MODULE).code
     return [module, ...legend('$$L', page.literals), ...legend('$$D', page.data)].join('')
   }
   return { source, tree, code }

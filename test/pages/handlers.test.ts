@@ -225,8 +225,7 @@ describe('order', () => {
     expect(await shown(code, markup)).toBe('(<b>(1)</b>2)3')
   })
 
-  // Straight after `<pre>`, generated code turns the value into a string.
-  test.fails('unfinished markup can be a variable in <pre>', async () => {
+  test('unfinished markup can be a variable in <pre>', async () => {
     const code = "const handler = (self) => self.render({ inner: self.renderBlock('b') })"
     const markup = '<perl handler><pre>${inner}</pre><block name="b"><? await 1 ?></block></perl>'
     expect(await shown(code, markup)).toBe('<pre>1</pre>1')

@@ -190,8 +190,7 @@ describe('a failure stays in its request', () => {
     expect([status, errors.length, errors[0].file?.endsWith('a.psp')]).toEqual([500, 1, true])
   })
 
-  // `toText` and `toJson` refuse a promise without taking over its rejection.
-  test.fails.for(['<a title="<? [no()] ?>">', '<json perl>({ a: no() })</json>'])('%s', async (markup) => {
+  test.for(['<a title="<? [no()] ?>">', '<json perl>({ a: no() })</json>'])('%s', async (markup) => {
     expect((await answerTo(markup, '0')).status).toBe(500)
   })
 

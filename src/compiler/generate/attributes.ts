@@ -16,14 +16,23 @@ export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]):
   if (treatment === 'boolean') gen.when(`$$r.isOn(${values[0]})`, () => gen.text(lead))
   else if (treatment !== 'each' || plan.xml || escapes.includes('code'))
     gen.line(`${gen.out}.markup($$r.renderAttribute(${gen.page.constant(plan)}, [${values.join(', ')}]))`)
-  else if (isWholeValue(literals)) gen.when(`($$u = ${values[0]}) !== null && $$u !== undefined`, () => pieces(['$$u']))
-  else pieces(values)
+  else if (!isWholeValue(literals)) pieces(values)
+  else {
+    // Each branch writes the markup before the attribute, which saves a write.
+    const before = gen.takeText()
+    const isGiven = `($$u = ${values[0]}) !== null && $$u !== undefined`
+    gen.when(
+      isGiven,
+      () => pieces(['$$u'], before),
+      () => gen.text(before),
+    )
+  }
 
-  function pieces(each: Js[]): void {
-    gen.text(`${lead}=${quote}${written[0]}`)
+  function pieces(each: Js[], before = ''): void {
+    gen.text(`${before}${lead}=${quote}${written[0]}`)
     for (const [index, value] of each.entries()) {
-      const escaper = escapes[index] === 'plain' ? '$$r.toText' : `$$r.ESCAPERS[${quoted(escapes[index])}]`
-      gen.line(`${gen.out}.escaped(${escaper}(${value}))`)
+      const escaper = `$$r.ESCAPERS[${quoted(escapes[index])}]`
+      gen.line(escapes[index] === 'plain' ? `${gen.out}.plain(${value})` : `${gen.out}.encoded(${escaper}, ${value})`)
       gen.text(written[index + 1])
     }
     gen.text(quote)

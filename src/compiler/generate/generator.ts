@@ -48,6 +48,13 @@ export class Generator {
     this.#text += markup
   }
 
+  /** Takes back the markup that no line has written yet. */
+  takeText(): string {
+    const text = this.#text
+    this.#text = ''
+    return text
+  }
+
   /** A statement. */
   line(js: Js): void {
     this.raw(`${js};`)

@@ -3,15 +3,21 @@ import { type Declared, declaredIn } from '../code/section.ts'
 import type { Splice } from '../code/splice.ts'
 import type { Manifest } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
-import type { Tree, TreeNode } from '../tree.ts'
+import type { Snippet, Tree, TreeNode } from '../tree.ts'
 import { mentions, quoted } from './expressions.ts'
 import { Generator } from './generator.ts'
 import { writeNodes } from './nodes.ts'
-import { type Js, PageState } from './page-state.ts'
+import { PageState } from './page-state.ts'
 
 export interface Generated {
-  /** One ES module: the code sections, and the export `$$page`, which makes the render functions. */
-  module: Splice
+  /** An ES module: the code sections, and the export `$$page`, which calls the factory. */
+  shell: Splice
+  /** The declaration of the function that makes the render functions. */
+  factory: Splice
+  /** The two together. */
+  whole(): Splice
+  /** The author's code in the factory. */
+  inline: readonly Snippet[]
   /** Given to `$$page` as `$$L` and `$$D`. */
   literals: string[]
   data: unknown[]
@@ -37,6 +43,7 @@ export function generate(tree: Tree, source: Source, options: CompileOptions): G
   const gen = new Generator(page)
   writeNodes(gen, tree.nodes, true)
   const main = gen.finish(0)
+  const inline = [...page.snippets]
   const sections = tree.sections.map((section) => `${page.code(section)}\n;`)
   manifest.hasContent = tree.nodes.some(isContent)
 
@@ -51,18 +58,31 @@ export function generate(tree: Tree, source: Source, options: CompileOptions): G
   }
 
   const imported = new Set(manifest.requires.flatMap(({ imports }) => imports).filter((name) => !page.names.has(name)))
-  const module: Js[] = [
+  const shell = [
     ...sections,
     ...[...imported].map((name) => `let ${name};`),
     `const $$names = { __proto__: null, ${manifest.names.map((name) => `get ${quoted(name)}() { return ${name} }`).join(', ')} };`,
     'export const $$page = ($$r, $$L, $$D, $$imported) => {',
     ...[...imported].map((name) => `${name} = $$imported[${quoted(name)}];`),
+    'return $$factory($$r, $$L, $$D);',
+    '};\n',
+  ].join('\n')
+  const factory = [
+    'function $$factory($$r, $$L, $$D) {',
     ...page.hoisted,
     `const $$main = ${main};`,
     `return { main: $$main, blocks: [${page.blockBodies.join(', ')}], apis: [${page.apiRenders.join(', ')}], names: $$names };`,
-    '};\n',
-  ]
-  return { module: page.splice(module.join('\n')), literals: [...page.literals.keys()], data: page.data, manifest }
+    '}\n',
+  ].join('\n')
+  return {
+    shell: page.splice(shell),
+    factory: page.splice(factory),
+    whole: () => page.splice(shell + factory),
+    inline,
+    literals: [...page.literals.keys()],
+    data: page.data,
+    manifest,
+  }
 }
 
 function declarationsOf(tree: Tree, source: Source, { onFault }: CompileOptions): Declared[] {

@@ -71,7 +71,8 @@ function writeEach(gen: Generator, nodes: TreeNode[], siblings: Siblings): void 
 
 export function writeValue(gen: Generator, place: Place, value: Js): void {
   if (isPlainText(place)) gen.line(`${gen.out}.value(${value})`)
-  else gen.line(`${gen.out}.markup($$r.escapeFor(${gen.page.constant(place)}, ${value}))`)
+  else if (place.escape === 'html' && !place.dropsBreak) gen.line(`${gen.out}.plain(${value})`)
+  else gen.line(`$$r.writeIn(${gen.out}, ${gen.page.constant(place)}, ${value})`)
 }
 
 function writeLandmark(gen: Generator, { name }: LandmarkNode, isTop: boolean): void {

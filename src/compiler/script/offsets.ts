@@ -5,7 +5,7 @@ import { type Dialect, stripTypes, TYPESCRIPT_MODULE } from './strip-types.ts'
 /** Stack frames and source maps count all of these. */
 const LINE_END = /\r\n?|[\n\u2028\u2029]/g
 
-const lineStarts = (text: string): number[] => [
+export const lineStarts = (text: string): number[] => [
   0,
   ...Array.from(text.matchAll(LINE_END), (end) => end.index + end[0].length),
 ]

@@ -3,15 +3,15 @@ import { any, type Generator, not } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, expressionOf, flagOf } from './attributes.ts'
-import { CALL_ATTRIBUTES, handlerOf, holdsCode } from './call.ts'
+import { handlerOf, holdsCode } from './call.ts'
 import type { TagDefinition } from './index.ts'
 import { writeKept } from './kept.ts'
 import { listRequire } from './perl.ts'
 
-const ATTRIBUTES = [
-  ...CALL_ATTRIBUTES,
-  ...'method perl run display pretty canonical static ttl require import file type'.split(' '),
-]
+const ATTRIBUTES =
+  'handler method perl param run display hidden chomp autonewline raw pretty canonical static ttl require import file type'.split(
+    ' ',
+  )
 
 /** The runtime's `JsonOptions`. What the tag does not say is left undefined. */
 export function jsonOptions(gen: Generator, tag: TagNode): Js {

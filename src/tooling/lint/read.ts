@@ -1,8 +1,9 @@
 import { generate } from '../../compiler/generate/index.ts'
+import { link } from '../../compiler/link.ts'
 import type { Manifest } from '../../compiler/manifest.ts'
 import type { CompileOptions } from '../../compiler/options.ts'
 import { parse } from '../../compiler/parse/index.ts'
-import { type CompiledScript, compileScript } from '../../compiler/script/compile-script.ts'
+import type { CompiledScript } from '../../compiler/script/compile-script.ts'
 import type { Snippet, Tree } from '../../compiler/tree.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { placed } from '../../diagnostics/scripts.ts'
@@ -33,11 +34,12 @@ export function readPage(file: string, options: CompileOptions): ReadPage {
     page.source = readSource(file).source
     page.tree = parse(page.source, lenient)
     page.snippets = snippetsIn(page.tree)
-    const { module, manifest } = generate(page.tree, page.source, lenient)
+    const generated = generate(page.tree, page.source, lenient)
+    const { manifest } = generated
     page.manifest = manifest
     page.hasNames = page.faults.length === 0 || manifest.names.length > 0 || !mayHaveSection(page.source.text)
     try {
-      page.script = compileScript(module.text, (offset) => spotIn(page, module.nearestOffset(offset)))
+      page.script = link(generated, page.source).script
     } catch (error) {
       // After another fault, this one is likely to be its echo.
       if (page.faults.length === 0) throw error
