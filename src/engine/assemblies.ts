@@ -39,10 +39,11 @@ export class Assemblies {
 
   of(root: LoadedTemplate, time: number, choose?: Choose): Maybe<Assembly> {
     const variants = this.#byRoot.get(root)
+    if (variants?.[0].choices.length === 0) return variants[0].assembly
     const linked = variants?.find(({ choices }) =>
       choices.every(([named, chosen]) => (choose?.(named) ?? named) === chosen),
     )
-    if (linked && (linked.choices.length === 0 || this.#isCurrent(linked, time))) return linked.assembly
+    if (linked && this.#isCurrent(linked, time)) return linked.assembly
     return drive(this.#link(root, choose, linked))
   }
 

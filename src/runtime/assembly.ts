@@ -14,7 +14,7 @@ export class Assembly {
   readonly stamp: string
   readonly hasSections: boolean
   readonly blocksByName = new Map<string, Block[]>()
-  readonly #inside = new Map<Holds, ReadonlySet<Block>>()
+  readonly #inside = new Map<Holds, Block[]>()
 
   constructor(root: Template, targets: Assembly['targets'], stamp: string, hasSections: boolean) {
     this.root = root
@@ -27,7 +27,7 @@ export class Assembly {
   }
 
   /** The blocks inside a body of that template, with those of the files that it includes. */
-  blocksIn(template: Template, holds: Holds): ReadonlySet<Block> {
+  blocksIn(template: Template, holds: Holds): Block[] {
     let blocks = this.#inside.get(holds)
     if (!blocks) {
       const own = this.targets.get(template) ?? []
@@ -35,7 +35,7 @@ export class Assembly {
       for (const target of reached)
         if (target.kind === 'template') this.targets.get(target)?.forEach(reached.add, reached)
       const included = [...reached].flatMap((target) => (target.kind === 'template' ? target.blocks : []))
-      blocks = new Set([...holds.blocks.map((index) => template.blocks[index]), ...included])
+      blocks = [...new Set([...holds.blocks.map((index) => template.blocks[index]), ...included])]
       this.#inside.set(holds, blocks)
     }
     return blocks

@@ -7,6 +7,7 @@ import type { Leave } from './leave.ts'
 import type { Page } from './page-type.ts'
 import { fieldsOf, Scope } from './scope.ts'
 import type { Wait } from './steps.ts'
+import type { NamedBlocks } from './tags/blocks.ts'
 import type { Block, Body } from './template.ts'
 
 /** One call of a handler, a hook or inline code: the state behind its `self`. */
@@ -15,7 +16,7 @@ export class Call {
   readonly at: number
   readonly body: Body | undefined
   /** The named blocks inside the body. */
-  readonly inside: ReadonlySet<Block> | undefined
+  readonly inside: Block[] | undefined
   place: Place = TEXT
   /** Whether its strings are trusted markup. */
   isRaw = false
@@ -25,6 +26,7 @@ export class Call {
   printed: Array<string | Html> | undefined = undefined
   /** A `redirect` that is waiting for its markup, and so is not the request's outcome yet. */
   left: Leave | undefined = undefined
+  lastBlocks: NamedBlocks | undefined = undefined
   #unfinished: Html[] | undefined = undefined
   #self: Page | undefined = undefined
 

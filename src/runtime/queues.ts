@@ -2,74 +2,103 @@ import type { Html } from '../html/html.ts'
 import { Output } from '../html/output.ts'
 import type { Block } from './template.ts'
 
-/** The renders of one block, in runs by the tag that asked for them. */
-type Queue = Array<{ by: object; output: Output }>
+const NONE: never[] = []
+
+/** The renders of one block that wait to be shown, in runs by the tag that asked for them. */
+export class Queue {
+  #runs: Array<{ by: object; output: Output }> | undefined = undefined
+
+  add(html: Html, by: object): void {
+    let last = this.#runs?.[this.#runs.length - 1]
+    if (last?.by !== by) {
+      last = { by, output: new Output() }
+      if (!this.#runs?.push(last)) this.#runs = [last]
+    }
+    last.output.append(html)
+  }
+
+  /** Writes it all, and empties the queue. False if there was nothing. */
+  show(out: Output): boolean {
+    const runs = this.#runs
+    if (runs === undefined) return false
+    this.#runs = undefined
+    for (const { output } of runs) out.append(output)
+    return true
+  }
+
+  /** A new queue with all that this one had. */
+  take(): Queue {
+    const taken = new Queue()
+    taken.#runs = this.#runs
+    this.#runs = undefined
+    return taken
+  }
+
+  drop(by: object): void {
+    const rest = this.#runs?.filter((run) => run.by !== by)
+    this.#runs = rest?.length ? rest : undefined
+  }
+}
 
 /**
- * Rendered blocks that wait to be shown. Each tag, and each render of a body, opens a level that takes over the queues
- * of the blocks inside it, so that renders which overlap in time cannot see each other's.
+ * The queue of each block. Each tag, and each render of a body, opens a level that takes over the queues of the blocks
+ * inside it, so that renders which overlap in time cannot see each other's.
  */
 export class Queues {
   readonly #outer: Queues | undefined
-  /** The outermost level has every block that no other has. */
-  readonly #blocks: ReadonlySet<Block> | undefined
-  #queues: Map<Block, Queue> | undefined = undefined
+  /** Side by side. A body has few blocks, and making a Map would cost more than searching them does. */
+  #blocks: Block[]
+  #queues: Queue[]
 
-  constructor(outer?: Queues, blocks?: ReadonlySet<Block>) {
+  /** The outermost level has every block that no other has, and makes its queues as they are needed. */
+  constructor(outer?: Queues, blocks: Block[] = NONE, queues: Queue[] = NONE) {
     this.#outer = outer
     this.#blocks = blocks
+    this.#queues = queues
   }
 
-  open(blocks: ReadonlySet<Block>): Queues {
-    const inner = new Queues(this, blocks)
-    for (const block of blocks) {
-      const queue = this.take(block)
-      if (queue) inner.#all().set(block, queue)
-    }
-    return inner
+  open(blocks: Block[]): Queues {
+    const queues = blocks.map((block) => this.#find(block)?.take() ?? new Queue())
+    return new Queues(this, blocks, queues)
   }
 
-  add(block: Block, html: Html, by: object): void {
-    const queues = this.#levelOf(block).#all()
-    let queue = queues.get(block)
-    if (!queue) {
-      queue = []
-      queues.set(block, queue)
-    }
-    if (queue.length === 0 || queue[queue.length - 1].by !== by) queue.push({ by, output: new Output() })
-    queue[queue.length - 1].output.append(html)
-  }
-
-  take(block: Block): Queue | undefined {
-    const queues = this.#levelOf(block).#queues
-    const queue = queues?.get(block)
-    if (queue) queues?.delete(block)
+  /** The same queue each time that this level is asked. */
+  of(block: Block): Queue {
+    const found = this.#find(block)
+    if (found) return found
+    let outermost: Queues = this
+    while (outermost.#outer) outermost = outermost.#outer
+    const queue = new Queue()
+    if (outermost.#blocks === NONE) [outermost.#blocks, outermost.#queues] = [[], []]
+    outermost.#blocks.push(block)
+    outermost.#queues.push(queue)
     return queue
+  }
+
+  /** Writes a block's queue, and empties it. False if there was nothing. */
+  show(block: Block, out: Output): boolean {
+    return this.#find(block)?.show(out) ?? false
   }
 
   /** Forgets what one tag has queued. */
   drop(by: object): void {
-    for (const [block, queue] of this.#queues ?? []) {
-      const rest = queue.filter((run) => run.by !== by)
-      if (rest.length > 0) this.#all().set(block, rest)
-      else this.#all().delete(block)
-    }
+    for (const queue of this.#queues) queue.drop(by)
     this.#outer?.drop(by)
   }
 
-  /** What is still waiting at this level. */
+  /** Takes what is still waiting at this level. */
   leftovers(): Array<[Block, string]> {
-    return [...(this.#queues ?? [])].map(([block, queue]) => [block, queue.map(({ output }) => output).join('')])
+    return this.#blocks.flatMap((block): Array<[Block, string]> => {
+      const out = new Output()
+      return this.show(block, out) ? [[block, out.toString()]] : []
+    })
   }
 
-  #all(): Map<Block, Queue> {
-    this.#queues ??= new Map()
-    return this.#queues
-  }
-
-  #levelOf(block: Block): Queues {
-    let level: Queues = this
-    while (level.#outer !== undefined && !level.#blocks?.has(block)) level = level.#outer
-    return level
+  #find(block: Block): Queue | undefined {
+    for (let level: Queues | undefined = this; level; level = level.#outer) {
+      const index = level.#blocks.indexOf(block)
+      if (index !== -1) return level.#queues[index]
+    }
+    return undefined
   }
 }

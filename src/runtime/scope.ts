@@ -67,7 +67,8 @@ export const NO_VARS: Vars = Object.freeze({})
 /** The fields of a value that can supply variables. */
 export function fieldsOf(value: unknown): Vars {
   if (typeof value !== 'object' || value === null) return NO_VARS
-  if (Object.getPrototypeOf(value) === Object.prototype) return value as Vars
+  // Rows are plain objects. A field named `constructor` only sends one the long way round.
+  if (value.constructor === Object) return value as Vars
   if (value instanceof Map) return Object.fromEntries(value)
   return Array.isArray(value) || isHtml(value) ? NO_VARS : (value as Vars)
 }

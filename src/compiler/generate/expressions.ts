@@ -62,12 +62,14 @@ const MAX_OWNER_LENGTH = 200
 /** Each step looks once, in place, and asks the runtime only if that finds nothing. */
 function variableValue(gen: Generator, [name, ...fields]: string[]): Js {
   const lookUp = `$$r.variable(${gen.scope}, ${quoted(name)})`
-  const quick = `(($$t = ${gen.scope}.vars[${quoted(name)}]) !== undefined ? $$t : ${lookUp})`
+  const quick = `(${gen.scope}.vars[${quoted(name)}] ?? ${lookUp})`
   let js = gen.locals.get(name) ?? (isInherited(name) ? lookUp : quick)
   let owner = name
   for (const field of fields) {
-    const slow = `$$r.field($$s, $$u, ${quoted(field)}, ${quoted(owner)})`
-    js = `($$u = ${js}, ${isInherited(field) ? '' : `($$t = $$u?.[${quoted(field)}]) !== undefined ? $$t : `}${slow})`
+    const isName = /^[$\w]+$/.test(js)
+    const holder = isName ? js : '$$u'
+    const slow = `$$r.field($$s, ${holder}, ${quoted(field)}, ${quoted(owner)})`
+    js = `(${isName ? '' : `$$u = ${js}, `}${isInherited(field) ? '' : `${holder}?.[${quoted(field)}] ?? `}${slow})`
     owner = `${owner}.${field}`.slice(-MAX_OWNER_LENGTH)
   }
   return js

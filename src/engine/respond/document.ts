@@ -3,7 +3,7 @@ import { Call } from '../../runtime/call.ts'
 import { fail } from '../../runtime/fail.ts'
 import type { Handler } from '../../runtime/page-type.ts'
 import { fieldsOf, NO_VARS, type Scope } from '../../runtime/scope.ts'
-import { after, type Maybe, rethrowing, type Steps } from '../../runtime/steps.ts'
+import type { Maybe } from '../../runtime/steps.ts'
 import { endOfPage } from '../../runtime/tags/document.ts'
 import { resultOf } from '../../runtime/tags/perl.ts'
 import { Fragments } from '../../runtime/tags/sections.ts'
@@ -18,42 +18,56 @@ export interface Rendered {
   scope: Scope
 }
 
+// Every request runs these, so they make no generator, and no closure until something waits.
+
 /** Calls one of the page's own functions that no tag calls. What it prints goes to `out`. */
 export function callHook(scope: Scope, at: number, hook: Handler, out?: Output): Maybe<unknown> {
-  return rethrowing(
-    () => {
-      const call = new Call(scope, at)
-      call.direct = out
-      return resultOf(call, hook)
-    },
-    (error) => fail(error, scope, at),
-  )
+  try {
+    const call = new Call(scope, at)
+    call.direct = out
+    const result = resultOf(call, hook)
+    return result instanceof Promise ? result.catch((error) => Promise.reject(fail(error, scope, at))) : result
+  } catch (error) {
+    throw fail(error, scope, at)
+  }
+}
+
+function withResult(scope: Scope, result: unknown): Scope {
+  const vars = fieldsOf(result)
+  return vars === NO_VARS ? scope : scope.with(vars)
 }
 
 /** Runs `before` or `load`, if the file has it, and gives the scope with its variables. */
 export function withHook(scope: Scope, name: 'before' | 'load', out: Output | undefined): Maybe<Scope> {
   const template = scope.unit.template as LoadedTemplate
-  const hook = template[name]
+  const hook = name === 'load' ? template.load : template.before
   if (typeof hook !== 'function') return scope
-  return after(callHook(scope, template.manifest.hooks[name] ?? 0, hook as Handler, out), (result) => {
-    const vars = fieldsOf(result)
-    return vars === NO_VARS ? scope : scope.with(vars)
-  })
+  const { hooks } = template.manifest
+  const result = callHook(scope, (name === 'load' ? hooks.load : hooks.before) ?? 0, hook as Handler, out)
+  return result instanceof Promise ? result.then((value) => withResult(scope, value)) : withResult(scope, result)
 }
 
 /** Runs `load` and the markup. With `wantsSections`, a partial request gets the sections that fire, if there are any. */
-export function* renderDocument(start: Scope, out: Output, wantsSections: boolean): Steps<Rendered> {
-  const { run, assembly, template } = start.unit
+export function renderDocument(start: Scope, out: Output, wantsSections: boolean): Maybe<Rendered> {
+  const { run } = start.unit
   const { partial } = run.exchange
   if (wantsSections && partial) run.fragments = new Fragments(partial)
   const loading = withHook(start, 'load', out)
-  const scope = loading instanceof Promise ? ((yield loading) as Scope) : loading
+  return loading instanceof Promise ? loading.then((scope) => renderMarkup(scope, out)) : renderMarkup(loading, out)
+}
+
+function renderMarkup(scope: Scope, out: Output): Maybe<Rendered> {
+  const { run, template } = scope.unit
   run.assertLive()
   const rendering = template.main(out, scope)
-  if (rendering) yield rendering
+  return rendering ? rendering.then(() => conclude(scope, out)) : conclude(scope, out)
+}
+
+function conclude(scope: Scope, out: Output): Maybe<Rendered> {
+  const { run, assembly } = scope.unit
   const isFragment = run.fragments !== undefined && (assembly.hasSections || run.fragments.wasSeen)
   const body = isFragment ? run.fragments?.answer() : out
-  if (body?.pending) yield body.finished()
+  if (body?.pending) return body.finished().then(() => conclude(scope, out))
   if (!isFragment) endOfPage(out, scope)
   run.assertLive()
   return { body, isFragment, scope }

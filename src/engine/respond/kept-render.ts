@@ -81,7 +81,7 @@ function replay(site: Site, scope: Scope, data: KeptData, expires: number | unde
     const block = blocksNamed(scope.unit, name).find(
       (each) => each.index === index && each.template.source.file === resolve(root, file),
     )
-    if (block) scope.queues.add(block, raw(markup), data)
+    if (block) scope.queues.of(block).add(raw(markup), data)
   }
   const { footprint } = run.exchange
   if (!footprint) return

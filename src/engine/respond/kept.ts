@@ -6,7 +6,7 @@ import type { Exchange } from '../../runtime/exchange.ts'
 import { handler } from '../../runtime/handlers.ts'
 import type { Scope } from '../../runtime/scope.ts'
 import type { KeptTag } from '../../runtime/services.ts'
-import { after, drive, type Steps, type Wait, wait } from '../../runtime/steps.ts'
+import { after, type Steps, type Wait, wait } from '../../runtime/steps.ts'
 import type { Render, Template } from '../../runtime/template.ts'
 import type { KeptKey } from '../cache/index.ts'
 import type { ActiveChain } from '../chain.ts'
@@ -108,7 +108,7 @@ export function* renderKeptDocument(
     fork.partial = isFragment ? exchange.partial : undefined
     if (isFragment && exchange.method !== 'HEAD') fork.method = exchange.method
     prepare?.(inner)
-    return after(drive(renderDocument(inner, new Output(), isFragment)), ({ body }) => body as Output | undefined)
+    return after(renderDocument(inner, new Output(), isFragment), ({ body }) => body as Output | undefined)
   })
   const body = obtaining instanceof Promise ? ((yield obtaining) as Rendered['body']) : obtaining
   return { body, isFragment, scope }

@@ -66,7 +66,7 @@ export function queueMarks({ unit, queues }: Scope): void {
     ['head', HEAD_MARK],
     ['body', BODY_MARK],
   ]) {
-    for (const block of unit.assembly.blocksByName.get(name) ?? []) queues.add(block, raw(mark), unit)
+    for (const block of unit.assembly.blocksByName.get(name) ?? []) queues.of(block).add(raw(mark), unit)
   }
 }
 
@@ -85,7 +85,7 @@ export function* applyLayouts(visit: Visit, layouts: Layouts, page: string, page
     if (!isKept) queueMarks(scope)
     const { body } = isKept
       ? yield* renderKeptDocument(site, scope, flags.ttl, false, queueMarks)
-      : yield* renderDocument(scope, new Output(), false)
+      : yield* wait(renderDocument(scope, new Output(), false))
     const shell = String(body)
     if (!shell.includes(BODY_MARK) && !unit.assembly.blocksByName.has('body')) throw layoutWithoutBody(scope.spot(0))
     markup = fillLayout(shell, markup)

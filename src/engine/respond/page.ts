@@ -5,11 +5,11 @@ import { Leave } from '../../runtime/leave.ts'
 import { mergeVary } from '../../runtime/request/messages.ts'
 import { acceptsHtml, PARTIAL_VARY, TARGET_VARY } from '../../runtime/request/partial.ts'
 import { Scope } from '../../runtime/scope.ts'
-import { type Steps, wait } from '../../runtime/steps.ts'
+import { after, drive, type Maybe, type Steps, wait } from '../../runtime/steps.ts'
 import { type ApiMatch, matchApi } from '../api-routes.ts'
 import type { PreparedPage } from '../pages.ts'
 import { type Answer, content } from './answer.ts'
-import { renderDocument, withHook } from './document.ts'
+import { type Rendered, renderDocument, withHook } from './document.ts'
 import { answerEvents } from './events.ts'
 import { finishHtml, needsFinishing } from './finish.ts'
 import { chooserOf } from './hooks.ts'
@@ -43,18 +43,43 @@ function* answerApi(scope: Scope, page: PreparedPage, { index, allow }: ApiMatch
   return { kind: 'empty' }
 }
 
+function rootScope({ exchange }: Visit, { flags }: PreparedPage, assembly: Assembly, purpose: Purpose): Scope {
+  exchange.headersBefore = 'wanted'
+  exchange.cacheKey = purpose.asErrorPage ? false : undefined
+  exchange.ttl = flags.ttl
+  const scope = Scope.root(exchange, assembly, exchange.hookScope)
+  if (purpose.vars) scope.vars = purpose.vars
+  return scope
+}
+
+/** Whether there is nothing to do but `load` and the markup, as for most pages. */
+function isPlain(visit: Visit, page: PreparedPage, assembly: Assembly, purpose: Purpose): boolean {
+  const { template, flags } = page
+  const { apis, flags: own } = template.manifest
+  if (template.before !== undefined || template.type !== 'html' || assembly.hasSections) return false
+  if (apis.length > 0 || purpose.api?.isExact === false || own.sse || own.cache || flags.cache || flags.static)
+    return false
+  return flags.layouts.length === 0 && !needsFinishing(visit, page, NO_LAYOUTS)
+}
+
+const plainAnswer = ({ body }: Rendered): Answer => content('html', body as Output, PAGE_VARY)
+
+export function servePage(visit: Visit, page: PreparedPage, purpose: Purpose): Maybe<Answer> {
+  const { site, exchange } = visit
+  const linking = site.assemblies.of(page.template, exchange.time, chooserOf(site, exchange))
+  if (linking instanceof Promise || !isPlain(visit, page, linking, purpose))
+    return drive(pageSteps(visit, page, linking, purpose))
+  return after(renderDocument(rootScope(visit, page, linking, purpose), new Output(), false), plainAnswer)
+}
+
 /** Runs a page: the layouts' `before`, its own, and then its API, its events or its markup. */
-export function* servePage(visit: Visit, page: PreparedPage, purpose: Purpose): Steps<Answer> {
+function* pageSteps(visit: Visit, page: PreparedPage, linking: Maybe<Assembly>, purpose: Purpose): Steps<Answer> {
   const { site, exchange } = visit
   const { template, flags } = page
   const { manifest } = template
-  const api = manifest.apis.length > 0 || purpose.api?.isExact === false ? apiMatchOf(visit, page, purpose) : undefined
-  const linking = site.assemblies.of(template, exchange.time, chooserOf(site, exchange))
   const assembly = linking instanceof Promise ? ((yield linking) as Assembly) : linking
-  exchange.headersBefore = 'wanted'
-
-  let scope = Scope.root(exchange, assembly, exchange.hookScope)
-  if (purpose.vars) scope.vars = purpose.vars
+  const api = manifest.apis.length > 0 || purpose.api?.isExact === false ? apiMatchOf(visit, page, purpose) : undefined
+  let scope = rootScope(visit, page, assembly, purpose)
   const hasLayouts = flags.layouts.length > 0 && purpose.asErrorPage !== 'bare'
   const layouts = hasLayouts ? yield* enterLayouts(visit, page, scope) : NO_LAYOUTS
   const out = new Output()
@@ -62,8 +87,6 @@ export function* servePage(visit: Visit, page: PreparedPage, purpose: Purpose): 
   scope = guarding instanceof Promise ? ((yield guarding) as Scope) : guarding
 
   const { sse, cache } = manifest.flags
-  exchange.cacheKey = purpose.asErrorPage ? false : undefined
-  exchange.ttl = flags.ttl
   if (api) return yield* answerApi(scope, page, api)
   const stream = purpose.wantsEvents ? sse : undefined
   // htmx 4's SSE extension accepts both kinds of answer on every request, so a section that fires comes first.
@@ -74,7 +97,7 @@ export function* servePage(visit: Visit, page: PreparedPage, purpose: Purpose): 
   const isKept = flags.static && exchange.cacheKey !== false
   const rendered = isKept
     ? yield* renderKeptDocument(site, scope, flags.ttl, true)
-    : yield* renderDocument(scope, out, true)
+    : yield* wait(renderDocument(scope, out, true))
   const isHtml = template.type === 'html'
   const hasSections = assembly.hasSections || rendered.isFragment
   const vary = hasSections ? SECTIONS_VARY : isHtml ? PAGE_VARY : undefined

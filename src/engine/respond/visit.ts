@@ -4,7 +4,7 @@ import { placed } from '../../diagnostics/scripts.ts'
 import { type Arrival, Exchange, type RouteFacts } from '../../runtime/exchange.ts'
 import { Leave } from '../../runtime/leave.ts'
 import type { Vars } from '../../runtime/page-type.ts'
-import { drive, type Maybe } from '../../runtime/steps.ts'
+import type { Maybe } from '../../runtime/steps.ts'
 import type { ActiveChain } from '../chain.ts'
 import type { Extension } from '../extension.ts'
 import type { LoadedTemplate } from '../instantiate.ts'
@@ -94,13 +94,13 @@ export class Visit {
     const page = site.pages.prepare(template, folderChain)
     exchange.template = template
     exchange.chain = page.chain
-    if (page.own.length === 0) return drive(servePage(this, page, purpose))
+    if (page.own.length === 0) return servePage(this, page, purpose)
     page.users++
     exchange.onEnd(() => site.pages.release(page))
     return throughHooks(
       this,
       page.own.filter(({ request }) => request),
-      () => drive(servePage(this, page, purpose)),
+      () => servePage(this, page, purpose),
     )
   }
 

@@ -6,6 +6,7 @@ import { isThenable } from '../../html/values.ts'
 import type { Call } from '../call.ts'
 import { waitOn } from '../fail.ts'
 import type { Vars } from '../page-type.ts'
+import type { Queue } from '../queues.ts'
 import { fieldsOf, NO_VARS, Scope, Unit } from '../scope.ts'
 import type { Maybe, Wait } from '../steps.ts'
 import type { Block, Render } from '../template.ts'
@@ -38,23 +39,40 @@ export function renderOne(out: Output, scope: Scope, block: Block, vars: Vars): 
   return (unit.closures?.[block.index] ?? block.render)(out, new Scope(vars, scope, unit, queues))
 }
 
+/** What a name means to one call. A handler asks for the same name row after row, so the last is remembered. */
+export interface NamedBlocks {
+  name: string
+  targets: Array<{ block: Block; isInside: boolean; queue: Queue }>
+}
+
+function lookUp(call: Call, name: string): NamedBlocks {
+  const { unit, queues } = call.scope
+  const blocks = blocksNamed(unit, name)
+  if (blocks.length === 0)
+    throw unknownBlock(
+      String(name),
+      [...assembliesOf(unit)].flatMap(({ blocksByName }) => [...blocksByName.keys()]),
+    )
+  const targets: NamedBlocks['targets'] = []
+  for (const block of blocks) {
+    const isInside = call.inside?.includes(block) === true
+    if (isInside || unit.run.exchange.services.settings.delayedBlockRender)
+      targets.push({ block, isInside, queue: queues.of(block) })
+  }
+  return { name, targets }
+}
+
 /** `self.renderBlock` */
 export function renderBlock(call: Call, name: string, vars: unknown): Html {
   const { scope } = call
   if (scope.unit.run.isAbandoned) return NOTHING
-  const blocks = blocksNamed(scope.unit, name)
-  if (blocks.length === 0) {
-    throw unknownBlock(
-      String(name),
-      [...assembliesOf(scope.unit)].flatMap(({ blocksByName }) => [...blocksByName.keys()]),
-    )
-  }
+  if (call.lastBlocks === undefined || call.lastBlocks.name !== name) call.lastBlocks = lookUp(call, name)
+  const { targets } = call.lastBlocks
   let shown: Html = NOTHING
-  for (const block of blocks) {
-    const isInside = call.inside?.has(block) === true
-    if (!isInside && !scope.run.exchange.services.settings.delayedBlockRender) continue
+  for (let index = 0; index < targets.length; index++) {
+    const { block, isInside, queue } = targets[index]
     const out = new Output()
-    scope.queues.add(block, call.track(out, renderOne(out, scope, block, fieldsOf(vars))), call)
+    queue.add(call.track(out, renderOne(out, scope, block, fieldsOf(vars))), call)
     if (isInside) shown = shown === NOTHING ? out : both(shown, out)
   }
   return shown
@@ -68,11 +86,8 @@ function both(first: Html, second: Html): Html {
 }
 
 /** False if nothing was queued. */
-export function showQueue(out: Output, scope: Scope, index: number): boolean {
-  const queue = scope.queues.take(scope.unit.template.blocks[index])
-  if (queue) for (const { output } of queue) out.append(output)
-  return queue !== undefined
-}
+export const showQueue = (out: Output, scope: Scope, index: number): boolean =>
+  scope.queues.show(scope.unit.template.blocks[index], out)
 
 export const displayBlock = (out: Output, scope: Scope, index: number): Wait =>
   renderOne(out, scope, scope.unit.template.blocks[index], NO_VARS)

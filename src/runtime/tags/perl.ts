@@ -77,15 +77,17 @@ function withoutLastBreaks(markup: string): string {
   return markup.slice(0, end)
 }
 
+function settled(call: Call, value: unknown): Maybe<unknown> {
+  if (Array.isArray(value) && holdsPromise(value)) adoptItems(value)
+  call.assertLive()
+  return call.settle()?.then(() => value) ?? value
+}
+
 /** Calls a function for its result, and waits for the renders that it began. */
 export function resultOf(call: Call, handler: Handler, param?: unknown): Maybe<unknown> {
-  const settled = (value: unknown) => {
-    if (Array.isArray(value) && holdsPromise(value)) adoptItems(value)
-    call.assertLive()
-    return call.settle()?.then(() => value) ?? value
-  }
   const result = handler(call.self, param)
-  return isThenable(result) ? Promise.resolve(waitOn(call.scope, call.at, result)).then(settled) : settled(result)
+  if (!isThenable(result)) return settled(call, result)
+  return Promise.resolve(waitOn(call.scope, call.at, result)).then((value) => settled(call, value))
 }
 
 /** The value of inline code that uses `self`, `print` or `say`. */
