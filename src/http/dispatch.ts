@@ -30,10 +30,8 @@ function pathOf(url: string): string {
 }
 
 function begin(site: Site, req: Incoming, res: ServerResponse, route: PageRoute | AssetRoute): Visit {
-  const { baseUrl, url } = req
-  if (baseUrl !== undefined) reshape(req, res)
-  const base = baseUrl ?? ''
-  const visit = new Visit(site, { req, res, url: base + url, base, time: performance.now() }, route)
+  const base = req.baseUrl ?? ''
+  const visit = new Visit(site, { req, res, url: base + req.url, base, time: performance.now() }, route)
   visit.exchange.partial = partialOf(req.headers)
   return visit
 }
@@ -130,6 +128,7 @@ function dispatchMiss(site: Site, req: Incoming, res: ServerResponse, next: Next
 
 /** Answers a request, or calls `next`. */
 export function dispatch(site: Site, req: Incoming, res: ServerResponse, next: Next): void {
+  if (req.baseUrl !== undefined) reshape(req, res)
   const path = pathOf(req.url ?? '/')
   const route = site.routes.find(path)
   if (route === undefined) dispatchMiss(site, req, res, next, path)

@@ -6,10 +6,13 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
  * a hash table, and those share one class. The field is put back, so nothing else changes.
  */
 export function reshape(req: IncomingMessage, res: ServerResponse): void {
-  const { complete } = req
-  const { sendDate } = res
-  Reflect.deleteProperty(req, 'complete')
-  Reflect.deleteProperty(res, 'sendDate')
-  req.complete = complete
-  res.sendDate = sendDate
+  rewrite(req, 'complete')
+  rewrite(res, 'sendDate')
+}
+
+function rewrite<T extends object>(object: T, field: keyof T): void {
+  // HTTP/2's stand-ins, and mocks, have getters or nothing here.
+  if (!Object.hasOwn(object, field)) return
+  const value = object[field]
+  if (Reflect.deleteProperty(object, field)) object[field] = value
 }
