@@ -38,7 +38,19 @@ function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {
   // Text that is mostly not ASCII has few zeros, but then it is not valid UTF-8 either.
   const needed = bytes.length / (isUtf8(bytes) ? 4 : 64)
   if (Math.max(even, odd) <= needed) return undefined
-  return odd >= even ? 'little' : 'big'
+  // Characters such as U+4E00 have their zero on the other side, so markup and white space decide first.
+  const lead = commonUnits(bytes, 0) - commonUnits(bytes, 1)
+  return (lead || odd - even) >= 0 ? 'little' : 'big'
+}
+
+const COMMON = [...Buffer.from('<>\n ')]
+
+/** How many two-byte units are one of those characters, if their low byte is at that index. */
+function commonUnits(bytes: Buffer, low: 0 | 1): number {
+  let count = 0
+  for (let at = 0; at + 1 < bytes.length; at += 2)
+    if (bytes[at + 1 - low] === 0 && COMMON.includes(bytes[at + low])) count++
+  return count
 }
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what tells binary data from text
