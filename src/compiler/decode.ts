@@ -33,7 +33,8 @@ function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'big'
   if (!bytes.includes(0)) return undefined
   const zeros = [0, 0]
-  for (let at = 0; at < bytes.length; at++) if (bytes[at] === 0) zeros[at % 2]++
+  // Greek, Cyrillic, Hebrew and Arabic have a byte that is nearly zero.
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] < 9) zeros[at % 2]++
   const [even, odd] = zeros
   // Text that is mostly not ASCII has few zeros, but then it is not valid UTF-8 either.
   const needed = bytes.length / (isUtf8(bytes) ? 4 : 64)
