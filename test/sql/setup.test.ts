@@ -4,7 +4,8 @@ import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { sql } from '../../src/extensions/sql/index.ts'
 import { folderWith } from '../files/folder.ts'
-import { freePort } from '../support/postgres.ts'
+import { freePort } from '../support/port.ts'
+
 import { serve } from '../support/site.ts'
 import { onBothDatabases, sqlSite } from './support.ts'
 

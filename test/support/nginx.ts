@@ -1,22 +1,14 @@
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
-import { createServer } from 'node:net'
 import { onTestFinished, vi } from 'vitest'
 import { folderWith } from '../files/folder.ts'
+import { freePort } from './port.ts'
 
 const command = ['nginx', '/usr/sbin/nginx'].find((name) => spawnSync(name, ['-v']).error === undefined)
 
 /** For `describe.skipIf`. Under CI nothing is skipped, so a missing server fails the tests. */
 export const lacksNginx = !process.env.CI && command === undefined
 if (lacksNginx) console.warn('Skipping the tests that need nginx: it is not installed.')
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await new Promise((resolve) => server.close(resolve))
-  return port
-}
 
 const configFor = (port, upstreams) => `
 daemon off;

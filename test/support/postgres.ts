@@ -1,10 +1,10 @@
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { delimiter, join } from 'node:path'
 import pg from 'pg'
+import { freePort } from './port.ts'
 
 /** Debian keeps the server's programs off the PATH. */
 const DEBIAN = '/usr/lib/postgresql'
@@ -17,14 +17,6 @@ const programs = [
 /** For `describe.skipIf`. Under CI nothing is skipped, so a missing server fails the tests. */
 export const lacksPostgres = !process.env.CI && programs === undefined
 if (lacksPostgres) console.warn('Skipping the tests that need PostgreSQL: initdb is not installed.')
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await new Promise((resolve) => server.close(resolve))
-  return port
-}
 
 /** PostgreSQL refuses to run as root. */
 function account() {

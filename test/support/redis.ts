@@ -1,19 +1,11 @@
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
-import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
+import { freePort } from './port.ts'
 
 /** For `describe.skipIf`. Under CI nothing is skipped, so a missing server fails the tests. */
 export const lacksRedis = !process.env.CI && spawnSync('redis-server', ['--version']).error !== undefined
 if (lacksRedis) console.warn('Skipping the tests that need Redis: redis-server is not installed.')
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await new Promise((resolve) => server.close(resolve))
-  return port
-}
 
 function launch(port) {
   const flags = ['--bind', '127.0.0.1', '--port', String(port), '--save', '', '--dbfilename', `unused-${port}.rdb`]
