@@ -10,9 +10,13 @@ export interface Linked {
   sourceOffset(position: Position): number | undefined
 }
 
-/** `f<T>(x)` is valid JavaScript too, with another meaning. */
+/** `f<T>(x)` is valid JavaScript too, with another meaning. So is `new Set<T>` at the end of a line. */
+const TYPE_ARGUMENTS_END = /(?<!=)>\s*?(?:[(`/]|$)/m
+/** What only a module has, and the HTML comments that only a script has. */
+const MODULE_DIFFERS = /\bimport\b|<!--|-->/
+
 const needsTranslating = (code: string): boolean =>
-  /\bimport\b/.test(code) || (code.includes('<') && /(?<!=)>\s*[(`]/.test(code))
+  MODULE_DIFFERS.test(code) || (code.includes('<') && TYPE_ARGUMENTS_END.test(code))
 
 function isPlainJavaScript({ inline, factory }: Generated): boolean {
   if (inline.length === 0) return true
