@@ -1,9 +1,18 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { html, type WebDyneError } from '../index.ts'
-import { displayPath, errorPage, isLocalAndUnproxied, placed, printError, publicMessage } from '../tooling/index.ts'
+import {
+  displayPath,
+  errorPage,
+  isLocalAndUnproxied,
+  placed,
+  printError,
+  publicMessage,
+  type Settings,
+} from '../tooling/index.ts'
 import { ReloadChannel, SCRIPT_PATH, sendClient } from './reload/channel.ts'
 import { injectReload, isForDocument } from './reload/inject.ts'
 import { LiveSite } from './reload/live-site.ts'
+import { adviceOnMissing } from './reload/not-found.ts'
 import { listenerOf, sendFailure } from './server/final.ts'
 import { SERVER_FLAGS, SERVER_HELP, serverOptionsOf } from './server/flags.ts'
 import { listen, urlOf } from './server/listen.ts'
@@ -26,11 +35,13 @@ function sendHtml(res: ServerResponse, status: number, markup: string): void {
 }
 
 /** A browser gets HTML, which can reload once the page is there or mended. */
-function sendReloadingFailure(res: ServerResponse, error: WebDyneError | undefined): void {
+function sendReloadingFailure(res: ServerResponse, error: WebDyneError | undefined, settings?: Settings): void {
   const text = error ? publicMessage(error) : 'Not Found'
+  const advice = !error && settings && isLocalAndUnproxied(res.req) && adviceOnMissing(res.req.url ?? '/', settings)
+  const body = html`<h1>${text}</h1>${advice ? html`<p>${advice}</p>` : ''}`
   if (res.headersSent || !res.req.headers.accept?.includes('text/html') || !isForDocument(res.req))
     sendFailure(res, error)
-  else sendHtml(res, error?.status ?? 404, String(html`<!DOCTYPE html><title>${text}</title><h1>${text}</h1>`))
+  else sendHtml(res, error?.status ?? 404, String(html`<!DOCTYPE html><title>${text}</title>${body}`))
 }
 
 async function answer(live: LiveSite, channel: ReloadChannel, req: IncomingMessage, res: ServerResponse) {
@@ -40,7 +51,7 @@ async function answer(live: LiveSite, channel: ReloadChannel, req: IncomingMessa
   if (isForDocument(req)) injectReload(req, res, channel.version)
   // An event stream lasts too long to be blamed for all that is written meanwhile.
   if (!req.headers.accept?.includes('event-stream')) res.once('close', live.watcher.beginRender())
-  if (site && !fault) listenerOf(site, sendReloadingFailure)(req, res)
+  if (site && !fault) listenerOf(site, (_, error) => sendReloadingFailure(res, error, site.settings))(req, res)
   else if (fault && isLocalAndUnproxied(req)) sendHtml(res, 500, errorPage(fault))
   else sendReloadingFailure(res, fault)
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener } from 'node:http'
 import { dirname } from 'node:path'
 import { answeredNotFound } from '../diagnostics/command-errors.ts'
-import { findConfig, loadConfig, openPage, placed, printError, projectOf } from '../tooling/index.ts'
+import { findConfig, loadConfig, openPage, placed, printError, projectOf, statsOf } from '../tooling/index.ts'
 import { exchange, headOf, pairsOf, requestOf } from './render/request.ts'
 import { Sink } from './render/sink.ts'
 import { sendFailure } from './server/final.ts'
@@ -27,6 +27,8 @@ ${CONF_HELP}
 ${USUAL_HELP}`
 
 const MAX_REPEAT = 1_000_000_000
+const NO_FRAGMENT =
+  "The answer is 204, with no content. To fire a section that has a target, add --headers_in 'HX-Target: id'"
 
 async function printBody(response: IncomingMessage, sink: Sink): Promise<void> {
   await sink.write('')
@@ -68,7 +70,9 @@ export const wdrender = command({
     }
     process.on('unhandledRejection', onError).on('uncaughtException', onError)
     const config = await loadConfig(findConfig(flags.conf))
-    const { settings } = projectOf(config, { root: flags.root, fallbackRoot: dirname(file), overrides: { onError } })
+    // Standard input has no folder of its own, and the config's layouts are in the site's root.
+    const fallbackRoot = bytes && config.file && statsOf('pages')?.isDirectory() ? 'pages' : dirname(file)
+    const { settings } = projectOf(config, { root: flags.root, fallbackRoot, overrides: { onError } })
     const page = openPage(settings, file, bytes)
     const listener: RequestListener = (req, res) =>
       page.handle(req, Object.assign(res, { locals: { ...variables } }), (error) => {
@@ -85,6 +89,7 @@ export const wdrender = command({
         await sink.endLine()
         if (showsHead) await sink.write(`${headOf(response)}\n`)
         else if (target) console.error(`The page redirects to ${target}`)
+        else if (flags.htmx && response.statusCode === 204) console.error(NO_FRAGMENT)
         if (!hasFailed && !flags.header_only) await printBody(response, sink)
         response.destroy()
         // Lets the response end, which is when a page's `onEnd` runs.

@@ -26,7 +26,10 @@ export const unknownCommand = (name: string, known: string[]) =>
   wrongCall(`There is no command \`${name}\``, didYouMean(name, known) ?? `The commands are ${listNames(known)}.`)
 
 export const noSuchPath = (path: string, name: string, neighbours: string[]) =>
-  wrongCall(`There is no file or folder \`${displayPath(path)}\``, didYouMean(name, neighbours))
+  wrongCall(
+    `There is no file or folder \`${displayPath(path)}\``,
+    neighbours.includes(`${name}.psp`) ? `Did you mean \`${name}.psp\`?` : didYouMean(name, neighbours),
+  )
 
 export const wrongKindOfPath = (path: string, wanted: 'file' | 'folder') =>
   wrongCall(`\`${displayPath(path)}\` is not a ${wanted}`)
@@ -80,3 +83,8 @@ export function cannotListen(host: string, port: number, cause: NodeJS.ErrnoExce
 
 export const answeredNotFound = (file: string) =>
   new WebDyneError('not-found', `\`${displayPath(file)}\` answered "not found"`, { status: 404 })
+
+export const insideSite = (steps: string) =>
+  new WebDyneError('root-not-found', 'There is no folder `pages` here, but a folder above this one has a site', {
+    hint: `Run the command there: \`cd ${steps}\`.`,
+  })

@@ -39,3 +39,9 @@ export const perlModule = (file: string) =>
   new WebDyneError('perl-code', `\`${displayPath(file)}\` is Perl, but modules are JavaScript or TypeScript`, {
     hint: 'The porting guide, docs/porting.md, shows how to rewrite it, or to keep it as a worker.',
   })
+
+export const misspeltMarker = (at: Spot, written: string, meant: string) =>
+  new WebDyneError('code-as-text', `\`${written}\` starts no code section, so what follows it would be sent as text`, {
+    at,
+    hint: `Did you mean \`${meant}\`?`,
+  })

@@ -1,6 +1,7 @@
 import { WebDyneError } from './error.ts'
 import { displayPath, type Spot } from './source.ts'
 import { closest, didYouMean, listNames } from './suggest.ts'
+import { importHint } from './usual-slips.ts'
 
 export const fileNotFound = (file: string, name: string, neighbours: string[]) =>
   new WebDyneError('file-not-found', `There is no file \`${displayPath(file)}\``, {
@@ -61,7 +62,10 @@ export const usingUnsupported = (at: Spot) =>
 
 export const missingExport = (specifier: string, name: string, known: string[]) =>
   new WebDyneError('missing-export', `\`${specifier}\` does not export \`${name}\``, {
-    hint: didYouMean(name, known) ?? (known.length > 0 ? `It exports ${listNames(known)}.` : undefined),
+    hint:
+      (/^express-webdyne(?:\/|$)/.test(specifier) ? importHint(name) : undefined) ??
+      didYouMean(name, known) ??
+      (known.length > 0 ? `It exports ${listNames(known)}.` : undefined),
   })
 
 export const pageImported = (specifier: string) =>

@@ -3,6 +3,7 @@ import { displayPath } from './source.ts'
 import { didYouMean, listNames } from './suggest.ts'
 
 const MAX_QUOTED = 60
+const SERVER_FLAGS = ['port', 'host', 'workers']
 
 function describe(value: unknown): string {
   if (typeof value === 'string') {
@@ -21,9 +22,14 @@ export const optionsNotAnObject = (value: unknown) =>
       typeof value === 'string' ? `To name the folder of pages, write \`{ root: ${describe(value)} }\`.` : undefined,
   })
 
+const adviceOnOption = (name: string, known: string[]): string =>
+  SERVER_FLAGS.includes(name)
+    ? `It belongs to the server: give \`--${name}\` to \`webdyne serve\`.`
+    : (didYouMean(name, known) ?? `The options are ${listNames(known)}.`)
+
 export const unknownOption = (name: string, known: string[], meant?: string) =>
   new WebDyneError('unknown-option', `There is no option \`${name}\``, {
-    hint: meant ? `Did you mean \`${meant}\`?` : (didYouMean(name, known) ?? `The options are ${listNames(known)}.`),
+    hint: meant ? `Did you mean \`${meant}\`?` : adviceOnOption(name, known),
   })
 
 /** `name` is an option's, or that of the environment variable that stands for it. */

@@ -3,6 +3,7 @@ import { WebDyneError } from './error.ts'
 import { MAX_INCLUDE_DEPTH, MAX_PARAMETERS } from './limits.ts'
 import type { Spot } from './source.ts'
 import { didYouMean, listNames } from './suggest.ts'
+import { hintFromMessage } from './usual-slips.ts'
 
 function guessOrList(name: string, known: string[], what: string): string | undefined {
   const list = known.length > 0 ? `Known ${what}: ${listNames(known)}.` : undefined
@@ -132,7 +133,7 @@ export function thrown(cause: unknown, hint?: string): WebDyneError {
   const { status, statusCode } = Object(cause) as { status?: unknown; statusCode?: unknown }
   return new WebDyneError('thrown', describeThrown(cause), {
     cause,
-    hint,
+    hint: hint ?? hintFromMessage(cause),
     status: [status, statusCode].find(isErrorStatus),
   })
 }

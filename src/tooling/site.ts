@@ -1,14 +1,19 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { dirname, join, relative, resolve } from 'node:path'
 import { decodeSource } from '../compiler/decode.ts'
+import { insideSite } from '../diagnostics/command-errors.ts'
 import { placed } from '../diagnostics/scripts.ts'
 import type { LoadedTemplate } from '../engine/instantiate.ts'
 import { assertRoot, type Settings } from '../engine/options/index.ts'
 import { Site } from '../engine/site.ts'
 import { dispatch } from '../http/dispatch.ts'
 import { expressApp } from '../http/express.ts'
+import { findConfig } from './config.ts'
+import { statsOf } from './paths.ts'
 
 /** The middleware, for a command that is its host. */
 export interface RunningSite {
+  settings: Settings
   handle(req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): void
   /** Hands a fault to `onError`. */
   log(error: unknown, req?: IncomingMessage): void
@@ -16,6 +21,7 @@ export interface RunningSite {
 }
 
 const running = (site: Site): RunningSite => ({
+  settings: site.settings,
   handle(req, res, next) {
     try {
       dispatch(site, req, res, next)
@@ -27,8 +33,19 @@ const running = (site: Site): RunningSite => ({
   close: () => site.close(),
 })
 
+/** Told to create `pages`, someone who is only in the wrong folder would start a second site inside the first. */
+function assertNotInsideSite({ root }: Settings): void {
+  if (root !== resolve('pages') || statsOf(root) || findConfig(undefined)) return
+  for (let folder = dirname(process.cwd()); folder !== dirname(folder); folder = dirname(folder)) {
+    if (!statsOf(join(folder, 'package.json'))) continue
+    if (statsOf(join(folder, 'pages'))?.isDirectory()) throw insideSite(relative('.', folder))
+    return
+  }
+}
+
 /** `onFile` hears of each page, include and module that a request reads, wherever it is. */
 export function openSite(settings: Settings, onFile?: (file: string) => void): RunningSite {
+  assertNotInsideSite(settings)
   assertRoot(settings)
   const site = new Site(settings, expressApp)
   if (onFile) tellOfFiles(site, onFile)

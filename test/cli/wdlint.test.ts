@@ -46,6 +46,8 @@ describe('reports', () => {
     ['<blok name="a">x</blok>\n<start-html>', 'a.psp:1:1 unknown-tag', 'a.psp:2:1 unknown-tag'],
     ['<block display>x</blcok>', 'a.psp:1:1 missing-end-tag', 'a.psp:1:17 unknown-tag'],
     ['<div data-webdyne-blok></div><p data-webdyn-perl>', 'a.psp:1:6 unknown-tag', 'a.psp:1:33 unknown-tag'],
+    ['a\n__PERL_\nconst b = 1', 'a.psp:2:1 code-as-text'],
+    ['a\n  __js__\nb\n__PREL__', 'a.psp:2:3 code-as-text', 'a.psp:4:1 code-as-text'],
     ['<sql query="select 1"></sql>', 'a.psp:1:1 unknown-tag'],
     [code('sub f { my $self = shift; }'), 'a.psp:3:1 perl-code'],
     ['<? localtime() ?> <? uc($self.name) ?>', 'a.psp:1:4 perl-code', 'a.psp:1:22 perl-code'],
@@ -84,6 +86,7 @@ describe('finds nothing wrong with', () => {
   test.for([
     { 'a.psp': `<include file="b.inc">${code(f)}`, 'b.inc': '<include file="_c.psp">', '_c.psp': call('f') },
     { 'a.psp': `<include file="+{part}">${code(f)}`, '_part.psp': call('f') },
+    `__bold__${code('const text = `\n__perl__\n`')}`,
     { 'unused.inc': `${call('f')}<? self.renderBlock('x') ?>` },
     { 'a.psp': `<perl require="./_m.ts"/>${call('f')}`, '_m.ts': "export * from './_n.ts'", '_n.ts': f },
     { 'a.psp': `<perl require="./_m.js">${call('f')}`, '_m.js': 'module.exports = { f() {} }' },

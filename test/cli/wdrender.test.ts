@@ -118,3 +118,19 @@ test('stops quietly when its reader has gone', async () => {
   running.child.stdout.once('data', () => running.child.stdout.destroy())
   expect([await running.ended, running.stderr]).toEqual([0, ''])
 })
+
+test("standard input gets the site's layout", async () => {
+  const { root } = folderWith({
+    'webdyne.config.ts': "import { template } from 'express-webdyne'\nexport default { chain: [template('_l.psp')] }",
+    'pages/_l.psp': '[<block name="body"></block>]',
+  })
+  expect(await run(root, ['wdrender', '-'], { input: '<? 6 * 7 ?>' })).toEqual(printed('[42]'))
+})
+
+test('--htmx says why there is nothing to print', async () => {
+  expect(await render('<htmx target="a">part</htmx>', ['--htmx'])).toEqual({
+    code: 0,
+    stdout: '',
+    stderr: expect.stringContaining('HX-Target'),
+  })
+})

@@ -4,6 +4,7 @@ import type { Project } from '../project.ts'
 import { checkBlocks } from './blocks.ts'
 import { checkIncludes, checkLayouts, layoutsOf } from './files.ts'
 import { Handlers } from './handlers.ts'
+import { checkMarker } from './marker.ts'
 import { checkMarkup } from './markup.ts'
 import { Modules } from './modules.ts'
 import { SitePages } from './pages.ts'
@@ -38,7 +39,7 @@ export class Linter {
       faults.push(
         page.faults,
         this.#handlers.check(page),
-        ...[checkTags, checkMarkup, checkPerl, checkBlocks, checkIncludes, checkLayouts].map((check) =>
+        ...[checkTags, checkMarkup, checkMarker, checkPerl, checkBlocks, checkIncludes, checkLayouts].map((check) =>
           check(page, pages),
         ),
       )

@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest'
+import { renderString } from '../../src/index.ts'
+import { folderWith } from '../files/folder.ts'
+import { run, startServer } from './run.ts'
+
+const code = (text) => `\n__PERL__\n${text}`
+
+test.for([
+  [`<? rows().map(String) ?>${code('const rows = async () => []')}`, '`(await rows(…))`'],
+  ['<? self.sql`select 1` ?>', 'Add `sql()`, from `express-webdyne/sql`'],
+  [code("require('node:fs')"), 'use `import`'],
+  [code('export const chain = [session()]'), "import { session } from 'express-webdyne'"],
+  [code("import { validation } from 'express-webdyne'\nvalidation()"), "from 'express-webdyne/validate'"],
+])('%j is told its fix', async ([source, fix]) => {
+  await expect(renderString(source)).rejects.toMatchObject({ hint: expect.stringContaining(fix) })
+})
+
+test.fails('a field of a promise is told of `await`', async () => {
+  const source = `\${user.name}${code("const load = () => ({ user: Promise.resolve({ name: 'Ada' }) })")}`
+  await expect(renderString(source)).rejects.toMatchObject({ hint: expect.stringContaining('await') })
+})
+
+test.for([
+  ['.', ['wdrender', 'pages/a'], 'Did you mean `a.psp`?'],
+  ['.', ['webdyne', 'serve', '--conf', 'port.ts'], 'give `--port`'],
+  ['pages', ['webdyne', 'dev', '--port', '0'], '`cd ..`'],
+  ['pages/sub', ['webdyne', 'serve', '--port', '0'], '`cd ../..`'],
+])('in %s, %j is told its fix', async ([folder, call, fix]) => {
+  const files = {
+    'package.json': '{}',
+    'port.ts': 'export default { port: 1 }',
+    'pages/a.psp': '',
+    'pages/sub/b.psp': '',
+  }
+  expect((await run(folderWith(files).path(folder), call)).stderr).toContain(fix)
+})
+
+test('`webdyne dev` tells a local browser which file is missing', async () => {
+  const server = await startServer(folderWith({ 'pages/gone.psp': '<? self.notFound() ?>' }).root, ['dev'])
+  const page = (path, headers = {}) => server.text(path, { headers: { accept: 'text/html', ...headers } })
+  expect(await page('/')).toContain('Create pages/index.psp,')
+  expect(await page('/a/b?c=d')).toContain('Create pages/a/b.psp,')
+  expect(await page('/a.css')).toContain('Create pages/a.css,')
+  expect(await page('/_layout')).toContain('is never served')
+  expect(await page('/gone')).not.toContain('<p>')
+  expect(await page('/', { 'x-forwarded-for': '203.0.113.9' })).not.toContain('<p>')
+})
