@@ -15,9 +15,16 @@ export interface PreparedPage {
   readonly chain: ActiveChain
   /** What its own `chain` adds. */
   readonly own: readonly Extension[]
+  /** The page whose own chain chose this one in its place. */
+  readonly standsFor: PreparedPage | undefined
   readonly flags: PageFlags
   /** The requests that are using `own`, and one more until the page is replaced. */
   users: number
+}
+
+/** A stand-in has the other page's extensions too. One that it lists as well is there once, so no filter runs twice. */
+function inherit(inherited: readonly Extension[], listed: readonly Extension[]): Extension[] {
+  return [...inherited.filter(({ name, single }) => single || !listed.some((each) => each.name === name)), ...listed]
 }
 
 export class Pages {
@@ -28,12 +35,13 @@ export class Pages {
     this.#site = site
   }
 
-  prepare(template: LoadedTemplate, folderChain: ActiveChain): PreparedPage {
+  prepare(template: LoadedTemplate, folderChain: ActiveChain, standsFor?: PreparedPage): PreparedPage {
     const known = this.#prepared.get(template) ?? []
-    for (const page of known) if (page.folderChain === folderChain) return page
+    for (const page of known) if (page.folderChain === folderChain && page.standsFor === standsFor) return page
     const at = { source: template.source, offset: template.manifest.hooks.chain ?? 0 }
     try {
-      const listed = template.chain === undefined ? [] : readExtensions(template.chain, 'chain')
+      const declared = template.chain === undefined ? [] : readExtensions(template.chain, 'chain')
+      const listed = standsFor ? inherit(standsFor.own, declared) : declared
       const chain = listed.length === 0 ? folderChain : new ActiveChain([...folderChain.extensions, ...listed])
       const own = chain.extensions.slice(folderChain.extensions.length)
       const withTags = own.find(({ tags }) => tags)
@@ -43,14 +51,22 @@ export class Pages {
       )
         throw tagsInOwnChain(withTags.name, at)
       this.#site.chains.hold(own)
-      const page = { template, folderChain, chain, own, flags: undefined as never as PageFlags, users: 1 }
+      const page = { template, folderChain, chain, own, standsFor, flags: undefined as never as PageFlags, users: 1 }
       try {
         page.flags = this.#flagsOf(template, chain, own)
       } catch (error) {
         this.#site.chains.release(own)
         throw error
       }
-      this.#prepared.set(template, [...known, page])
+      // An edit to the other page outdates what was inherited from it.
+      const outdated = known.filter(
+        (each) =>
+          each.standsFor &&
+          each.standsFor.template.source.file === standsFor?.template.source.file &&
+          each.folderChain === folderChain,
+      )
+      outdated.forEach(this.release, this)
+      this.#prepared.set(template, [...known.filter((each) => !outdated.includes(each)), page])
       return page
     } catch (error) {
       throw placed(error, at)

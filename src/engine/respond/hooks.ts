@@ -24,8 +24,11 @@ export function hookSelf({ noPage }: Site, exchange: Exchange): Page {
   return new Call(exchange.hookScope, 0).self
 }
 
-export function chooserOf(site: Site, exchange: Exchange): Choose | undefined {
-  const { choosers } = exchange.chain as ActiveChain
+export function chooserOf(
+  site: Site,
+  exchange: Exchange,
+  choosers = (exchange.chain as ActiveChain).choosers,
+): Choose | undefined {
   if (choosers.length === 0) return undefined
   const self = hookSelf(site, exchange)
   const exists = (file: string): boolean => site.folders.exists(file)

@@ -8,6 +8,7 @@ import type { Maybe } from '../../runtime/steps.ts'
 import type { ActiveChain } from '../chain.ts'
 import type { Extension } from '../extension.ts'
 import type { LoadedTemplate } from '../instantiate.ts'
+import type { PreparedPage } from '../pages.ts'
 import type { Site } from '../site.ts'
 import type { Answer } from './answer.ts'
 import { answerError } from './errors.ts'
@@ -23,7 +24,7 @@ export interface Purpose {
   vars?: Vars | undefined
   /** In place of the route's file. */
   template?: () => Maybe<LoadedTemplate>
-  /** An error page is never static, and goes without its layouts if they fail. */
+  /** An error page, or the page for "not found", is never static. The first goes without its layouts if they fail. */
   asErrorPage?: 'whole' | 'bare'
   wantsEvents?: boolean
 }
@@ -70,11 +71,21 @@ export class Visit {
     if (this.refusal && !purpose.asErrorPage) throw this.refusal
     const file = purpose.template ? '' : (chooserOf(site, exchange)?.(exchange.route.file) ?? exchange.route.file)
     const template = purpose.template?.() ?? this.#load(file)
-    if (!(template instanceof Promise)) return this.#enterPage(template, chain, purpose)
+    return this.#enterLoaded(template, chain, purpose)
+  }
+
+  #enterLoaded(
+    template: Maybe<LoadedTemplate>,
+    chain: ActiveChain,
+    purpose: Purpose,
+    standsFor?: PreparedPage,
+  ): Maybe<Answer> {
+    if (!(template instanceof Promise)) return this.#enterPage(template, chain, purpose, standsFor)
+    const { site, exchange } = this
     const { epoch } = exchange
     exchange.waitingAt = site.templates.waitOf(template)
     return template.then((loaded) =>
-      exchange.epoch === epoch ? this.#enterPage(loaded, chain, purpose) : { kind: 'empty' },
+      exchange.epoch === epoch ? this.#enterPage(loaded, chain, purpose, standsFor) : { kind: 'empty' },
     )
   }
 
@@ -89,9 +100,14 @@ export class Visit {
     }
   }
 
-  #enterPage(template: LoadedTemplate, folderChain: ActiveChain, purpose: Purpose): Maybe<Answer> {
+  #enterPage(
+    template: LoadedTemplate,
+    folderChain: ActiveChain,
+    purpose: Purpose,
+    standsFor?: PreparedPage,
+  ): Maybe<Answer> {
     const { site, exchange } = this
-    const page = site.pages.prepare(template, folderChain)
+    const page = site.pages.prepare(template, folderChain, standsFor)
     exchange.template = template
     exchange.chain = page.chain
     if (page.own.length === 0) return servePage(this, page, purpose)
@@ -100,8 +116,20 @@ export class Visit {
     return throughHooks(
       this,
       page.own.filter(({ request }) => request),
-      () => servePage(this, page, purpose),
+      () => this.#serveChosen(page, purpose),
     )
+  }
+
+  /** A page's own chain is known only once the page is loaded, so its choice of file comes after the folder's. */
+  #serveChosen(page: PreparedPage, purpose: Purpose): Maybe<Answer> {
+    const { chain, folderChain, template, standsFor } = page
+    if (chain.choosers.length === folderChain.choosers.length || standsFor || purpose.template)
+      return servePage(this, page, purpose)
+    const { file } = template.source
+    const chosen =
+      chooserOf(this.site, this.exchange, chain.choosers.slice(folderChain.choosers.length))?.(file) ?? file
+    if (chosen === file) return servePage(this, page, purpose)
+    return this.#enterLoaded(this.#load(chosen), folderChain, purpose, page)
   }
 
   /** False if the extension, or another that stands for it, has wrapped this request already. */
