@@ -73,14 +73,24 @@ describe('shared output is rendered as for nobody', () => {
     expect((await afterAda({ 'a.psp': `${STATIC}\${site}` })).next.text).toBe('everyone')
   })
 
-  test("the host's req.session is not there", async () => {
+  test("the host's req.session is refused", async () => {
     const host = expressSession({ secret: 's', resave: false, saveUninitialized: true })
     const site = await serve(
       { 'a.psp': `${STATIC}<? typeof self.req.session ?>` },
       {},
       { mount: (app, pages) => app.use(host, pages) },
     )
-    expect(await site.text('/a')).toBe('undefined')
+    const { status, text } = await site.get('/a')
+    expect(status).toBe(500)
+    expect(text).toMatch(/a\.psp:1:.*the session/)
+  })
+
+  test("the host's res.locals are refused, and the render's own are not", async () => {
+    const { next } = await afterAda({ 'a.psp': `${STATIC}<? self.res.locals.local ?>` })
+    expect(next.status).toBe(500)
+    expect(next.text).toMatch(/a\.psp:1:.*res\.locals\.local/)
+    const own = await afterAda({ 'a.psp': `${STATIC}<?js self.res.locals.local = 'own' ?>\${local}` })
+    expect(own.next.text).toBe('own')
   })
 })
 

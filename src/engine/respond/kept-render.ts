@@ -12,6 +12,7 @@ import { blocksNamed } from '../../runtime/tags/blocks.ts'
 import type { KeptKey, KeptOutput } from '../cache/index.ts'
 import { libraryUrls } from '../services.ts'
 import type { Site } from '../site.ts'
+import { refuseHostData } from './kept-privacy.ts'
 
 /** What is kept beside the bytes. Paths are relative to the root. */
 interface KeptData {
@@ -106,7 +107,10 @@ function* make(
 ): Steps<KeptOutput | undefined> {
   const { fork } = made
   const run = new Run(fork, fork.epoch)
-  if (fork.isShared) run.hidden = outer
+  if (fork.isShared) {
+    run.hidden = outer
+    refuseHostData(fork)
+  }
   const scope = new Scope(NO_VARS, fork.isShared ? undefined : outer, unitFor(run, outer.unit), new Queues())
   const madeAt = Date.now()
   try {
