@@ -3,6 +3,7 @@ import { performance } from 'node:perf_hooks'
 import { closing } from '../diagnostics/run-errors.ts'
 import { placed } from '../diagnostics/scripts.ts'
 import type { Answer } from '../engine/respond/answer.ts'
+import { AS_NOT_FOUND } from '../engine/respond/exits.ts'
 import { type Purpose, Visit } from '../engine/respond/visit.ts'
 import type { AssetRoute, PageRoute } from '../engine/routes.ts'
 import type { Site } from '../engine/site.ts'
@@ -122,7 +123,7 @@ function dispatchMiss(site: Site, req: Incoming, res: ServerResponse, next: Next
   else {
     visit.fallback = 'not-found'
     res.statusCode = 404
-    finish(visit, req, res, next, isRead(req) ? visit.serve({}) : answerPage(visit, req, res, {}))
+    finish(visit, req, res, next, isRead(req) ? visit.serve(AS_NOT_FOUND) : answerPage(visit, req, res, AS_NOT_FOUND))
   }
 }
 

@@ -23,12 +23,12 @@ export function dropContentHeaders({ existingRes: res }: Exchange): void {
   if (res && !res.headersSent) for (const name of CONTENT_HEADERS) res.removeHeader(name)
 }
 
-/** A page that has crashed takes back its headers. One that raised an error keeps them, such as `WWW-Authenticate`. */
+/** A page that has failed takes back its headers. One that chose a status keeps them, such as `Retry-After`. */
 function undoHeaders(exchange: Exchange, error: WebDyneError): void {
   const { existingRes: res, headersBefore: before } = exchange
   dropContentHeaders(exchange)
   if (!res || res.headersSent || typeof before !== 'object') return
-  const isMeant = error.code === 'raised' || error.status < 500
+  const isMeant = error.status < 500 || (error.code === 'raised' && error.status > 500)
   for (const name of isMeant
     ? ['cache-control', 'expires']
     : new Set([...res.getHeaderNames(), ...Object.keys(before)])) {

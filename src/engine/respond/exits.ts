@@ -7,9 +7,15 @@ import type { Maybe } from '../../runtime/steps.ts'
 import { computedPath, kindOf } from '../include-paths.ts'
 import { type Answer, content } from './answer.ts'
 import { answerError, dropContentHeaders, serveFallback } from './errors.ts'
-import type { Visit } from './visit.ts'
+import type { Purpose, Visit } from './visit.ts'
 
 export const MAX_HOPS = 16
+
+/** `_404.psp` has the variables of `_error.psp`, so the two can share their markup. */
+export const AS_NOT_FOUND: Purpose = {
+  vars: Object.freeze({ status: 404, message: 'Not Found' }),
+  asErrorPage: 'whole',
+}
 
 function answerNotFound(visit: Visit): Maybe<Answer> {
   const { site, exchange } = visit
@@ -19,7 +25,7 @@ function answerNotFound(visit: Visit): Maybe<Answer> {
     visit.fallback || exchange.isOffline ? undefined : site.routes.nearest('_404.psp', exchange.route.folder)
   if (!route) return { kind: 'pass' }
   visit.fallback = 'not-found'
-  return serveFallback(visit, route, 404, {})
+  return serveFallback(visit, route, 404, AS_NOT_FOUND)
 }
 
 /** The name may be a visitor's, so it has the limits of a computed include, and the page's guards run. */
