@@ -46,7 +46,7 @@ export class Vendor {
   readonly #copies = new Map<VendorName, { copy: Copy | undefined; checkedAt: number }>()
 
   constructor(root: string) {
-    this.#folders = [...new Set([...foldersUpFrom(root), ...foldersUpFrom(process.cwd())])]
+    this.#folders = [...foldersUpFrom(root)]
   }
 
   has(name: VendorName): boolean {

@@ -145,11 +145,6 @@ export class Output extends Html {
     this.pending = pending
   }
 
-  /** The bytes, in order and without a copy. Do not write to them. */
-  chunks(): Buffer[] {
-    return this.#ranges().map(({ slab, start, end }) => slab.slice(start, end))
-  }
-
   /** Do not write to the result. */
   toBuffer(): Buffer {
     if (this.#earlier === undefined && this.pending === undefined) return this.#slab.slice(this.#start, this.#end)

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util'
 import { personalInShared, unknownField, unknownVariable } from '../diagnostics/run-errors.ts'
+import { isThenable, unawaited } from '../html/values.ts'
 import type { Vars } from './page-type.ts'
 import { Scope } from './scope.ts'
 
@@ -51,6 +52,7 @@ export function field(scope: Scope, owner: unknown, name: string, ownerPath: str
   if (owner instanceof Map) return owner.has(name) || !/^\d+$/.test(name) ? owner.get(name) : owner.get(Number(name))
   const fields: object = Object(owner)
   if (supplies(fields, name)) return fields[name]
+  if (isThenable(owner)) throw unawaited(owner)
   if (/^\d+$/.test(name) || !scope.run.exchange.services.settings.strictVars) return undefined
   throw unknownField(ownerPath, name, Object.keys(fields))
 }

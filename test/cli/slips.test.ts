@@ -15,7 +15,16 @@ test.for([
   await expect(renderString(source)).rejects.toMatchObject({ hint: expect.stringContaining(fix) })
 })
 
-test.fails('a field of a promise is told of `await`', async () => {
+test.for([
+  ['eahc', 'Did you mean `each`?'],
+  ['if', '`display`'],
+])('a block with only `%s` is told what to write', async ([name, hint]) => {
+  await expect(renderString(`<block ${name}="\${a}">x</block>`)).rejects.toMatchObject({
+    hint: expect.stringContaining(hint),
+  })
+})
+
+test('a field of a promise is told of `await`', async () => {
   const source = `\${user.name}${code("const load = () => ({ user: Promise.resolve({ name: 'Ada' }) })")}`
   await expect(renderString(source)).rejects.toMatchObject({ hint: expect.stringContaining('await') })
 })

@@ -157,6 +157,7 @@ test('Alpine AJAX fills two targets from one form', async (context) => {
 <start_form x-init x-target="a b"><textfield name=q><submit><end_form>
 <htmx force target=a><p id=a>a +{q}</p></htmx><htmx force target=b><p id=b>b +{q}</p></htmx>`,
   })
+  site.install()
   await tab.goto(`${site.url}/a`)
   await tab.fill('[name=q]', '<x>')
   const answered = tab.waitForResponse((response) => response.request().method() === 'POST')

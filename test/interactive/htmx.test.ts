@@ -163,6 +163,9 @@ test('the shortcuts link files that the middleware serves, under any mount path'
     {},
     { mount: (app, pages) => app.use('/m', pages) },
   )
+  expect(await site.text('/m/a')).toContain('npm install @picocss/pico')
+  site.install()
+  await site.restart()
   const urls = [...(await site.text('/m/a')).matchAll(/(?:src|href)="(.*?)"/g)].map(([, url]) => url)
   expect(urls.map((url) => url.replace(/@.*/, ''))).toEqual(
     ['pico', 'htmx', 'alpine-ajax', 'alpine'].map((name) => `/m/_webdyne/${name}`),

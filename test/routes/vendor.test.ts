@@ -7,8 +7,7 @@ import { folderWith } from '../files/folder.ts'
 afterEach(() => vi.restoreAllMocks())
 
 function emptySite() {
-  const { root, path, write } = folderWith()
-  vi.spyOn(process, 'cwd').mockReturnValue(root)
+  const { path, write } = folderWith()
   const install = (version) => {
     write('site/node_modules/htmx.org/package.json', JSON.stringify({ version }))
     write('site/node_modules/htmx.org/dist/htmx.min.js', '')
@@ -16,8 +15,8 @@ function emptySite() {
   return { path, install, vendor: new Vendor(path('site/pages')) }
 }
 
-test.each(['htmx', 'alpine', 'alpine-ajax', 'pico'])('the real %s is found from the current folder', (name) => {
-  const { root } = folderWith()
+test.each(['htmx', 'alpine', 'alpine-ajax', 'pico'])('the real %s is found above the root', (name) => {
+  const root = import.meta.dirname
   const url = new Vendor(root).urlOf(name)
   expect(url).toMatch(/^\/_webdyne\/[a-z-]+@\d+\.\d+\.\d+\.(js|css)$/)
   expect(existsSync(new Vendor(root).fileOf(url))).toBe(true)

@@ -1,5 +1,7 @@
 import { once } from 'node:events'
+import { symlinkSync } from 'node:fs'
 import { createServer, request } from 'node:http'
+import { join } from 'node:path'
 import express from 'express'
 import { onTestFinished } from 'vitest'
 import { webdyne } from '../../src/index.ts'
@@ -92,6 +94,8 @@ export async function serve(files = {}, options = {}, { mount, framework = expre
       return response
     },
     write: (name, text) => folder.write(`pages/${name}`, text),
+    /** Gives the site this project's packages. */
+    install: () => symlinkSync(join(import.meta.dirname, '../../node_modules'), folder.path('node_modules')),
     /** A new middleware on the same files and port. */
     restart: start,
     close: () => pages.close(),

@@ -1,4 +1,5 @@
 import { misplacedTag, missingAttribute } from '../../diagnostics/compile-errors.ts'
+import { didYouMean } from '../../diagnostics/suggest.ts'
 import { bodyObject, hasCode, hoistedFunction, innerFunction } from '../generate/functions.ts'
 import { all, type Condition, type Generator } from '../generate/generator.ts'
 import { hasStatements } from '../generate/nodes.ts'
@@ -62,13 +63,18 @@ function isFollowedByElse(tag: TagNode, { nodes }: Siblings): boolean {
   return followedByElse.get(nodes)?.has(tag) ?? false
 }
 
+function slipIn(tag: TagNode): string | undefined {
+  if (attributeOf(tag, 'if')) return 'For a condition, write `display` in place of `if`.'
+  return tag.attributes.map(({ name }) => didYouMean(name, block.attributes)).find(Boolean)
+}
+
 function conditionOf(gen: Generator, tag: TagNode, shownBefore: Js | undefined): Condition {
   const isElse = literalFlag(gen, attributeOf(tag, 'else'))
   if (isElse && !shownBefore)
     throw misplacedTag(gen.spot(tag.at), '`<block else>` needs a `<block>` before it, inside the same tag')
   const isNamed = attributeOf(tag, 'name') !== undefined
   if (!isNamed && !attributeOf(tag, 'display', 'each', 'else', 'static'))
-    throw missingAttribute(gen.spot(tag.at), 'block', 'a `name`, or one of `display`, `each` and `else`')
+    throw missingAttribute(gen.spot(tag.at), 'block', 'a `name`, or one of `display`, `each` and `else`', slipIn(tag))
   return all(!isElse || `!${shownBefore}`, flagOf(gen, tag, 'display', isElse || !isNamed))
 }
 
