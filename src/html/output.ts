@@ -63,6 +63,13 @@ export class Output extends Html {
     this.#end = slab.used = at + length
   }
 
+  /** Writes one ASCII character of the page's own markup, such as a closing quote. */
+  byte(code: number): void {
+    const slab = this.#room(1)
+    slab.bytes[slab.used] = code
+    this.#end = ++slab.used
+  }
+
   /** Writes trusted markup that is already encoded. */
   bytes(bytes: Buffer): void {
     const slab = this.#room(bytes.length)

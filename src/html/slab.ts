@@ -9,6 +9,9 @@ export const MAX_INTEGER_BYTES = 10
 /** 1 for each ASCII character that is written as it is. */
 const IS_PLAIN = Uint8Array.from({ length: 128 }, (_, code) => (REPLACEMENTS[code] === undefined ? 1 : 0))
 
+/** What `subarray` makes a Buffer with. It skips the checks of `Buffer.from`, which a small page would notice. */
+const View = Reflect.get(Buffer, Symbol.species) as new (memory: ArrayBuffer, start: number, length: number) => Buffer
+
 /** A block of memory that is filled from its start and never reused. The caller makes sure that there is room. */
 export class Slab {
   readonly bytes: Buffer
@@ -26,7 +29,7 @@ export class Slab {
 
   /** The bytes themselves, not a copy. */
   slice(start: number, end: number): Buffer {
-    return Buffer.from(this.memory, start, end - start)
+    return new View(this.memory, start, end - start)
   }
 }
 

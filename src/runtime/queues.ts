@@ -4,17 +4,21 @@ import type { Block } from './template.ts'
 
 const NONE: never[] = []
 
+function runOf(html: Html, by: object): { by: object; output: Output } {
+  const output = new Output()
+  output.append(html)
+  return { by, output }
+}
+
 /** The renders of one block that wait to be shown, in runs by the tag that asked for them. */
 export class Queue {
   #runs: Array<{ by: object; output: Output }> | undefined = undefined
 
   add(html: Html, by: object): void {
-    let last = this.#runs?.[this.#runs.length - 1]
-    if (last?.by !== by) {
-      last = { by, output: new Output() }
-      if (!this.#runs?.push(last)) this.#runs = [last]
-    }
-    last.output.append(html)
+    const runs = this.#runs
+    if (runs === undefined) this.#runs = [runOf(html, by)]
+    else if (runs[runs.length - 1].by === by) runs[runs.length - 1].output.append(html)
+    else runs.push(runOf(html, by))
   }
 
   /** Writes it all, and empties the queue. False if there was nothing. */

@@ -62,7 +62,8 @@ export class Generator {
 
   /** Code that need not be a whole statement. Gives its line, for `rewrite`. */
   raw(js: Js): number {
-    if (this.#text !== '') this.#lines.push(`${this.out}.literal(${this.page.literal(this.#text)});`)
+    if (this.#text === '"') this.#lines.push(`${this.out}.byte(0x22);`)
+    else if (this.#text !== '') this.#lines.push(`${this.out}.literal(${this.page.literal(this.#text)});`)
     this.#text = ''
     return this.#lines.push(js) - 1
   }
