@@ -6,12 +6,28 @@ import { hintFor } from './hints.ts'
 import { Leave } from './leave.ts'
 import type { Scope } from './scope.ts'
 
+/** Some 100 KiB of stack. */
+const SPARE_FRAMES = 2000
+
+const descend = (frames: number): number => (frames === 0 ? 0 : descend(frames - 1) + 1)
+
+/** V8 ends the process if the stack runs out while it compiles a regular expression, as placing an error may have it do. */
+function hasStackToSpare(): boolean {
+  try {
+    return descend(SPARE_FRAMES) > 0
+  } catch {
+    return false
+  }
+}
+
 /** Gives what a page threw its place: the page's line in the stack if there is one, or else that offset. */
 export function fail(error: unknown, scope: Scope, at: number): unknown {
+  // After endless recursion, a body further out places it. Even reading `stack` may run a host's source mapper.
+  if (!hasStackToSpare()) return error
   if (!isInspectable(error)) return placed(error, scope.spot(at))
-  if (error instanceof Leave) return error
+  if (error instanceof Leave || (error instanceof WebDyneError && error.spot)) return error
   // A forgotten `await` leaves promises among the variables.
-  if (error instanceof WebDyneError && error.code === 'unprintable' && !error.spot)
+  if (error instanceof WebDyneError && error.code === 'unprintable')
     for (let level: Scope | undefined = scope; level; level = level.parent) forsake(level.vars)
   return placed(error, scope.spot(at), { hint: hintFor(error, scope) })
 }
