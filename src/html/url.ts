@@ -49,13 +49,16 @@ const startsWithHost = (url: string): boolean => /^[/\\]{2}/.test(asBrowsersRead
 export function assembleUrl(literals: readonly string[], places: readonly UrlPlace[], values: unknown[]): string {
   let url = literals[0]
   let isVouched = false
+  // Only the first two characters can name a host. Looking at all of a long URL for each value would be quadratic.
+  let isPastStart = false
   for (const [index, place] of places.entries()) {
     const value = values[index]
     let text = toText(value)
     if (value instanceof Raw) isVouched ||= url.trim() === '' && text !== ''
     else if (place !== 'url-start') text = place === 'url-path' ? encodePath(text) : encodeUrlPart(text)
-    url = appendToUrl(url, text, '%2F')
-    url = appendToUrl(url, literals[index + 1], '')
+    if (isPastStart) url += text + literals[index + 1]
+    else url = appendToUrl(appendToUrl(url, text, '%2F'), literals[index + 1], '')
+    isPastStart ||= asBrowsersRead(url).length > 1
   }
   return isVouched || hasSafeScheme(url) ? url : BLOCKED_URL
 }
