@@ -1,11 +1,10 @@
 import { WebDyneError } from './error.ts'
 import { MAX_ATTRIBUTES, MAX_DYNAMIC_PIECES, MAX_LITERAL_DEPTH, MAX_TAG_DEPTH, PIECES_OF_CODE } from './limits.ts'
 import type { Spot } from './source.ts'
+import { brief } from './suggest.ts'
 
 const fault = (at: Spot | undefined, code: string, reason: string, hint?: string): WebDyneError =>
   new WebDyneError(code, reason, { at, hint })
-
-const brief = (text: string): string => (text.length > 60 ? `${text.slice(0, 60)}…` : text)
 
 export const sourceTooLarge = (file: string) =>
   fault({ source: { file, text: '' }, offset: 0 }, 'source-too-large', 'The file is larger than the limit of 8 MiB')

@@ -1,10 +1,9 @@
 import { WebDyneError } from './error.ts'
+import { brief } from './suggest.ts'
 
 // A visitor is shown the reason but not the hint, so the reason is what names the option.
 const refusal = (status: number, code: string, reason: string, hint?: string): WebDyneError =>
   new WebDyneError(code, reason, { status, hint })
-
-const brief = (text: string): string => (text.length > 60 ? `${text.slice(0, 60)}…` : text)
 
 function size(bytes: number): string {
   if (bytes >= 2 ** 20 && bytes % 2 ** 20 === 0) return `${bytes / 2 ** 20} MiB`

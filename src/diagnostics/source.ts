@@ -26,16 +26,6 @@ export function positionOf(text: string, offset: number): Position {
   return { line, column: offset - lineStart + 1 }
 }
 
-export function offsetOf(text: string, { line, column }: Position): number {
-  let lineStart = 0
-  for (let current = 1; current < line; current++) {
-    const end = text.indexOf('\n', lineStart)
-    if (end === -1) break
-    lineStart = end + 1
-  }
-  return lineStart + column - 1
-}
-
 /** Short for a file under the current folder, and still a path that an editor can open. */
 export function displayPath(file: string): string {
   const folder = process.cwd()

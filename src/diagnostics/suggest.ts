@@ -37,3 +37,6 @@ export function listNames(names: Iterable<string>): string {
   const shown = all.slice(0, MAX_LISTED).map((name) => `\`${name}\``)
   return shown.join(', ') + (all.length > MAX_LISTED ? ` and ${all.length - MAX_LISTED} more` : '')
 }
+
+/** Text that may be long, cut to fit in a message. */
+export const brief = (text: string): string => (text.length > 60 ? `${text.slice(0, 60)}…` : text)

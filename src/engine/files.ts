@@ -16,7 +16,7 @@ export interface Dependency {
 }
 
 /** The coarsest clock that a file system keeps. Two writes within one tick can leave the same stamp. */
-const CLOCK_TICK_MS = 2000
+export const CLOCK_TICK_MS = 2000
 
 interface Stamp extends Pick<Stats, 'ino' | 'size' | 'mtimeMs' | 'ctimeMs'> {
   takenAt: number

@@ -2,6 +2,7 @@ import { type Dirent, readdirSync, realpathSync, type Stats, statSync } from 'no
 import { basename, dirname, join } from 'node:path'
 import { performance } from 'node:perf_hooks'
 import { LRUCache } from 'lru-cache'
+import { CLOCK_TICK_MS } from './files.ts'
 
 export interface Entry {
   readonly isFolder: boolean
@@ -21,8 +22,6 @@ interface Snapshot {
 
 const MAX_FOLDERS = 10_000
 const MAX_ENTRIES = 1_000_000
-/** The coarsest clock that a file system keeps. Two writes within one tick can leave the same stamp. */
-const CLOCK_TICK_MS = 2000
 /** The process is short of something, which says nothing about the folder. */
 const PASSING_FAULTS = new Set(['EMFILE', 'ENFILE', 'ENOMEM'])
 

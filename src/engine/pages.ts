@@ -51,13 +51,14 @@ export class Pages {
       )
         throw tagsInOwnChain(withTags.name, at)
       this.#site.chains.hold(own)
-      const page = { template, folderChain, chain, own, standsFor, flags: undefined as never as PageFlags, users: 1 }
+      let flags: PageFlags
       try {
-        page.flags = this.#flagsOf(template, chain, own)
+        flags = this.#flagsOf(template, chain, own)
       } catch (error) {
         this.#site.chains.release(own)
         throw error
       }
+      const page = { template, folderChain, chain, own, standsFor, flags, users: 1 }
       // An edit to the other page outdates what was inherited from it.
       const outdated = known.filter(
         (each) =>

@@ -14,6 +14,9 @@ export const ENDS_PARAGRAPH = words(
 /** A parser drops a line break that directly follows their start tag. */
 export const FIRST_BREAK_ELEMENTS = words('pre textarea listing')
 
+/** An element that `wrap` may name: not one whose content is code. */
+export const ELEMENT_NAME = /^(?!(?:script|style)$)[a-z][a-z\d-]*$/i
+
 export const BOOLEAN_ATTRIBUTES = words(
   'allowfullscreen async autofocus autoplay checked controls default defer disabled formnovalidate hidden inert ' +
     'ismap itemscope loop multiple muted nomodule novalidate open playsinline readonly required reversed selected',

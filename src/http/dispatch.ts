@@ -10,7 +10,7 @@ import type { Site } from '../engine/site.ts'
 import { VENDOR_PREFIX } from '../engine/vendor.ts'
 import { assertFewParameters } from '../runtime/request/fields.ts'
 import { partialOf } from '../runtime/request/partial.ts'
-import { after, type Maybe } from '../runtime/steps.ts'
+import type { Maybe } from '../runtime/steps.ts'
 import { sendAsset } from './assets.ts'
 import { discardBody, readBody } from './body/index.ts'
 import { acceptsEvents } from './events.ts'
@@ -71,7 +71,7 @@ function answerPage(visit: Visit, req: IncomingMessage, res: ServerResponse, pur
       exchange.submitted = submitted
       return visit.serve(purpose)
     }
-    return reading instanceof Promise ? reading.then(serve, refuse) : after(reading, serve)
+    return reading instanceof Promise ? reading.then(serve, refuse) : serve(reading)
   } catch (error) {
     return refuse(error)
   }

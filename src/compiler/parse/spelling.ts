@@ -1,6 +1,7 @@
 import { badAttribute } from '../../diagnostics/compile-errors.ts'
+import { ELEMENT_NAME } from '../../html/elements.ts'
 import type { StartTag } from '../../html/start-tag.ts'
-import { attributeOf, ELEMENT_NAME, literalText } from '../tags/attributes.ts'
+import { attributeOf, literalText } from '../tags/attributes.ts'
 import { definitionOf } from '../tags/index.ts'
 import type { TagNode } from '../tree.ts'
 import type { Cursor } from './cursor.ts'

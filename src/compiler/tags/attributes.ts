@@ -4,8 +4,6 @@ import type { Condition, Generator } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { Attribute, TagNode, Value } from '../tree.ts'
 
-export const ELEMENT_NAME = /^(?!(?:script|style)$)[a-z][a-z\d-]*$/i
-
 /** The first of these names that the tag has. */
 export function attributeOf(tag: Pick<TagNode, 'attributes'>, ...names: string[]): Attribute | undefined {
   for (const name of names) {

@@ -1,17 +1,10 @@
 import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors.ts'
+import { ELEMENT_NAME } from '../../html/elements.ts'
 import { passAttribute } from '../generate/attributes.ts'
 import { valueJs } from '../generate/expressions.ts'
 import type { Generator } from '../generate/generator.ts'
 import type { TagNode } from '../tree.ts'
-import {
-  attributeOf,
-  ELEMENT_NAME,
-  expressionOf,
-  flagOf,
-  literalFlag,
-  requireLiteral,
-  settingsOf,
-} from './attributes.ts'
+import { attributeOf, expressionOf, flagOf, literalFlag, requireLiteral, settingsOf } from './attributes.ts'
 import type { TagDefinition } from './index.ts'
 import { writeKept } from './kept.ts'
 

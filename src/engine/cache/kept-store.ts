@@ -1,7 +1,8 @@
+import { after, type Maybe } from '../../runtime/steps.ts'
 import type { KeyvLike } from '../options/index.ts'
 import type { KeptOutput } from './copy.ts'
 import { type KeptKey, nameOf, scopeOf } from './keys.ts'
-import { type Eventually, Lookup, type Places } from './lookup.ts'
+import { Lookup, type Places } from './lookup.ts'
 import { Memory, type Moment } from './memory.ts'
 import { type Report, reporterFor } from './reporter.ts'
 import { Tiers } from './tiers.ts'
@@ -14,7 +15,7 @@ export interface KeptStoreOptions {
   report: Report
 }
 
-type Outcome = Eventually<KeptOutput | undefined>
+type Outcome = Maybe<KeptOutput | undefined>
 
 export interface Recipe {
   isValid(kept: KeptOutput): boolean
@@ -34,9 +35,6 @@ interface Flight {
 
 /** A render that never ends must not take every later request with it. */
 const MAX_SHARED_AGE_MS = 30_000
-
-const after = <A, B>(value: Eventually<A>, next: (value: A) => Eventually<B>): Eventually<B> =>
-  value instanceof Promise ? value.then(next) : next(value)
 
 const makeAndKeep = (lookup: Lookup, recipe: Recipe): Outcome =>
   after(recipe.make(), (output) => output && lookup.keep(output))

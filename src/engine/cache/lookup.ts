@@ -1,4 +1,5 @@
 import { outputTooLargeToKeep } from '../../diagnostics/cache-errors.ts'
+import type { Maybe } from '../../runtime/steps.ts'
 import { byRank, type Copy, createCopy, type KeptOutput, type Standing } from './copy.ts'
 import { pathOf } from './keys.ts'
 import { MAX_OUTPUT_BYTES } from './limits.ts'
@@ -6,8 +7,6 @@ import type { Memory, Moment } from './memory.ts'
 import type { Reporter } from './reporter.ts'
 import { within } from './store-link.ts'
 import type { StoreAnswer, Survey, Tiers } from './tiers.ts'
-
-export type Eventually<T> = T | Promise<T>
 
 export interface Places {
   memory: Memory
@@ -27,7 +26,7 @@ export class Lookup {
   readonly #survey: Survey
 
   /** A promise only if there is a store to ask. */
-  static begin(places: Places, name: string): Eventually<Lookup> {
+  static begin(places: Places, name: string): Maybe<Lookup> {
     const { memory, tiers } = places
     const began = memory.now()
     if (!tiers.isStoreUp) return new Lookup(places, name, began)
@@ -54,7 +53,7 @@ export class Lookup {
   }
 
   /** Keeps the output of a render that began after this look-up, and gives it as it is kept. */
-  keep(output: KeptOutput): Eventually<KeptOutput> {
+  keep(output: KeptOutput): Maybe<KeptOutput> {
     const { memory, tiers, report } = this.#places
     if (output.body.length > MAX_OUTPUT_BYTES) {
       report(outputTooLargeToKeep(pathOf(this.#name), MAX_OUTPUT_BYTES))

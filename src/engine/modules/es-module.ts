@@ -3,8 +3,8 @@ import { DEFAULT_EXPORT, type ImportedName } from '../../compiler/script/module-
 import { constantNames, usesImport } from '../../compiler/script/names.ts'
 import { missingExport } from '../../diagnostics/load-errors.ts'
 import { placed, type Script } from '../../diagnostics/scripts.ts'
+import { rethrowing } from '../../runtime/steps.ts'
 import type { SourceFile } from '../files.ts'
-import { rethrowing } from './failure.ts'
 import { type Binding, defineExport, emptyNamespace, Module, type Namespace } from './module.ts'
 import { instantiate, type Loader, spotInCode, type Unit } from './scope.ts'
 

@@ -1,6 +1,7 @@
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { thrown } from '../../diagnostics/run-errors.ts'
-import { importedFrom, rethrowing } from './failure.ts'
+import { rethrowing } from '../../runtime/steps.ts'
+import { importedFrom } from './failure.ts'
 import type { Link, Module } from './module.ts'
 
 /** A failure reaches whoever waits. Nobody may be left to, if a later import has thrown meanwhile. */

@@ -19,16 +19,3 @@ function copyOf(error: WebDyneError): WebDyneError {
   const { code, reason, hint, status } = error
   return new WebDyneError(code, reason, { hint, status, ...('cause' in error && { cause: error.cause }) })
 }
-
-/** Runs an action that may give a promise, and passes what it throws or rejects with through `translate`. */
-export function rethrowing<T>(action: () => T | Promise<T>, translate: (cause: unknown) => unknown): T | Promise<T> {
-  const fail = (cause: unknown): never => {
-    throw translate(cause)
-  }
-  try {
-    const result = action()
-    return result instanceof Promise ? result.catch(fail) : result
-  } catch (cause) {
-    return fail(cause)
-  }
-}

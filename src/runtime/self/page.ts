@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import { dirname, relative } from 'node:path'
 import { performance } from 'node:perf_hooks'
 import { badArgument } from '../../diagnostics/run-errors.ts'
+import { ELEMENT_NAME } from '../../html/elements.ts'
 import type { Html } from '../../html/html.ts'
 import { Output } from '../../html/output.ts'
 import { isOn } from '../../html/values.ts'
@@ -36,7 +37,7 @@ export class PageObject extends ResponseMembers {
     const { file, head, body, block, wrap, param, nocache }: IncludeOptions =
       typeof options === 'string' ? { file: options } : Object(options)
     if (!file) throw badArgument('The argument of `include()`', "a file's name, or an object with a `file`")
-    if (wrap !== undefined && !/^(?!(?:script|style)$)[a-z][a-z\d-]*$/i.test(wrap))
+    if (wrap !== undefined && !ELEMENT_NAME.test(wrap))
       throw badArgument('The `wrap` of `include()`', 'the name of an element that holds text')
     const call = this[CALL]
     if (call.scope.unit.run.isAbandoned) return NOTHING

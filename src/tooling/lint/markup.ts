@@ -1,3 +1,4 @@
+import { SPELLING } from '../../compiler/parse/spelling.ts'
 import { attributeOf } from '../../compiler/tags/attributes.ts'
 import { builtInTags } from '../../compiler/tags/index.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
@@ -7,7 +8,6 @@ import { HTML_ELEMENTS } from './html-names.ts'
 import { type ReadPage, spotIn } from './read.ts'
 import { tagsIn } from './walk.ts'
 
-const SPELLING = 'data-webdyne-'
 const OPTIONAL_TAGS = new Map([
   ['sql', 'sql()'],
   ['field_error', 'validation()'],
