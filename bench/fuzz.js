@@ -80,8 +80,8 @@ async function fuzz({ dist, seed, seconds, current }) {
     } catch (error) {
       if (error.name !== 'WebDyneError') return { outcome: 'crash', fault: `crash: ${error.stack.split('\n', 2)}` }
       const line = text.split('\n')[error.line - 1]
-      const isPlaced = line !== undefined && error.column >= 1 && error.column <= line.length + 1
-      return { outcome: error.code + error.reason.slice(0, 12), fault: !isPlaced && `no position: ${error.code}` }
+      const hasLocation = line !== undefined && error.column >= 1 && error.column <= line.length + 1
+      return { outcome: error.code + error.reason.slice(0, 12), fault: !hasLocation && `no position: ${error.code}` }
     }
   }
 

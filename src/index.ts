@@ -1,19 +1,8 @@
-import { provideModule } from './engine/modules/index.ts'
 import * as self from './index.ts'
+import { provideModule } from './loading/modules/index.ts'
 
 export type { Tree } from './compiler/tree.ts'
 export { WebDyneError } from './diagnostics/error.ts'
-export type {
-  CacheHandler,
-  Chain,
-  CustomTag,
-  Extension,
-  FormControl,
-  PageFlags,
-  PageInfo,
-  TagAttribute,
-} from './engine/extension.ts'
-export { DEFAULT_ASSETS, defineConfig, type KeyvLike, type Options } from './engine/options/index.ts'
 export { cacheHandler } from './extensions/cache-handler.ts'
 export { filter } from './extensions/filter.ts'
 export { guard } from './extensions/guard.ts'
@@ -23,7 +12,18 @@ export { template } from './extensions/template.ts'
 export { type Html, raw } from './html/html.ts'
 export { html } from './html/template.ts'
 export { type Middleware, webdyne } from './http/middleware.ts'
-export { compile, engine, type RenderOptions, renderFile, renderString } from './http/offline.ts'
+export { compile, engine, type RenderOptions, renderFile, renderString } from './http/standalone.ts'
+export { DEFAULT_ASSETS, defineConfig, type KeyvLike, type Options } from './options/index.ts'
+export type {
+  CacheHandler,
+  Chain,
+  CustomTag,
+  Extension,
+  FormControl,
+  PageFlags,
+  PageInfo,
+  TagAttribute,
+} from './pipeline/extension.ts'
 export { err } from './runtime/err.ts'
 export type { Handler, Page, Params, RequestContext, SiteInfo, Upload, Vars } from './runtime/page-type.ts'
 

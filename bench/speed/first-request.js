@@ -1,10 +1,10 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { settle } from '../../dist/engine/options/index.js'
-import { Site } from '../../dist/engine/site.js'
 import { expressApp } from '../../dist/http/express.js'
-import { renderRoute } from '../../dist/http/offline.js'
+import { renderRoute } from '../../dist/http/standalone.js'
+import { resolveOptions } from '../../dist/options/index.js'
+import { Site } from '../../dist/pipeline/site.js'
 import { rows13 } from './lib/data.js'
 import { PEERS } from './peers.js'
 import { alternate, assertAgree, printRatio, printSamples } from './report.js'
@@ -44,7 +44,7 @@ export async function firstRequest() {
   mkdirSync(root)
   const versions = Array.from({ length: 3 * (WARM_UP + ROUNDS) + 1 }, (_, version) => sourcesOf(version))
   for (const [version, { psp }] of versions.entries()) writeFileSync(join(root, `${version}.psp`), psp)
-  const siteWith = (options) => new Site(settle({ root, ...options }), expressApp)
+  const siteWith = (options) => new Site(resolveOptions({ root, ...options }), expressApp)
   const vars = { ...rows13, rows: rows13.rows.slice(0, 2) }
   const render = (site, version) => renderRoute(site, site.routes.find(`/${version}`), { vars }).toBuffer()
 

@@ -1,9 +1,9 @@
 import { join } from 'node:path'
-import { settle } from '../../dist/engine/options/index.js'
-import { Site } from '../../dist/engine/site.js'
 import { Output } from '../../dist/html/output.js'
 import { expressApp } from '../../dist/http/express.js'
-import { renderRoute } from '../../dist/http/offline.js'
+import { renderRoute } from '../../dist/http/standalone.js'
+import { resolveOptions } from '../../dist/options/index.js'
+import { Site } from '../../dist/pipeline/site.js'
 import { Exchange } from '../../dist/runtime/exchange.js'
 import { Scope } from '../../dist/runtime/scope.js'
 import * as data from './lib/data.js'
@@ -29,7 +29,7 @@ function rendersPerSecond(render, isWarmUp) {
  * `load`. That is half the work of the small page, which is therefore timed as a bare function too.
  */
 export async function inProcess() {
-  const site = new Site(settle({ root: PAGES }), expressApp)
+  const site = new Site(resolveOptions({ root: PAGES }), expressApp)
   const views = Object.fromEntries(
     await Promise.all(Object.keys(PEERS).map(async (name) => [name, await viewsOf(name)])),
   )

@@ -4,10 +4,10 @@ import {
   displayPath,
   errorPage,
   isLocalAndUnproxied,
-  placed,
   printError,
   publicMessage,
   type Settings,
+  withLocation,
 } from '../tooling/index.ts'
 import { ReloadChannel, SCRIPT_PATH, sendClient } from './reload/channel.ts'
 import { injectReload, isForDocument } from './reload/inject.ts'
@@ -68,7 +68,7 @@ export const dev = command({
     const channel = new ReloadChannel()
     const live = new LiveSite({ root: optionalOperand(operands), conf: flags.conf }, () => channel.announce())
     const { settings } = await live.start()
-    const report = (error: unknown): void => printError(placed(error))
+    const report = (error: unknown): void => printError(withLocation(error))
     process.on('unhandledRejection', report).on('uncaughtException', report)
 
     const server = new GracefulServer((req, res) => void answer(live, channel, req, res), options)

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { type CacheEntry, kindOfPath, placed, printError, readCacheEntry } from '../tooling/index.ts'
+import { type CacheEntry, kindOfPath, printError, readCacheEntry, withLocation } from '../tooling/index.ts'
 import { command, oneOperand, USUAL_HELP } from './shared/command.ts'
 
 const help = `Usage: wddump [options] FILE
@@ -34,7 +34,7 @@ function list(folder: string, asJson: boolean | undefined): number {
       const { kind, key } = readCacheEntry(join(folder, name))
       return { file: join(folder, name), kind, key }
     } catch (error) {
-      printError(placed(error))
+      printError(withLocation(error))
       return []
     }
   })

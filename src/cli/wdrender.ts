@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener } from 'node:http'
 import { dirname } from 'node:path'
 import { answeredNotFound } from '../diagnostics/command-errors.ts'
-import { findConfig, loadConfig, openPage, placed, printError, projectOf, statsOf } from '../tooling/index.ts'
+import { findConfig, loadConfig, openPage, printError, projectOf, statsOf, withLocation } from '../tooling/index.ts'
 import { exchange, headOf, pairsOf, requestOf } from './render/request.ts'
 import { Sink } from './render/sink.ts'
 import { sendFailure } from './server/final.ts'
@@ -66,7 +66,7 @@ export const wdrender = command({
     let hasFailed = false
     const onError = (error: unknown): void => {
       hasFailed = true
-      printError(placed(error))
+      printError(withLocation(error))
     }
     process.on('unhandledRejection', onError).on('uncaughtException', onError)
     const config = await loadConfig(findConfig(flags.conf))
@@ -77,7 +77,7 @@ export const wdrender = command({
     const listener: RequestListener = (req, res) =>
       page.handle(req, Object.assign(res, { locals: { ...variables } }), (error) => {
         onError(error ?? answeredNotFound(file))
-        sendFailure(res, error === undefined ? undefined : placed(error))
+        sendFailure(res, error === undefined ? undefined : withLocation(error))
       })
 
     const sink = new Sink(flags.outfile)

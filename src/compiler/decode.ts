@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer'
 import { createRequire } from 'node:module'
 import { mixedEncodings, notText, sourceTooLarge } from '../diagnostics/compile-errors.ts'
 import { MAX_SOURCE_BYTES } from '../diagnostics/limits.ts'
-import type { Source, Spot } from '../diagnostics/source.ts'
+import type { Source, SourceLocation } from '../diagnostics/source.ts'
 
 /** Reads UTF-8, UTF-16 or Windows-1252. The text has no byte order mark, and its lines end in LF. */
 export function decodeSource(bytes: Buffer, file: string): Source {
@@ -23,7 +23,7 @@ function normalised(text: string, file: string): Source {
   return { file, text: body.includes('\r') ? body.replace(/\r\n?/g, '\n') : body }
 }
 
-function spotBetween(before: string, after: string, file: string): Spot {
+function locationBetween(before: string, after: string, file: string): SourceLocation {
   return { source: normalised(before + after, file), offset: normalised(before, file).text.length }
 }
 
@@ -64,16 +64,16 @@ function fromUtf16(bytes: Buffer, order: 'little' | 'big', file: string): Source
   const text = (order === 'big' ? Buffer.from(units).swap16() : units).toString('utf16le')
   const fault = text.search(text.startsWith('\uFEFF') ? BROKEN_UTF16 : UNLIKELY_UTF16)
   if (fault === -1 && units.length === bytes.length) return normalised(text, file)
-  throw notText(spotBetween(fault === -1 ? text : text.slice(0, fault), '', file))
+  throw notText(locationBetween(fault === -1 ? text : text.slice(0, fault), '', file))
 }
 
 function fromSingleBytes(bytes: Buffer, file: string): Source {
   const latin1 = bytes.toString('latin1')
   const binaryAt = latin1.search(BINARY)
-  if (binaryAt !== -1) throw notText(spotBetween(bytes.toString('utf8', 0, binaryAt), '', file))
+  if (binaryAt !== -1) throw notText(locationBetween(bytes.toString('utf8', 0, binaryAt), '', file))
   const at = strayByteInUtf8(latin1)
   if (at !== undefined) {
-    throw mixedEncodings(spotBetween(bytes.toString('utf8', 0, at), bytes.toString('utf8', at), file))
+    throw mixedEncodings(locationBetween(bytes.toString('utf8', 0, at), bytes.toString('utf8', at), file))
   }
   // TextDecoder on Node 20 takes this encoding for Latin-1, and so loses the euro sign and curly quotes.
   const iconv: { decode(bytes: Buffer, encoding: string): string } = createRequire(import.meta.url)('iconv-lite')

@@ -1,6 +1,6 @@
 import type { AttributePlan } from '../html/attribute.ts'
+import type { EscapeContext } from '../html/contexts.ts'
 import type { PageType } from '../html/page-types.ts'
-import type { Place } from '../html/places.ts'
 
 /** A parsed page: plain data. Every `at` is an offset in the source. */
 export interface Tree {
@@ -22,8 +22,8 @@ export interface TextNode {
 export interface ValueNode {
   type: 'value'
   at: number
-  hole: Hole
-  place: Place
+  hole: Interpolation
+  place: EscapeContext
 }
 
 /** An attribute of an ordinary element that has values in it. */
@@ -31,7 +31,7 @@ export interface AttributeNode {
   type: 'attribute'
   at: number
   plan: AttributePlan
-  holes: Hole[]
+  holes: Interpolation[]
 }
 
 /** `<?js ?>` */
@@ -39,7 +39,7 @@ export interface StatementsNode {
   type: 'statements'
   at: number
   code: Snippet
-  place: Place
+  place: EscapeContext
 }
 
 /** A WebDyne tag. */
@@ -50,7 +50,7 @@ export interface TagNode {
   attributes: Attribute[]
   children: TreeNode[]
   /** Where its output lands. */
-  place: Place
+  place: EscapeContext
   /** In place of children, when the content is inline code. */
   code?: Code
   /** The element that the `data-webdyne-` spelling puts around the output. */
@@ -77,7 +77,7 @@ export interface Code extends Snippet {
 }
 
 /** A substitution or a piece of inline code. */
-export type Hole =
+export type Interpolation =
   | { kind: 'variable'; at: number; path: string[] }
   | { kind: 'parameter' | 'cgi' | 'request'; at: number; name: string }
   | { kind: 'code'; at: number; code: Code }
@@ -93,6 +93,6 @@ export interface Attribute {
 /** The value of a WebDyne tag's attribute. Entities are decoded, and a bare attribute is the constant `true`. */
 export type Value =
   | { kind: 'constant'; value: string | number | boolean | null }
-  | { kind: 'text'; literals: string[]; holes: Hole[] }
+  | { kind: 'text'; literals: string[]; holes: Interpolation[] }
   | { kind: 'list'; items: Value[] }
   | { kind: 'map'; entries: Array<[key: Value, value: Value]> }

@@ -1,5 +1,5 @@
 import { WebDyneError } from './error.ts'
-import { displayPath, type Spot } from './source.ts'
+import { displayPath, type SourceLocation } from './source.ts'
 
 export const hookDidNotGoOn = (name: string) =>
   new WebDyneError('bad-extension', `The \`request\` hook of \`${name}\` ended without an answer`, {
@@ -21,7 +21,7 @@ export const badTagName = (name: string, tag: string) =>
     `The extension \`${name}\` adds \`<${tag}>\`, but a tag's name must be in lower case`,
   )
 
-export const tagsInOwnChain = (name: string, at: Spot) =>
+export const tagsInOwnChain = (name: string, at: SourceLocation) =>
   new WebDyneError('bad-extension', `The tags of \`${name}\` do not work in a page's own \`chain\``, {
     at,
     hint: 'Put the extension in the `chain` option.',
@@ -38,13 +38,13 @@ export const badCacheKey = (kind: string) =>
 export const badChainKey = (name: string) =>
   new WebDyneError('bad-extension', `The \`cacheKey\` of \`${name}\` must return a string or nothing, at once`)
 
-export const chainInLayout = (at: Spot) =>
+export const chainInLayout = (at: SourceLocation) =>
   new WebDyneError('chain-in-layout', "A layout's `chain` would never run", {
     at,
     hint: "Put the extensions in the `chain` option, or guard pages in the layout's `before`.",
   })
 
-export const layoutWithoutBody = (at: Spot) =>
+export const layoutWithoutBody = (at: SourceLocation) =>
   new WebDyneError('layout-without-body', `The layout \`${displayPath(at.source.file)}\` did not show the page`, {
     at,
     hint: 'Write `<block name="body"></block>` where the page goes.',

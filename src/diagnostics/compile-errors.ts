@@ -1,23 +1,23 @@
 import { WebDyneError } from './error.ts'
 import { MAX_ATTRIBUTES, MAX_DYNAMIC_PIECES, MAX_LITERAL_DEPTH, MAX_TAG_DEPTH, PIECES_OF_CODE } from './limits.ts'
-import type { Spot } from './source.ts'
+import type { SourceLocation } from './source.ts'
 import { brief } from './suggest.ts'
 
-const fault = (at: Spot | undefined, code: string, reason: string, hint?: string): WebDyneError =>
+const fault = (at: SourceLocation | undefined, code: string, reason: string, hint?: string): WebDyneError =>
   new WebDyneError(code, reason, { at, hint })
 
 export const sourceTooLarge = (file: string) =>
   fault({ source: { file, text: '' }, offset: 0 }, 'source-too-large', 'The file is larger than the limit of 8 MiB')
 
-export const notText = (at: Spot) =>
+export const notText = (at: SourceLocation) =>
   fault(at, 'not-text', 'The file is not text in a known encoding', 'Save it as UTF-8.')
 
-export const mixedEncodings = (at: Spot) =>
+export const mixedEncodings = (at: SourceLocation) =>
   fault(at, 'mixed-encodings', 'The file is UTF-8, but this character is not', 'Type it again, and save as UTF-8.')
 
-export const syntaxError = (at: Spot, message: string, hint?: string) => fault(at, 'syntax', message, hint)
+export const syntaxError = (at: SourceLocation, message: string, hint?: string) => fault(at, 'syntax', message, hint)
 
-export const perlCode = (at: Spot) =>
+export const perlCode = (at: SourceLocation) =>
   fault(
     at,
     'perl-code',
@@ -25,16 +25,16 @@ export const perlCode = (at: Spot) =>
     'The porting guide, docs/porting.md, shows how to rewrite it.',
   )
 
-export const codeTooDeep = (at: Spot) =>
+export const codeTooDeep = (at: SourceLocation) =>
   fault(at, 'code-too-deep', 'This code is nested or chained too deeply', 'Break it into shorter statements.')
 
-export const codeTooLong = (at: Spot) =>
+export const codeTooLong = (at: SourceLocation) =>
   fault(at, 'code-too-long', 'This is too much code for a page', 'Move it to a module or a JSON file, and import that.')
 
-export const unclosedCode = (at: Spot, opener: string, closer: string) =>
+export const unclosedCode = (at: SourceLocation, opener: string, closer: string) =>
   fault(at, 'unclosed-code', `This \`${opener}\` is never closed`, `End the code with \`${closer}\`.`)
 
-export const unbalancedStatements = (at: Spot) =>
+export const unbalancedStatements = (at: SourceLocation) =>
   fault(
     at,
     'unbalanced-statements',
@@ -42,7 +42,7 @@ export const unbalancedStatements = (at: Spot) =>
     'Close each one, as in `<?js } ?>`, within the body of the same WebDyne tag.',
   )
 
-export const statementsInTag = (at: Spot) =>
+export const statementsInTag = (at: SourceLocation) =>
   fault(
     at,
     'statements-in-tag',
@@ -50,15 +50,15 @@ export const statementsInTag = (at: Spot) =>
     `Give the attribute a value instead, as in \`class="<?= on ? 'on' : '' ?>"\` or \`checked="<?= on ?>"\`.`,
   )
 
-export const unclosedTag = (at: Spot, name: string, quote?: string) =>
+export const unclosedTag = (at: SourceLocation, name: string, quote?: string) =>
   quote
     ? fault(at, 'unclosed-quote', `This quote in \`<${brief(name)}>\` is never closed`, `End the value with ${quote}.`)
     : fault(at, 'unclosed-tag', `The tag \`<${brief(name)}\` is never closed`, 'End it with `>`.')
 
-export const unclosedComment = (at: Spot) =>
+export const unclosedComment = (at: SourceLocation) =>
   fault(at, 'unclosed-comment', 'This comment is still open where the code section starts', 'End it with `-->`.')
 
-export const exposedCode = (at: Spot) =>
+export const exposedCode = (at: SourceLocation) =>
   fault(
     at,
     'exposed-code',
@@ -66,7 +66,7 @@ export const exposedCode = (at: Spot) =>
     'Close what is still open before it. To put a value in an attribute, write `<?= … ?>`.',
   )
 
-export const unclosedSubstitution = (at: Spot, opener: string) =>
+export const unclosedSubstitution = (at: SourceLocation, opener: string) =>
   fault(
     at,
     'unclosed-substitution',
@@ -74,7 +74,7 @@ export const unclosedSubstitution = (at: Spot, opener: string) =>
     `End it with \`}\`, or write \`\\${opener}\` for the characters themselves.`,
   )
 
-export const expressionInVariable = (at: Spot, text: string, asCode: string) =>
+export const expressionInVariable = (at: SourceLocation, text: string, asCode: string) =>
   fault(
     at,
     'expression-in-variable',
@@ -84,7 +84,7 @@ export const expressionInVariable = (at: Spot, text: string, asCode: string) =>
       : `For an expression, write \`<? ${brief(asCode)} ?>\`.`,
   )
 
-export const valueInName = (at: Spot | undefined, what: string) =>
+export const valueInName = (at: SourceLocation | undefined, what: string) =>
   fault(
     at,
     'value-in-name',
@@ -92,7 +92,7 @@ export const valueInName = (at: Spot | undefined, what: string) =>
     'Values go in text or in an attribute\'s value, as in `checked="${on}"`. For a less-than sign, write `&lt;`.',
   )
 
-export const valueInScript = (at: Spot | undefined, element: string) =>
+export const valueInScript = (at: SourceLocation | undefined, element: string) =>
   fault(
     at,
     'value-in-script',
@@ -102,7 +102,7 @@ export const valueInScript = (at: Spot | undefined, element: string) =>
       : 'Send it with `<json id="data" perl>…</json>`, and read that element from the script.',
   )
 
-export const valueInInnerMarkup = (at: Spot | undefined) =>
+export const valueInInnerMarkup = (at: SourceLocation | undefined) =>
   fault(
     at,
     'value-in-srcdoc',
@@ -110,7 +110,7 @@ export const valueInInnerMarkup = (at: Spot | undefined) =>
     'Build the document with the `html` template, and give that as the whole value.',
   )
 
-export const badFlag = (at: Spot, name: string, text: string) =>
+export const badFlag = (at: SourceLocation, name: string, text: string) =>
   fault(
     at,
     'bad-flag',
@@ -120,13 +120,13 @@ export const badFlag = (at: Spot, name: string, text: string) =>
       : `Write \`${name}\`, \`${name}="0"\`, or code such as \`${name}="<? a > b ?>"\`.`,
   )
 
-export const missingAttribute = (at: Spot, tag: string, wanted: string, hint?: string) =>
+export const missingAttribute = (at: SourceLocation, tag: string, wanted: string, hint?: string) =>
   fault(at, 'missing-attribute', `\`<${tag}>\` needs ${wanted}`, hint)
 
-export const badAttribute = (at: Spot, name: string, wanted: string, hint?: string) =>
+export const badAttribute = (at: SourceLocation, name: string, wanted: string, hint?: string) =>
   fault(at, 'bad-attribute', `\`${name}\` must be ${wanted}`, hint)
 
-export const badLiteral = (at: Spot, wanted: string) =>
+export const badLiteral = (at: SourceLocation, wanted: string) =>
   fault(
     at,
     'bad-literal',
@@ -134,13 +134,13 @@ export const badLiteral = (at: Spot, wanted: string) =>
     "A list is `@{'a', 2}` or `@{qw(a b)}`, and a map is `%{a => 1, 'b c' => 2}`.",
   )
 
-export const literalTooDeep = (at: Spot) =>
+export const literalTooDeep = (at: SourceLocation) =>
   fault(at, 'literal-too-deep', `Lists and maps nest more than ${MAX_LITERAL_DEPTH} deep`)
 
-export const tagsTooDeep = (at: Spot) =>
+export const tagsTooDeep = (at: SourceLocation) =>
   fault(at, 'tags-too-deep', `WebDyne tags nest more than ${MAX_TAG_DEPTH} deep`, 'Is an end tag missing?')
 
-export const tooManyPieces = (at: Spot) =>
+export const tooManyPieces = (at: SourceLocation) =>
   fault(
     at,
     'too-many-pieces',
@@ -148,10 +148,11 @@ export const tooManyPieces = (at: Spot) =>
     'Repeat markup with `<block each>`.',
   )
 
-export const pageTooLarge = (at: Spot) =>
+export const pageTooLarge = (at: SourceLocation) =>
   fault(at, 'page-too-large', 'The file makes too much code', 'Move part of it to an include, or nest its tags less.')
 
-export const tooManyAttributes = (at: Spot) =>
+export const tooManyAttributes = (at: SourceLocation) =>
   fault(at, 'too-many-attributes', `This tag has more than ${MAX_ATTRIBUTES} attributes`, 'Is its `>` missing?')
 
-export const misplacedTag = (at: Spot, reason: string, hint?: string) => fault(at, 'misplaced-tag', reason, hint)
+export const misplacedTag = (at: SourceLocation, reason: string, hint?: string) =>
+  fault(at, 'misplaced-tag', reason, hint)

@@ -1,4 +1,4 @@
-import { describeSpot, positionOf, type Spot } from './source.ts'
+import { describeLocation, positionOf, type SourceLocation } from './source.ts'
 
 export interface ErrorDetails {
   /** The likely fix. */
@@ -7,7 +7,7 @@ export interface ErrorDetails {
   status?: number | undefined
   cause?: unknown
   /** @internal */
-  at?: Spot | undefined
+  at?: SourceLocation | undefined
 }
 
 const MAX_TRAIL = 5
@@ -23,9 +23,9 @@ export class WebDyneError extends Error {
   file: string | undefined
   line: number | undefined
   column: number | undefined
-  #spot: Spot | undefined
+  #location: SourceLocation | undefined
   /** The place in a site module, when the page only called it. */
-  #origin: Spot | undefined
+  #origin: SourceLocation | undefined
   #trail: string[] = []
   #frames: string[]
 
@@ -45,8 +45,8 @@ export class WebDyneError extends Error {
   }
 
   /** @internal */
-  get spot(): Spot | undefined {
-    return this.#spot
+  get location(): SourceLocation | undefined {
+    return this.#location
   }
 
   /** @internal The includes and imports that led to the place, innermost first. */
@@ -60,30 +60,30 @@ export class WebDyneError extends Error {
   }
 
   /** @internal */
-  locate(spot: Spot, frames = this.#frames, origin?: Spot): this {
+  locate(location: SourceLocation, frames = this.#frames, origin?: SourceLocation): this {
     this.#origin = origin
-    this.#spot = spot
+    this.#location = location
     this.#frames = frames
-    this.file = spot.source.file
-    Object.assign(this, positionOf(spot.source.text, spot.offset))
+    this.file = location.source.file
+    Object.assign(this, positionOf(location.source.text, location.offset))
     return this.#restate()
   }
 
   /** @internal */
-  reachedFrom(how: 'included' | 'imported', spot: Spot): this {
-    if (!this.#spot) return this.locate(spot)
-    const step = `${how} from ${describeSpot(spot)}`
+  reachedFrom(how: 'included' | 'imported', location: SourceLocation): this {
+    if (!this.#location) return this.locate(location)
+    const step = `${how} from ${describeLocation(location)}`
     if (this.#trail.length < MAX_TRAIL && !this.#trail.includes(step)) this.#trail.push(step)
     return this.#restate()
   }
 
   #restate(): this {
-    const spot = this.#spot
-    const steps = this.#origin ? [`thrown at ${describeSpot(this.#origin)}`, ...this.#trail] : this.#trail
+    const location = this.#location
+    const steps = this.#origin ? [`thrown at ${describeLocation(this.#origin)}`, ...this.#trail] : this.#trail
     const trail = steps.length > 0 ? ` (${steps.join(', ')})` : ''
     const advice = this.hint ? `${/[.?!]$/.test(this.reason) ? '' : '.'} ${this.hint}` : ''
-    this.message = `${spot ? `${describeSpot(spot)}: ` : ''}${this.reason}${advice}${trail}`
-    const place = spot && describeSpot(spot, spot.source.file)
+    this.message = `${location ? `${describeLocation(location)}: ` : ''}${this.reason}${advice}${trail}`
+    const place = location && describeLocation(location, location.source.file)
     const frames = [...this.#frames]
     if (place && !frames.some((frame) => frame.includes(place))) frames.unshift(place)
     this.stack = [`${this.name}: ${this.message}`, ...frames.map((frame) => `    at ${frame}`)].join('\n')

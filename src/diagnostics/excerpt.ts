@@ -1,4 +1,4 @@
-import { positionOf, type Spot } from './source.ts'
+import { positionOf, type SourceLocation } from './source.ts'
 
 export interface ExcerptLine {
   number: number
@@ -16,8 +16,8 @@ function blankOut(char: string): string {
   return WIDE.test(char) ? '  ' : ' '
 }
 
-/** The lines around a spot. Long lines are cut to a window that holds the spot. */
-export function excerptAt({ source, offset }: Spot, before = 3, after = 2): ExcerptLine[] {
+/** The lines around a location. Long lines are cut to a window that holds the location. */
+export function excerptAt({ source, offset }: SourceLocation, before = 3, after = 2): ExcerptLine[] {
   const { line, column } = positionOf(source.text, offset)
   const first = Math.max(1, line - before)
   const from = column > WIDTH - 20 ? column - WIDTH / 2 : 0

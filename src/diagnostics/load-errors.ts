@@ -1,5 +1,5 @@
 import { WebDyneError } from './error.ts'
-import { displayPath, type Spot } from './source.ts'
+import { displayPath, type SourceLocation } from './source.ts'
 import { closest, didYouMean, listNames } from './suggest.ts'
 import { importHint } from './usual-slips.ts'
 
@@ -57,7 +57,7 @@ export const requireOfAsync = (specifier: string) =>
     hint: 'Use `import`.',
   })
 
-export const usingUnsupported = (at: Spot) =>
+export const usingUnsupported = (at: SourceLocation) =>
   new WebDyneError('syntax', '`using` declarations are not supported', { at, hint: 'Use `try` and `finally`.' })
 
 export const missingExport = (specifier: string, name: string, known: string[]) =>

@@ -1,6 +1,6 @@
 import type { WebDyneError } from './error.ts'
 import { type ExcerptLine, excerptAt } from './excerpt.ts'
-import { describeSpot } from './source.ts'
+import { describeLocation } from './source.ts'
 
 /** What the terminal and the browser both show of an error. */
 export interface Report {
@@ -22,16 +22,16 @@ const isSiteFrame = (frame: string): boolean =>
   !frame.includes(decodeURIComponent(PACKAGE_FOLDER.pathname))
 
 export function reportOf(error: WebDyneError): Report {
-  const { code, reason, hint, spot, trail } = error
+  const { code, reason, hint, location, trail } = error
   // Runaway recursion repeats a few frames.
   const frames = [...new Set(error.frames.filter(isSiteFrame))]
-  const addsNothing = spot && frames.length === 1 && frames[0].includes(describeSpot(spot))
+  const addsNothing = location && frames.length === 1 && frames[0].includes(describeLocation(location))
   return {
     code,
     reason,
     hint,
-    place: spot && describeSpot(spot),
-    excerpt: spot ? excerptAt(spot) : [],
+    place: location && describeLocation(location),
+    excerpt: location ? excerptAt(location) : [],
     trail,
     frames: addsNothing ? [] : frames,
   }

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import { WebDyneError } from './error.ts'
 import { MAX_INCLUDE_DEPTH, MAX_PARAMETERS } from './limits.ts'
-import type { Spot } from './source.ts'
+import type { SourceLocation } from './source.ts'
 import { didYouMean, listNames } from './suggest.ts'
 import { hintFromMessage } from './usual-slips.ts'
 
@@ -69,7 +69,7 @@ export const foreignRedirect = () =>
     hint: 'If you trust the address, write `redirect({ uri })`.',
   })
 
-export const timedOut = (ms: number, at: Spot | undefined) =>
+export const timedOut = (ms: number, at: SourceLocation | undefined) =>
   new WebDyneError('timeout', `Async code was still waiting after ${ms} ms`, {
     at,
     status: 503,

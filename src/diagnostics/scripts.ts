@@ -1,6 +1,6 @@
 import { framesOf, WebDyneError } from './error.ts'
 import { isInspectable, thrown } from './run-errors.ts'
-import { describeSpot, type Position, type Source, type Spot } from './source.ts'
+import { describeLocation, type Position, type Source, type SourceLocation } from './source.ts'
 
 /** Generated code, as stack frames name it, and the way back to its source. */
 export interface Script {
@@ -24,12 +24,15 @@ export function registerScript(script: Script): string {
 
 const GENERATED_FRAME = /\?generated=(\d+):(\d+):(\d+)\)?$/
 
-type FrameSpot = Spot & { isPage: boolean }
+type FrameLocation = SourceLocation & { isPage: boolean }
 
 /** `boundary` stands for a frame in a page's generated code, which knows its own place better than its callers do. */
-function mapFrames(frames: readonly string[], boundary: Spot | undefined): { mapped: string[]; spots: FrameSpot[] } {
+function mapFrames(
+  frames: readonly string[],
+  boundary: SourceLocation | undefined,
+): { mapped: string[]; locations: FrameLocation[] } {
   const mapped: string[] = []
-  const spots: FrameSpot[] = []
+  const locations: FrameLocation[] = []
   for (const frame of frames) {
     const match = GENERATED_FRAME.exec(frame)
     const script = match && scripts.get(Number(match[1]))?.deref()
@@ -38,32 +41,40 @@ function mapFrames(frames: readonly string[], boundary: Spot | undefined): { map
       continue
     }
     const offset = script.sourceOffset({ line: Number(match[2]), column: Number(match[3]) })
-    if (offset === undefined && script.isPage && boundary) spots.push({ ...boundary, isPage: true })
+    if (offset === undefined && script.isPage && boundary) locations.push({ ...boundary, isPage: true })
     if (offset === undefined) continue
-    const spot = { source: script.source, offset, isPage: script.isPage }
+    const location = { source: script.source, offset, isPage: script.isPage }
     const name = /^(?:async )?(?:\S*\.)?([^\s.]+) (?:\[as \S+\] )?\(/.exec(frame)?.[1]
-    const place = describeSpot(spot, script.source.file)
+    const place = describeLocation(location, script.source.file)
     mapped.push(name && !/^(?:\$\$|<)/.test(name) ? `${name} (${place})` : place)
-    spots.push(spot)
+    locations.push(location)
   }
-  return { mapped, spots }
+  return { mapped, locations }
 }
 
 /**
  * Makes anything thrown a WebDyneError with a place: the innermost frame in a page, or else `fallback`.
  * With `inModules`, a frame in a site module counts too.
  */
-export function placed(cause: unknown, fallback?: Spot, { hint, inModules }: PlaceOptions = {}): WebDyneError {
-  if (!isInspectable(cause)) return placed(thrown(cause), fallback)
-  if (cause instanceof WebDyneError && cause.spot) return cause
+export function withLocation(
+  cause: unknown,
+  fallback?: SourceLocation,
+  { hint, inModules }: LocationOptions = {},
+): WebDyneError {
+  if (!isInspectable(cause)) return withLocation(thrown(cause), fallback)
+  if (cause instanceof WebDyneError && cause.location) return cause
   const error = cause instanceof WebDyneError ? cause : thrown(cause, hint)
-  const { mapped, spots } = mapFrames(cause instanceof WebDyneError ? cause.frames : framesOf(cause), fallback)
-  const spot = spots.find(({ isPage }) => isPage || inModules) ?? fallback ?? spots[0]
-  if (!spot) return error
-  return error.locate(spot, mapped, spots[0]?.isPage === false && spots[0] !== spot ? spots[0] : undefined)
+  const { mapped, locations } = mapFrames(cause instanceof WebDyneError ? cause.frames : framesOf(cause), fallback)
+  const location = locations.find(({ isPage }) => isPage || inModules) ?? fallback ?? locations[0]
+  if (!location) return error
+  return error.locate(
+    location,
+    mapped,
+    locations[0]?.isPage === false && locations[0] !== location ? locations[0] : undefined,
+  )
 }
 
-interface PlaceOptions {
+interface LocationOptions {
   hint?: string | undefined
   inModules?: boolean
 }

@@ -4,8 +4,8 @@ export interface Source {
   readonly text: string
 }
 
-/** A spot in a source. Line and column are worked out only when an error needs them. */
-export interface Spot {
+/** A location in a source. Line and column are worked out only when an error needs them. */
+export interface SourceLocation {
   readonly source: Source
   readonly offset: number
 }
@@ -33,7 +33,7 @@ export function displayPath(file: string): string {
   return isInside ? file.slice(folder.length + 1) : file
 }
 
-export function describeSpot({ source, offset }: Spot, file = displayPath(source.file)): string {
+export function describeLocation({ source, offset }: SourceLocation, file = displayPath(source.file)): string {
   const { line, column } = positionOf(source.text, offset)
   return `${file}:${line}:${column}`
 }

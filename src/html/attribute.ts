@@ -1,10 +1,10 @@
 import { decodeHTMLAttribute } from 'entities/decode'
-import { codePlaces } from './code.ts'
-import { cssPlaces } from './css.ts'
+import { codeContexts } from './code.ts'
+import { ESCAPERS, type Escape, escapeFor, TEXT } from './contexts.ts'
+import { cssContexts } from './css.ts'
 import { type AttributeKind, attributeKind, BOOLEAN_ATTRIBUTES } from './elements.ts'
 import { escapeHtml, escapeXmlAttribute, sealEntity } from './escape.ts'
-import { ESCAPERS, type Escape, escapeFor, TEXT } from './places.ts'
-import { assembleUrl, encodeUrlPart, isUrlSettled, schemeOf, type UrlPlace, urlPlaces } from './url.ts'
+import { assembleUrl, encodeUrlPart, isUrlSettled, schemeOf, type UrlContext, urlContexts } from './url.ts'
 import { isOn } from './values.ts'
 
 /** How to write an attribute that holds values: plain data, worked out once from its literal text. */
@@ -54,13 +54,13 @@ function holdsMarkup(url: string): boolean {
 
 function planValues(kind: AttributeKind, literals: string[]): Pick<AttributePlan, 'escapes' | 'treatment'> {
   const all = (chosen: Escape): Escape[] => literals.slice(1).map(() => chosen)
-  if (kind === 'code') return { treatment: 'each', escapes: codePlaces(literals) }
-  if (kind === 'style') return { treatment: 'each', escapes: cssPlaces(literals) }
+  if (kind === 'code') return { treatment: 'each', escapes: codeContexts(literals) }
+  if (kind === 'style') return { treatment: 'each', escapes: cssContexts(literals) }
   if (kind === 'srcdoc') return { treatment: 'srcdoc', escapes: all('html') }
   if (kind === 'text') return { treatment: 'each', escapes: all('plain') }
-  if (schemeOf(literals[0]) === 'javascript') return { treatment: 'encoded', escapes: codePlaces(literals) }
+  if (schemeOf(literals[0]) === 'javascript') return { treatment: 'encoded', escapes: codeContexts(literals) }
   if (holdsMarkup(literals[0])) return { treatment: 'encoded', escapes: all('html') }
-  return { treatment: isUrlSettled(literals[0]) ? 'each' : 'url', escapes: urlPlaces(literals) }
+  return { treatment: isUrlSettled(literals[0]) ? 'each' : 'url', escapes: urlContexts(literals) }
 }
 
 /** Undefined if a value would land where it cannot be made safe. */
@@ -80,7 +80,7 @@ export function planAttribute(source: AttributeSource): AttributePlan | undefine
 
 /** The attribute's value, before entities. */
 export function attributeValue({ literals, escapes, treatment }: AttributePlan, values: unknown[]): string {
-  if (treatment === 'url') return assembleUrl(literals, escapes as UrlPlace[], values)
+  if (treatment === 'url') return assembleUrl(literals, escapes as UrlContext[], values)
   let text = literals[0]
   for (const [index, value] of values.entries()) {
     const piece = treatment === 'srcdoc' ? escapeFor(TEXT, value) : ESCAPERS[escapes[index]](value)

@@ -1,16 +1,16 @@
 import jsTokens from 'js-tokens'
-import { forsaking } from './strays.ts'
+import { suppressRejectionsOnError } from './rejections.ts'
 import { isThenable, unawaited } from './values.ts'
 
 /** Where a value lands in JavaScript or JSON. `inert` is a comment or a regular expression. */
-export type CodePlace = 'code' | 'code-negated' | 'code-string' | 'code-template' | 'code-inert'
+export type CodeContext = 'code' | 'code-negated' | 'code-string' | 'code-template' | 'code-inert'
 
 /** Stands for a value while the literal text around it is read. */
 const STAND_IN = '0'
 
 /** The place of each gap between the literals. */
-export function codePlaces(literals: readonly string[]): CodePlace[] {
-  const places: CodePlace[] = []
+export function codeContexts(literals: readonly string[]): CodeContext[] {
+  const places: CodeContext[] = []
   let gap = literals[0].length
   let end = 0
   for (const { type, value } of jsTokens(literals.join(STAND_IN))) {
@@ -69,7 +69,7 @@ export function toJson(value: unknown, { canonical, pretty }: JsonOptions = {}):
     if (!sorted.has(original)) sorted.set(original, withKeyOrder({ ...item }, Object.keys(item).sort()))
     return sorted.get(original)
   }
-  const json = forsaking(value, () => JSON.stringify(value, replacer, pretty ? 2 : undefined)) ?? 'null'
+  const json = suppressRejectionsOnError(value, () => JSON.stringify(value, replacer, pretty ? 2 : undefined)) ?? 'null'
   return json.replace(/[<\u2028\u2029]/g, unicodeEscape)
 }
 

@@ -1,14 +1,14 @@
 import { BLOCKED_URL, encodePath, encodeUrlPart, hasSafeScheme } from './url.ts'
 
-export type CssPlace = 'css' | 'css-string' | 'css-url' | 'css-url-path' | 'css-url-query'
+export type CssContext = 'css' | 'css-string' | 'css-url' | 'css-url-path' | 'css-url-query'
 
 const STAND_IN = '\0'
 const TOKEN =
   /url\(\s*(?:"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?|[^)]*)|"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?|\/\*.*?(?:\*\/|$)|\0/gis
 
 /** The place of each gap between the literals. */
-export function cssPlaces(literals: readonly string[]): CssPlace[] {
-  const places: CssPlace[] = []
+export function cssContexts(literals: readonly string[]): CssContext[] {
+  const places: CssContext[] = []
   const text = literals.map((literal) => literal.replaceAll(STAND_IN, ' ')).join(STAND_IN)
   for (const [token] of text.matchAll(TOKEN)) {
     const isUrl = /^url/i.test(token)

@@ -2,8 +2,8 @@ import { unfinishedHtml } from '../diagnostics/run-errors.ts'
 import { escapeHtml } from './escape.ts'
 import { Html, isHtml } from './html.ts'
 import type { Literal } from './literal.ts'
+import { suppressRejections } from './rejections.ts'
 import { isSmallInteger, MAX_BYTES_PER_CHAR, MAX_INTEGER_BYTES, Slab, writeEscaped, writeInteger } from './slab.ts'
-import { forsake } from './strays.ts'
 import { isList, toText } from './values.ts'
 
 /*
@@ -124,7 +124,7 @@ export class Output extends Html {
         if (isList(value)) for (const item of value) this.value(item)
         else this.escaped(toText(value))
       } catch (error) {
-        forsake(value)
+        suppressRejections(value)
         throw error
       }
     }

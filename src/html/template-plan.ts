@@ -1,19 +1,19 @@
 import { valueInInnerMarkup, valueInName, valueInScript } from '../diagnostics/compile-errors.ts'
 import { type AttributePlan, planAttribute } from './attribute.ts'
-import { codePlaces } from './code.ts'
+import { codeContexts } from './code.ts'
+import { ELEMENT_TEXT, type EscapeContext, TEXT } from './contexts.ts'
 import { FIRST_BREAK_ELEMENTS, scriptKind } from './elements.ts'
 import { endsInTagName, sealEntity } from './escape.ts'
-import { ELEMENT_TEXT, type Place, TEXT } from './places.ts'
 import { findCommentEnd, findRawTextEnd } from './raw-text.ts'
 import { attributeText, gapAfter, leadStart, type StartTag, StartTagReader, splitLastSlash } from './start-tag.ts'
 
 /** Literal markup, the next value in a place, or an attribute that takes the next few values. */
-export type TemplateStep = string | Place | AttributePlan
+export type TemplateStep = string | EscapeContext | AttributePlan
 
 /** A noncharacter, so no real text holds it. */
 const GAP = '\uffff'
 /** Escapes `-` and `!` too, either of which could help to end the comment. */
-const COMMENT: Place = { escape: 'code-inert', markup: false }
+const COMMENT: EscapeContext = { escape: 'code-inert', markup: false }
 
 /** Works out where each value of an `html` template lands. */
 export function planTemplate(strings: readonly string[]): TemplateStep[] {
@@ -23,7 +23,7 @@ export function planTemplate(strings: readonly string[]): TemplateStep[] {
   let at = 0
   let breakDroppedAt = -1
 
-  function content(end: number, placesOf: (literals: string[]) => Place[]): void {
+  function content(end: number, placesOf: (literals: string[]) => EscapeContext[]): void {
     const literals = text.slice(at, end).split(GAP)
     for (const [index, place] of placesOf(literals).entries()) {
       steps.push(place.escape === 'html' ? sealEntity(literals[index]) : literals[index])
@@ -32,7 +32,7 @@ export function planTemplate(strings: readonly string[]): TemplateStep[] {
     steps.push(literals.at(-1) ?? '')
     at = end
   }
-  const all = (place: Place) => (literals: string[]) => literals.slice(1).map(() => place)
+  const all = (place: EscapeContext) => (literals: string[]) => literals.slice(1).map(() => place)
 
   function literal(end: number, refusal = () => valueInName(undefined, "a tag's or attribute's name")): void {
     if (text.slice(at, end).includes(GAP)) throw refusal()
@@ -65,7 +65,7 @@ export function planTemplate(strings: readonly string[]): TemplateStep[] {
     else if (text.slice(at, end).split(GAP).slice(0, -1).some(endsInTagName))
       throw valueInName(undefined, "a tag's name")
     else if (kind !== 'json') content(end, all(ELEMENT_TEXT))
-    else content(end, (literals) => codePlaces(literals).map((place) => ({ escape: place, markup: false })))
+    else content(end, (literals) => codeContexts(literals).map((place) => ({ escape: place, markup: false })))
   }
 
   const opener = /<[a-z/!?\uffff]/gi

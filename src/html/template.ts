@@ -1,8 +1,8 @@
 import { badArgument } from '../diagnostics/run-errors.ts'
 import { renderAttribute } from './attribute.ts'
+import { escapeFor } from './contexts.ts'
 import { type Html, isHtml, Markup } from './html.ts'
 import { Output } from './output.ts'
-import { escapeFor } from './places.ts'
 import { planTemplate, type TemplateStep } from './template-plan.ts'
 
 const plans = new WeakMap<TemplateStringsArray, TemplateStep[]>()

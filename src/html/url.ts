@@ -4,7 +4,7 @@ import { toText } from './values.ts'
 export const BLOCKED_URL = 'about:invalid'
 
 /** `url-start` is a value with no literal text before it. */
-export type UrlPlace = 'url-start' | 'url-path' | 'url-query'
+export type UrlContext = 'url-start' | 'url-path' | 'url-query'
 
 /** The URL as a browser reads it, which skips leading blanks and every tab and line break. */
 const asBrowsersRead = (url: string): string => url.replace(/^[\0- ]+|[\t\n\r]/g, '')
@@ -29,8 +29,8 @@ export function encodeUrlPart(text: string): string {
 export const encodePath = (text: string): string => encodeUrlPart(text).replaceAll('%2F', '/')
 
 /** The place of each gap between the literals. */
-export function urlPlaces(literals: readonly string[]): UrlPlace[] {
-  let place: UrlPlace = 'url-start'
+export function urlContexts(literals: readonly string[]): UrlContext[] {
+  let place: UrlContext = 'url-start'
   return literals.slice(0, -1).map((literal) => {
     if (/[?#]/.test(literal)) place = 'url-query'
     else if (place === 'url-start' && asBrowsersRead(literal) !== '') place = 'url-path'
@@ -46,7 +46,7 @@ export function isUrlSettled(firstLiteral: string): boolean {
 const startsWithHost = (url: string): boolean => /^[/\\]{2}/.test(asBrowsersRead(url))
 
 /** Puts together a URL whose scheme depends on its values. */
-export function assembleUrl(literals: readonly string[], places: readonly UrlPlace[], values: unknown[]): string {
+export function assembleUrl(literals: readonly string[], places: readonly UrlContext[], values: unknown[]): string {
   let url = literals[0]
   let isVouched = false
   // Only the first two characters can name a host. Looking at all of a long URL for each value would be quadratic.

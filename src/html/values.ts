@@ -1,10 +1,10 @@
 import type { WebDyneError } from '../diagnostics/error.ts'
 import { unprintable } from '../diagnostics/run-errors.ts'
-import { forsake, forsaking } from './strays.ts'
+import { suppressRejections, suppressRejectionsOnError } from './rejections.ts'
 
 /** The error for a promise where a value should be. The promise may yet reject, which must not end the process. */
 export function unawaited(promise: unknown): WebDyneError {
-  forsake(promise)
+  suppressRejections(promise)
   return unprintable('a promise', 'Put `await` before the call that made it.')
 }
 
@@ -25,7 +25,7 @@ export function toText(value: unknown): string {
   if (value === null || value === undefined) return ''
   if (typeof value === 'function') throw unprintable('a function', 'Did you mean to call it?')
   if (typeof value !== 'object') return String(value)
-  if (isList(value)) return forsaking(value, () => Array.from(value, toText).join(''))
+  if (isList(value)) return suppressRejectionsOnError(value, () => Array.from(value, toText).join(''))
   if (isThenable(value)) throw unawaited(value)
   const hasOwnText = typeof value.toString === 'function' && value.toString !== Object.prototype.toString
   if (hasOwnText || Symbol.toPrimitive in value) return `${value}`

@@ -4,7 +4,7 @@ export type Coding = 'br' | 'gzip'
 
 /** Anything smaller fits in one packet as it is. */
 export const MIN_COMPRESSED_BYTES = 1024
-/** Up to here, compressing on the spot takes under a millisecond or so. */
+/** Up to here, compressing on the location takes under a millisecond or so. */
 const MAX_INLINE_BYTES = 16 * 1024
 /** Files and DNS need the thread pool too. */
 const MAX_JOBS = 2

@@ -1,16 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { performance } from 'node:perf_hooks'
 import { closing } from '../diagnostics/run-errors.ts'
-import { placed } from '../diagnostics/scripts.ts'
-import type { Answer } from '../engine/respond/answer.ts'
-import { AS_NOT_FOUND } from '../engine/respond/exits.ts'
-import { type Purpose, Visit } from '../engine/respond/visit.ts'
-import type { AssetRoute, PageRoute } from '../engine/routes.ts'
-import type { Site } from '../engine/site.ts'
-import { VENDOR_PREFIX } from '../engine/vendor.ts'
+import { withLocation } from '../diagnostics/scripts.ts'
+import type { Answer } from '../pipeline/answer.ts'
+import { AS_NOT_FOUND } from '../pipeline/exits.ts'
+import type { Site } from '../pipeline/site.ts'
+import { type Purpose, Visit } from '../pipeline/visit.ts'
+import type { AssetRoute, PageRoute } from '../routing/routes.ts'
+import { VENDOR_PREFIX } from '../routing/vendor.ts'
 import { assertFewParameters } from '../runtime/request/fields.ts'
 import { partialOf } from '../runtime/request/partial.ts'
-import type { Maybe } from '../runtime/steps.ts'
+import type { Awaitable } from '../runtime/steps.ts'
 import { sendAsset } from './assets.ts'
 import { discardBody, readBody } from './body/index.ts'
 import { acceptsEvents } from './events.ts'
@@ -37,20 +37,20 @@ function begin(site: Site, req: Incoming, res: ServerResponse, route: PageRoute 
   return visit
 }
 
-function finish(visit: Visit, req: IncomingMessage, res: ServerResponse, next: Next, answer: Maybe<Answer>): void {
+function finish(visit: Visit, req: IncomingMessage, res: ServerResponse, next: Next, answer: Awaitable<Answer>): void {
   if (answer instanceof Promise) answer.then((ready) => send(visit, req, res, ready, next)).catch(next)
   else send(visit, req, res, answer, next)
 }
 
 /** Reads the body, and serves the page. */
-function answerPage(visit: Visit, req: IncomingMessage, res: ServerResponse, purpose: Purpose): Maybe<Answer> {
+function answerPage(visit: Visit, req: IncomingMessage, res: ServerResponse, purpose: Purpose): Awaitable<Answer> {
   const { site, exchange } = visit
   const noteApi = (): void => {
     if (purpose.api) visit.isApi ||= site.apiRoutes.answers(exchange.route, purpose.api, exchange.method, exchange.time)
   }
-  const refuse = (error: unknown): Maybe<Answer> => {
+  const refuse = (error: unknown): Awaitable<Answer> => {
     noteApi()
-    visit.refusal = placed(error)
+    visit.refusal = withLocation(error)
     return visit.serve(purpose)
   }
   try {
@@ -67,7 +67,7 @@ function answerPage(visit: Visit, req: IncomingMessage, res: ServerResponse, pur
   try {
     assertFewParameters(exchange.url.slice(exchange.url.indexOf('?') + 1))
     const reading = readBody(req, res, site.settings)
-    const serve = (submitted: Awaited<typeof reading>): Maybe<Answer> => {
+    const serve = (submitted: Awaited<typeof reading>): Awaitable<Answer> => {
       exchange.submitted = submitted
       return visit.serve(purpose)
     }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { assertRoot, type Options, settle } from '../engine/options/index.ts'
-import { Site } from '../engine/site.ts'
+import { assertRoot, type Options, resolveOptions } from '../options/index.ts'
+import { Site } from '../pipeline/site.ts'
 import { dispatch } from './dispatch.ts'
 import { expressApp } from './express.ts'
 
@@ -17,7 +17,7 @@ export interface Middleware {
  * @example express().use(webdyne({ root: 'pages' })).listen(3000)
  */
 export function webdyne(options?: Options): Middleware {
-  const settings = settle(options)
+  const settings = resolveOptions(options)
   assertRoot(settings)
   const site = new Site(settings, expressApp)
   function webdyne(req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): void {

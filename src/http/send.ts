@@ -1,8 +1,8 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
-import { type Answer, type Content, content } from '../engine/respond/answer.ts'
-import type { Visit } from '../engine/respond/visit.ts'
 import { CONTENT_TYPES } from '../html/page-types.ts'
-import { Leave } from '../runtime/leave.ts'
+import { type Answer, type Content, content } from '../pipeline/answer.ts'
+import type { Visit } from '../pipeline/visit.ts'
+import { Interrupt } from '../runtime/interrupt.ts'
 import { mergeVary } from '../runtime/request/messages.ts'
 import { isHtmxRequest } from '../runtime/request/partial.ts'
 import { NO_CACHE } from '../runtime/self/response.ts'
@@ -77,7 +77,7 @@ function streamEvents(
   for (const [name, value] of Object.entries(usualHeaders(visit, res, 'Accept'))) res.setHeader(name, value as string)
   sendEvents(res, answer.events, { signal: exchange.deadline.signal, onLateError: log }).catch((error) => {
     if (!res.headersSent) next(answer.place(error))
-    else if (!(error instanceof Leave)) log(error)
+    else if (!(error instanceof Interrupt)) log(error)
   })
 }
 

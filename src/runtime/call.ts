@@ -1,9 +1,9 @@
+import { confine, type EscapeContext, escapeFor, isPlainText, TEXT } from '../html/contexts.ts'
 import { type Html, isHtml, wasAwaited } from '../html/html.ts'
 import { Output } from '../html/output.ts'
-import { confine, escapeFor, isPlainText, type Place, TEXT } from '../html/places.ts'
-import { forsake } from '../html/strays.ts'
+import { suppressRejections } from '../html/rejections.ts'
 import { isList, toText } from '../html/values.ts'
-import type { Leave } from './leave.ts'
+import type { Interrupt } from './interrupt.ts'
 import type { Page } from './page-type.ts'
 import { fieldsOf, Scope } from './scope.ts'
 import type { Wait } from './steps.ts'
@@ -17,7 +17,7 @@ export class Call {
   readonly body: Body | undefined
   /** The named blocks inside the body. */
   readonly inside: Block[] | undefined
-  place: Place = TEXT
+  place: EscapeContext = TEXT
   /** Whether its strings are trusted markup. */
   isRaw = false
   autonewline = false
@@ -25,7 +25,7 @@ export class Call {
   direct: Output | undefined = undefined
   printed: Array<string | Html> | undefined = undefined
   /** A `redirect` that is waiting for its markup, and so is not the request's outcome yet. */
-  left: Leave | undefined = undefined
+  left: Interrupt | undefined = undefined
   lastBlocks: NamedBlocks | undefined = undefined
   #unfinished: Html[] | undefined = undefined
   #self: Page | undefined = undefined
@@ -85,7 +85,7 @@ export class Call {
       try {
         for (const item of value) this.print(item)
       } catch (error) {
-        forsake(value)
+        suppressRejections(value)
         throw error
       }
       return
@@ -117,10 +117,10 @@ export class Call {
 }
 
 /** Whether markup here could end the `<title>`, `<textarea>` or `<script>` that it is in. */
-export const isConfined = (scope: Scope, place: Place): boolean =>
+export const isConfined = (scope: Scope, place: EscapeContext): boolean =>
   !place.markup && /^(?:html|xml|svg)$/.test(scope.unit.template.type)
 
-export function writeConfined(out: Output, place: Place, html: Html): void {
+export function writeConfined(out: Output, place: EscapeContext, html: Html): void {
   if (html.pending === undefined) out.markup(confine(place, html.toString()))
   else {
     const later = new Output()

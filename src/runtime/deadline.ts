@@ -66,7 +66,7 @@ export class Deadline {
   }
 
   #update(): void {
-    const { services, isOffline } = this.#exchange
+    const { services, isStandalone } = this.#exchange
     const isWaiting = this.#waiters.size > 0
     if (isWaiting || this.#isWatched) services.active.add(this)
     else services.active.delete(this)
@@ -77,7 +77,7 @@ export class Deadline {
       const { timeout } = services.info
       this.#timer = setTimeout(() => this.stop(timedOut(timeout, this.#exchange.waitingAt)), timeout)
       // Without a server, nothing else keeps the process there to report the timeout.
-      if (!isOffline) this.#timer.unref()
+      if (!isStandalone) this.#timer.unref()
     }
   }
 }

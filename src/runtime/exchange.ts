@@ -1,9 +1,9 @@
 import { type IncomingMessage, type OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import type { Request, Response } from 'express'
 import type { WebDyneError } from '../diagnostics/error.ts'
-import type { Spot } from '../diagnostics/source.ts'
+import type { SourceLocation } from '../diagnostics/source.ts'
 import { Deadline } from './deadline.ts'
-import type { Leave } from './leave.ts'
+import type { Interrupt } from './interrupt.ts'
 import type { Params } from './page-type.ts'
 import { NOTHING_SUBMITTED, type Submitted } from './request/fields.ts'
 import { Input } from './request/input.ts'
@@ -32,7 +32,7 @@ export interface Arrival {
 }
 
 /** What a render that is being kept has used, besides its own files. */
-export interface Footprint {
+export interface Dependencies {
   files: Map<string, string>
   libraries: Map<string, string>
   expires: number | undefined
@@ -46,7 +46,7 @@ export class Exchange {
   readonly time: number
   /** The visitor's own exchange. */
   readonly origin: Exchange
-  readonly isOffline: boolean
+  readonly isStandalone: boolean
   isShared = false
   method: string
   route: RouteFacts
@@ -57,16 +57,16 @@ export class Exchange {
   /** What an `<api>` pattern matched. */
   match: Record<string, string> | undefined
   /** The first `redirect`, `notFound`, `err` or timeout. It stands even if the page catches it. */
-  outcome: Leave | WebDyneError | undefined
+  outcome: Interrupt | WebDyneError | undefined
   /** Goes up when an outcome is answered, which abandons the renders that began before. */
   epoch = 0
-  waitingAt: Spot | undefined
+  waitingAt: SourceLocation | undefined
   /** The cache handler's verdict: undefined for the shared output, false for none. */
   cacheKey: string | false | undefined
   refreshesCache = false
   /** The page's, in seconds, for its static tags that have none. */
   ttl: number | undefined
-  footprint: Footprint | undefined
+  footprint: Dependencies | undefined
   /** The scope of the extensions' `self`. */
   hookScope: Scope | undefined
   /** The headers from before the page could change any. `wanted` until it does. */
@@ -90,7 +90,7 @@ export class Exchange {
     this.route = route
     this.chain = chain
     this.origin = origin ?? this
-    this.isOffline = origin?.isOffline ?? arrival.res === undefined
+    this.isStandalone = origin?.isStandalone ?? arrival.res === undefined
   }
 
   get req(): IncomingMessage {
@@ -147,7 +147,7 @@ export class Exchange {
 
   /** A kept render serves others too, so it goes on when its first visitor leaves. */
   get hasClientLeft(): boolean {
-    return !this.isOffline && this.origin === this && this.res.destroyed && !this.res.writableFinished
+    return !this.isStandalone && this.origin === this && this.res.destroyed && !this.res.writableFinished
   }
 
   setMatch(values: Record<string, string>): void {
@@ -168,7 +168,7 @@ export class Exchange {
   /** Runs `fn` when the response has ended, however it ends. */
   onEnd(fn: () => void): void {
     const { origin } = this
-    if (this.isOffline) origin.#atEnd = [...(origin.#atEnd ?? []), fn]
+    if (this.isStandalone) origin.#atEnd = [...(origin.#atEnd ?? []), fn]
     else if (origin.res.closed) queueMicrotask(fn)
     else if (!origin.#atEnd?.push(fn)) {
       origin.#atEnd = [fn]

@@ -1,9 +1,9 @@
 import { WebDyneError } from '../diagnostics/error.ts'
 import { isInspectable } from '../diagnostics/run-errors.ts'
-import { placed } from '../diagnostics/scripts.ts'
-import { forsake } from '../html/strays.ts'
+import { withLocation } from '../diagnostics/scripts.ts'
+import { suppressRejections } from '../html/rejections.ts'
 import { hintFor } from './hints.ts'
-import { Leave } from './leave.ts'
+import { Interrupt } from './interrupt.ts'
 import type { Scope } from './scope.ts'
 
 /** Some 100 KiB of stack. */
@@ -24,16 +24,16 @@ function hasStackToSpare(): boolean {
 export function fail(error: unknown, scope: Scope, at: number): unknown {
   // After endless recursion, a body further out places it. Even reading `stack` may run a host's source mapper.
   if (!hasStackToSpare()) return error
-  if (!isInspectable(error)) return placed(error, scope.spot(at))
-  if (error instanceof Leave || (error instanceof WebDyneError && error.spot)) return error
+  if (!isInspectable(error)) return withLocation(error, scope.location(at))
+  if (error instanceof Interrupt || (error instanceof WebDyneError && error.location)) return error
   // A forgotten `await` leaves promises among the variables.
   if (error instanceof WebDyneError && error.code === 'unprintable')
-    for (let level: Scope | undefined = scope; level; level = level.parent) forsake(level.vars)
-  return placed(error, scope.spot(at), { hint: hintFor(error, scope) })
+    for (let level: Scope | undefined = scope; level; level = level.parent) suppressRejections(level.vars)
+  return withLocation(error, scope.location(at), { hint: hintFor(error, scope) })
 }
 
 /** Notes where the request is waiting, in case time runs out. */
 export function waitOn<T>(scope: Scope, at: number, promise?: T): T | undefined {
-  scope.run.exchange.waitingAt = scope.spot(at)
+  scope.run.exchange.waitingAt = scope.location(at)
   return promise
 }

@@ -1,17 +1,17 @@
 import { waitInCallback } from '../diagnostics/run-errors.ts'
 import { attributeValue, renderAttribute } from '../html/attribute.ts'
 import { withKeyOrder } from '../html/code.ts'
+import { ESCAPERS, type EscapeContext, escapeFor } from '../html/contexts.ts'
 import { metaTags, scriptTags, styleTags } from '../html/head.ts'
 import { isHtml, raw } from '../html/html.ts'
 import { Output } from '../html/output.ts'
-import { ESCAPERS, escapeFor, type Place } from '../html/places.ts'
 import { isOn, isThenable, toText } from '../html/values.ts'
 import { fail, waitOn } from './fail.ts'
 import { asHandler, handler } from './handlers.ts'
 import type { Params } from './page-type.ts'
 import { cgiVariable, factsOf, requestFact } from './request/variables.ts'
 import type { Scope } from './scope.ts'
-import type { KeptTag } from './services.ts'
+import type { CachedTag } from './services.ts'
 import { resume, type Steps, type Wait } from './steps.ts'
 import { displayBlock, listOf, rebind, renderWith, showQueue } from './tags/blocks.ts'
 import { closeDocument, closeForm, libraryTags } from './tags/document.ts'
@@ -35,7 +35,7 @@ const driven =
   }
 
 /** Writes a value in any place. Markup may still be waiting on async code, and so has no string yet. */
-function writeIn(out: Output, place: Place, value: unknown): void {
+function writeIn(out: Output, place: EscapeContext, value: unknown): void {
   if (place.markup && isHtml(value)) out.append(value)
   else out.markup(escapeFor(place, value))
 }
@@ -106,6 +106,6 @@ export const RUNTIME = Object.freeze({
   textareaContent,
   closeForm,
   closeDocument,
-  kept: (out: Output, scope: Scope, tag: KeptTag, render: Render): Wait =>
-    scope.run.exchange.services.writeKeptTag(out, scope, tag, render),
+  kept: (out: Output, scope: Scope, tag: CachedTag, render: Render): Wait =>
+    scope.run.exchange.services.writeCachedTag(out, scope, tag, render),
 })

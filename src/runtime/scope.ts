@@ -1,8 +1,8 @@
 import { abandoned } from '../diagnostics/run-errors.ts'
-import type { Spot } from '../diagnostics/source.ts'
+import type { SourceLocation } from '../diagnostics/source.ts'
 import { isHtml } from '../html/html.ts'
-import type { Assembly } from './assembly.ts'
 import type { Exchange } from './exchange.ts'
+import type { LinkedPage } from './linked-page.ts'
 import type { Vars } from './page-type.ts'
 import { Queues } from './queues.ts'
 import type { Fragments } from './tags/sections.ts'
@@ -40,14 +40,14 @@ export class Run {
 export class Unit {
   run: Run
   readonly template: Template
-  readonly assembly: Assembly
+  readonly assembly: LinkedPage
   readonly includer: Unit | undefined
   readonly depth: number
   /** Blocks, by index, that have been made anew to see the names of a `<?js ?>`. */
   closures: Record<number, Render | undefined> | undefined = undefined
   isInSection: boolean
 
-  constructor(run: Run, template: Template, assembly: Assembly, includer?: Unit) {
+  constructor(run: Run, template: Template, assembly: LinkedPage, includer?: Unit) {
     this.run = run
     this.template = template
     this.assembly = assembly
@@ -89,7 +89,7 @@ export class Scope {
   }
 
   /** The top of a document. */
-  static root(exchange: Exchange, assembly: Assembly, parent: Scope | undefined): Scope {
+  static root(exchange: Exchange, assembly: LinkedPage, parent: Scope | undefined): Scope {
     const unit = new Unit(new Run(exchange, exchange.epoch), assembly.root, assembly)
     return new Scope(NO_VARS, parent, unit, new Queues())
   }
@@ -110,7 +110,7 @@ export class Scope {
     return new Scope(this.vars, this.parent, unit, queues)
   }
 
-  spot(offset: number): Spot {
+  location(offset: number): SourceLocation {
     return { source: this.unit.template.source, offset }
   }
 }

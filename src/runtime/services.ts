@@ -1,12 +1,12 @@
 import type { Application } from 'express'
 import type { Output } from '../html/output.ts'
-import type { Assembly } from './assembly.ts'
 import type { Call } from './call.ts'
 import type { Deadline } from './deadline.ts'
 import type { Exchange } from './exchange.ts'
+import type { LinkedPage } from './linked-page.ts'
 import type { Handler, Page, SiteInfo } from './page-type.ts'
 import type { Scope } from './scope.ts'
-import type { Maybe, Wait } from './steps.ts'
+import type { Awaitable, Wait } from './steps.ts'
 import type { PlainFile, Render } from './template.ts'
 
 export interface RuntimeSettings {
@@ -18,7 +18,7 @@ export interface RuntimeSettings {
   readonly jsonPretty: boolean
 }
 
-export interface KeptTag {
+export interface CachedTag {
   at: number
   ttl?: number
 }
@@ -32,11 +32,11 @@ export interface Services {
   /** Lends Express's methods to a request that did not come through Express. */
   expressApp(): Application
   /** Loads a file whose name was built from values. */
-  loadComputed(name: string, scope: Scope, nocache: boolean): Maybe<Assembly | PlainFile>
+  loadComputed(name: string, scope: Scope, nocache: boolean): Awaitable<LinkedPage | PlainFile>
   /** `Shop::Cart::total`, from `lib` or a package. */
-  moduleHandler(name: string, scope: Scope): Maybe<Handler>
-  writeKeptTag(out: Output, scope: Scope, tag: KeptTag, render: Render): Wait
-  keptAt(exchange: Exchange, key: unknown): number
+  moduleHandler(name: string, scope: Scope): Awaitable<Handler>
+  writeCachedTag(out: Output, scope: Scope, tag: CachedTag, render: Render): Wait
+  cachedAt(exchange: Exchange, key: unknown): number
   purge(path: string): Promise<void>
   /** Below the mount path. */
   libraryUrls(name: string, exchange: Exchange): string[]

@@ -1,7 +1,7 @@
 import { objectWithoutBody } from '../diagnostics/run-errors.ts'
 import { isHtml } from '../html/html.ts'
 import type { Output } from '../html/output.ts'
-import { adoptItems, forsake } from '../html/strays.ts'
+import { adoptItems, suppressRejections } from '../html/rejections.ts'
 import { isThenable } from '../html/values.ts'
 import type { Call } from './call.ts'
 import { waitOn } from './fail.ts'
@@ -55,7 +55,7 @@ async function showLater(call: Call, out: Output, promise: PromiseLike<unknown>,
     const wait = show(call, out, value, isHidden)
     if (wait) await wait
   } catch (error) {
-    forsake(value)
+    suppressRejections(value)
     throw error
   }
 }
@@ -67,7 +67,7 @@ function showArray(call: Call, out: Output, items: unknown[], isHidden: boolean)
       if (wait !== undefined) return showArrayLater(call, out, items, index + 1, isHidden, wait)
     }
   } catch (error) {
-    forsake(items)
+    suppressRejections(items)
     throw error
   }
   return undefined
@@ -77,7 +77,7 @@ function showArrayLater(call: Call, out: Output, items: unknown[], from: number,
   const rest = items.slice(from)
   adoptItems(rest)
   return showAfterWait(call, out, rest.values(), isHidden, first).catch((error) => {
-    forsake(rest)
+    suppressRejections(rest)
     throw error
   })
 }

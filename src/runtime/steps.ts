@@ -5,7 +5,7 @@ import { isThenable } from '../html/values.ts'
  * only from the first wait on. So a page with no async code makes none.
  */
 
-export type Maybe<T> = T | Promise<T>
+export type Awaitable<T> = T | Promise<T>
 
 /** Undefined if the work has finished. */
 export type Wait = Promise<unknown> | undefined
@@ -17,7 +17,7 @@ export interface Live {
   assertLive(): void
 }
 
-export function drive<T>(steps: Steps<T>, live?: Live): Maybe<T> {
+export function drive<T>(steps: Steps<T>, live?: Live): Awaitable<T> {
   const first = steps.next()
   return first.done ? first.value : resume(steps, first.value, live)
 }
@@ -44,11 +44,11 @@ export function* wait<T>(value: T | PromiseLike<T>): Steps<T> {
   return isThenable(value) ? ((yield value) as T) : value
 }
 
-export const after = <A, B>(value: Maybe<A>, next: (value: A) => Maybe<B>): Maybe<B> =>
+export const after = <A, B>(value: Awaitable<A>, next: (value: A) => Awaitable<B>): Awaitable<B> =>
   value instanceof Promise ? value.then(next) : next(value)
 
 /** Passes a failure, now or later, through `change`. */
-export function rethrowing<T>(work: () => Maybe<T>, change: (error: unknown) => unknown): Maybe<T> {
+export function rethrowing<T>(work: () => Awaitable<T>, change: (error: unknown) => unknown): Awaitable<T> {
   try {
     const result = work()
     return result instanceof Promise ? result.catch((error) => Promise.reject(change(error))) : result

@@ -4,13 +4,13 @@ import { compilePage } from '../compiler/index.ts'
 import { stripTypes, TYPESCRIPT_MODULE } from '../compiler/script/strip-types.ts'
 import type { Tree } from '../compiler/tree.ts'
 import type { WebDyneError } from '../diagnostics/error.ts'
-import { placed } from '../diagnostics/scripts.ts'
+import { withLocation } from '../diagnostics/scripts.ts'
 import type { Source } from '../diagnostics/source.ts'
-import { readSource } from '../engine/files.ts'
-import type { Settings } from '../engine/options/index.ts'
-import { compileOptionsOf, Site } from '../engine/site.ts'
 import { pageTypeOf } from '../html/page-types.ts'
 import { expressApp } from '../http/express.ts'
+import { readSource } from '../loading/files.ts'
+import type { Settings } from '../options/index.ts'
+import { compileOptionsOf, Site } from '../pipeline/site.ts'
 
 export interface Compilation {
   source: Source
@@ -55,7 +55,7 @@ export class CacheFiller {
       this.#site.templates.compiled(file)
       return true
     } catch (error) {
-      this.#faults.push(placed(error))
+      this.#faults.push(withLocation(error))
       return false
     }
   }

@@ -6,11 +6,11 @@ import {
   wrongKindOfPath,
 } from '../diagnostics/command-errors.ts'
 import type { WebDyneError } from '../diagnostics/error.ts'
-import { placed } from '../diagnostics/scripts.ts'
-import { type Dependency, readSource } from '../engine/files.ts'
-import { importModule } from '../engine/modules/index.ts'
-import { type Options, settle } from '../engine/options/index.ts'
-import { realPathOf } from '../engine/options/root.ts'
+import { withLocation } from '../diagnostics/scripts.ts'
+import { type Dependency, readSource } from '../loading/files.ts'
+import { importModule } from '../loading/modules/index.ts'
+import { type Options, resolveOptions } from '../options/index.ts'
+import { realPathOf } from '../options/root.ts'
 import { kindOfPath, statsOf } from './paths.ts'
 
 export interface Config {
@@ -37,13 +37,13 @@ export function findConfig(given: string | undefined): string | undefined {
 export async function loadConfig(file: string | undefined): Promise<Config> {
   if (file === undefined) return { file, options: {}, dependencies: [] }
   const config = await inTime(read(file)).catch((cause) => {
-    const error = placed(cause, undefined, { inModules: true })
+    const error = withLocation(cause, undefined, { inModules: true })
     throw error.file === file ? error : namingTheFile(file, error)
   })
   try {
-    settle(config.options, {})
+    resolveOptions(config.options, {})
   } catch (cause) {
-    throw atItsOption(file, placed(cause))
+    throw atItsOption(file, withLocation(cause))
   }
   return config
 }
@@ -63,7 +63,7 @@ function inTime<T>(loading: Promise<T>): Promise<T> {
 
 function namingTheFile(file: string, error: WebDyneError): WebDyneError {
   const named = configNotLoaded(file, error)
-  return error.spot ? named.locate(error.spot, [...error.frames]) : named
+  return error.location ? named.locate(error.location, [...error.frames]) : named
 }
 
 /** Points at the option that the message quotes, if the file spells it as a key. */

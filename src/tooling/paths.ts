@@ -2,8 +2,8 @@ import { readdirSync, type Stats, statSync } from 'node:fs'
 import { basename, isAbsolute, join, relative, resolve, sep } from 'node:path'
 import { noSuchPath } from '../diagnostics/command-errors.ts'
 import { unreadableFile } from '../diagnostics/load-errors.ts'
-import { neighboursOf } from '../engine/files.ts'
-import { realPathOf } from '../engine/options/root.ts'
+import { neighboursOf } from '../loading/files.ts'
+import { realPathOf } from '../options/root.ts'
 
 export function statsOf(path: string): Stats | undefined {
   try {

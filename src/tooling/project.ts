@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from 'node:path'
-import { type Options, type Settings, settle } from '../engine/options/index.ts'
-import { realPathOf } from '../engine/options/root.ts'
+import { type Options, resolveOptions, type Settings } from '../options/index.ts'
+import { realPathOf } from '../options/root.ts'
 import type { Config } from './config.ts'
 import { isInside, kindOfPath } from './paths.ts'
 
@@ -37,11 +37,11 @@ export function projectOf(config: Config, { root, fallbackRoot, files = [], over
     ...(givenRoot !== undefined && fromRoot(givenRoot)),
     ...overrides,
   }
-  const usual = settle(options)
+  const usual = resolveOptions(options)
   if (options.root !== undefined || fallbackRoot === undefined) return { config, settings: usual, hasRoot: true }
   // A config file that leaves `root` out has chosen the default.
   const paths = config.file ? [...files, realPathOf(resolve(fallbackRoot))] : files
   if (paths.some((path) => isInside(usual.root, path))) return { config, settings: usual, hasRoot: true }
   // Nothing says that this folder is served, so no file in it is an asset.
-  return { config, settings: settle({ assets: false, ...options, root: fallbackRoot }), hasRoot: false }
+  return { config, settings: resolveOptions({ assets: false, ...options, root: fallbackRoot }), hasRoot: false }
 }

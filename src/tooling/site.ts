@@ -2,12 +2,12 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { dirname, join, relative, resolve } from 'node:path'
 import { decodeSource } from '../compiler/decode.ts'
 import { insideSite } from '../diagnostics/command-errors.ts'
-import { placed } from '../diagnostics/scripts.ts'
-import type { LoadedTemplate } from '../engine/instantiate.ts'
-import { assertRoot, type Settings } from '../engine/options/index.ts'
-import { Site } from '../engine/site.ts'
+import { withLocation } from '../diagnostics/scripts.ts'
 import { dispatch } from '../http/dispatch.ts'
 import { expressApp } from '../http/express.ts'
+import type { LoadedTemplate } from '../loading/instantiate.ts'
+import { assertRoot, type Settings } from '../options/index.ts'
+import { Site } from '../pipeline/site.ts'
 import { findConfig } from './config.ts'
 import { statsOf } from './paths.ts'
 
@@ -29,7 +29,7 @@ const running = (site: Site): RunningSite => ({
       next(error)
     }
   },
-  log: (error, req) => site.log(placed(error), req),
+  log: (error, req) => site.log(withLocation(error), req),
   close: () => site.close(),
 })
 

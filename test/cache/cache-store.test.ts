@@ -2,7 +2,7 @@ import KeyvRedis, { createKeyv } from '@keyv/redis'
 import fc from 'fast-check'
 import Keyv from 'keyv'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { OUTPUT_BACKLOG, OUTPUT_IN_STORE } from '../../src/engine/cache/limits.ts'
+import { OUTPUT_BACKLOG, OUTPUT_IN_STORE } from '../../src/cache/limits.ts'
 import { lacksRedis, startRedis } from '../support/redis.ts'
 import { eventually, keyOf, newCacheDir, open, outputOf, stopClock, textOf } from './support.ts'
 

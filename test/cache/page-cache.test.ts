@@ -4,12 +4,12 @@ import { basename, join } from 'node:path'
 import { promisify } from 'node:util'
 import { transformSync } from 'oxc-transform'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { createEntry } from '../../src/engine/cache/entry.ts'
-import { CacheFolder } from '../../src/engine/cache/folder.ts'
-import { flushCache, PageCache, readCacheEntry } from '../../src/engine/cache/index.ts'
-import { WriteQueue } from '../../src/engine/cache/write-queue.ts'
+import { createEntry } from '../../src/cache/entry.ts'
+import { CacheFolder } from '../../src/cache/folder.ts'
+import { flushCache, PageCache, readCacheEntry } from '../../src/cache/index.ts'
+import { WriteQueue } from '../../src/cache/write-queue.ts'
 import { VERSION } from '../../src/version.ts'
-import { errorFrom, folderWith } from '../files/folder.ts'
+import { errorFrom, folderWith } from '../support/folder.ts'
 import { filesIn, newCacheDir, open, stopClock } from './support.ts'
 
 function cacheAt(cacheDir) {
@@ -126,8 +126,8 @@ describe('PageCache', () => {
 
   test('a reader sees only whole entries while other processes write the same key', async () => {
     const { cache, cacheDir, reports, file } = await filled()
-    const cwd = builtCopy(['version.ts', 'diagnostics', 'engine/cache'])
-    const script = `import { PageCache } from './src/engine/cache/page-cache.js'
+    const cwd = builtCopy(['version.ts', 'diagnostics', 'cache'])
+    const script = `import { PageCache } from './src/cache/page-cache.js'
       const cache = new PageCache(process.argv[1], () => process.exit(1))
       for (let n = 0; n < 50; n++) {
         cache.write('a.psp', 'one', String(Math.random()).padEnd(3e5))

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { onTestFinished, vi } from 'vitest'
-import { KeptStore } from '../../src/engine/cache/index.ts'
-import { folderWith } from '../files/folder.ts'
+import { OutputCache } from '../../src/cache/index.ts'
+import { folderWith } from '../support/folder.ts'
 
 export const newCacheDir = () => folderWith().path('cache')
 
@@ -29,7 +29,7 @@ export const textOf = (kept) => kept?.body.toString()
 /** Stands for one process. `get(path, text)` gives what is kept for the path, and else keeps and gives `text`. */
 export function open(options = {}) {
   const reports = []
-  const store = new KeptStore({ checkInterval: 0, report: (error) => reports.push(error), ...options })
+  const store = new OutputCache({ checkInterval: 0, report: (error) => reports.push(error), ...options })
   onTestFinished(() => store.close())
   const obtain = (path, text, rest) =>
     store.obtain(

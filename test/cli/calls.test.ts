@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest'
 import { VERSION } from '../../src/version.ts'
-import { folderWith } from '../files/folder.ts'
+import { folderWith } from '../support/folder.ts'
 import { run } from './run.ts'
 
 /** Quicker than a process, for a call that ends before any page runs. */

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { folderWith } from '../files/folder.ts'
+import { folderWith } from '../support/folder.ts'
 import { PROJECT, run, startServer } from './run.ts'
 
 const manifestAt = (file) => JSON.parse(readFileSync(file, 'utf8'))

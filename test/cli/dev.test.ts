@@ -5,8 +5,8 @@ import { setTimeout } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
 import { WebSocket } from 'ws'
 import { allowingReload } from '../../src/cli/reload/policy.ts'
-import { folderWith } from '../files/folder.ts'
 import { useBrowser } from '../support/browser.ts'
+import { folderWith } from '../support/folder.ts'
 import { eventually, startServer } from './run.ts'
 
 const openTab = useBrowser()

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { renderString } from '../../src/index.ts'
-import { folderWith } from '../files/folder.ts'
+import { folderWith } from '../support/folder.ts'
 import { run, startServer } from './run.ts'
 
 const code = (text) => `\n__PERL__\n${text}`

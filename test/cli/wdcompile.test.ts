@@ -2,7 +2,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs'
 import { expect, test, vi } from 'vitest'
 import { withProgress } from '../../src/cli/shared/progress.ts'
 import { compile } from '../../src/index.ts'
-import { folderWith } from '../files/folder.ts'
+import { folderWith } from '../support/folder.ts'
 import { run } from './run.ts'
 
 const PAGE = '<p>\n<perl handler="rows"><b>${name}</b></perl>\n__PERL__\nconst rows = (): object => ({ name: "Ada" })'

@@ -3,7 +3,7 @@ import { relative } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { template } from '../../src/index.ts'
 import { Linter, pagesIn, projectOf } from '../../src/tooling/index.ts'
-import { folderWith } from '../files/folder.ts'
+import { folderWith } from '../support/folder.ts'
 import { PROJECT, run } from './run.ts'
 
 /** Files are named from the root. A string is `a.psp`. */

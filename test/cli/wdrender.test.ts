@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { folderWith } from '../files/folder.ts'
+import { folderWith } from '../support/folder.ts'
 import { launch, run } from './run.ts'
 
 const render = (source, args = [], files = {}) =>

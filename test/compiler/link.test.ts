@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { failure, page, placeOf, render } from '../pages/support.ts'
+import { failure, page, placeOf, render } from '../support/render.ts'
 
 const CODE = 'const same = <T,>(value: T): T => value\nfunction boom(): never {\n  throw new Error("boom")\n}'
 

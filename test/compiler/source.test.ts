@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { compile, renderFile } from '../../src/index.ts'
-import { folderWith } from '../files/folder.ts'
+import { folderWith } from '../support/folder.ts'
 import { keeps, refuses, renders } from './tables.ts'
 
 const vars = { x: 'X', list: [1, 2], none: [], no: false, nil: null }

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { importModule } from '../../src/engine/modules/index.ts'
+import { importModule } from '../../src/loading/modules/index.ts'
 import { serve } from '../support/site.ts'
 
 /*

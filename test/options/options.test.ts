@@ -3,12 +3,12 @@ import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import Keyv from 'keyv'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { VARIABLES } from '../../src/engine/options/environment.ts'
-import { assertRoot, DEFAULT_ASSETS, settle } from '../../src/engine/options/index.ts'
-import { errorFrom, folderWith } from '../files/folder.ts'
+import { VARIABLES } from '../../src/options/environment.ts'
+import { assertRoot, DEFAULT_ASSETS, resolveOptions } from '../../src/options/index.ts'
+import { errorFrom, folderWith } from '../support/folder.ts'
 
-const settled = (options, env = {}) => settle(options, env)
-const refusal = (options, env = {}) => errorFrom(() => settle(options, env)).message
+const settled = (options, env = {}) => resolveOptions(options, env)
+const refusal = (options, env = {}) => errorFrom(() => resolveOptions(options, env)).message
 const [a, b, c] = ['a', 'b', 'c'].map((name) => ({ name }))
 
 describe('defaults', () => {

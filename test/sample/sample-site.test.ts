@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { importModule } from '../../src/engine/modules/index.ts'
+import { importModule } from '../../src/loading/modules/index.ts'
 import { useBrowser } from '../support/browser.ts'
 import { serve } from '../support/site.ts'
 

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import express from 'express'
 import { onTestFinished } from 'vitest'
 import { webdyne } from '../../src/index.ts'
-import { folderWith } from '../files/folder.ts'
+import { folderWith } from './folder.ts'
 
 /** Sends the path exactly as given, which `fetch` would not. */
 function send(port, path, { method, headers = {}, body, form, json } = {}) {

@@ -6,10 +6,10 @@ import {
   loadConfig,
   openSite,
   type Project,
-  placed,
   printError,
   projectOf,
   type RunningSite,
+  withLocation,
 } from '../../tooling/index.ts'
 import { SiteWatcher } from './watcher.ts'
 
@@ -82,7 +82,7 @@ export class LiveSite {
       this.fault = undefined
       console.error('The config has changed, and is in use')
     } catch (error) {
-      this.fault = placed(error)
+      this.fault = withLocation(error)
       this.#watchSourceOf(this.fault)
       printError(this.fault)
     }

@@ -1,6 +1,6 @@
 import { type RequestListener, type ServerResponse, STATUS_CODES } from 'node:http'
 import type { WebDyneError } from '../../index.ts'
-import { placed, publicMessage, type RunningSite } from '../../tooling/index.ts'
+import { publicMessage, type RunningSite, withLocation } from '../../tooling/index.ts'
 
 /** They describe something that is not being sent. */
 const CONTENT_HEADER = /^(?:content-(?!security)|etag$|last-modified$|expires$)/
@@ -26,7 +26,7 @@ export function sendFailure(res: ServerResponse, error: WebDyneError | undefined
 export function listenerOf(site: RunningSite, send = sendFailure): RequestListener {
   return (req, res) =>
     site.handle(req, res, (thrown) => {
-      const error = thrown === undefined ? undefined : placed(thrown)
+      const error = thrown === undefined ? undefined : withLocation(thrown)
       if (error && error.status >= 500) site.log(error, req)
       send(res, error)
     })

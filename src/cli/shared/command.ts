@@ -7,7 +7,7 @@ import {
   unknownFlag,
   WRONG_CALL,
 } from '../../diagnostics/command-errors.ts'
-import { placed, printError, VERSION } from '../../tooling/index.ts'
+import { printError, VERSION, withLocation } from '../../tooling/index.ts'
 
 /** Resolves with the exit code. */
 export type Command = (args: string[]) => Promise<number>
@@ -54,7 +54,7 @@ function parse(given: string[], options: Flags) {
 
 /** Prints what stopped a command, and gives the exit code. */
 export function failure(name: string, thrown: unknown): number {
-  const error = placed(thrown)
+  const error = withLocation(thrown)
   if (error.code !== WRONG_CALL) {
     printError(error)
     return 1

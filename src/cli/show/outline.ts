@@ -1,10 +1,10 @@
-import type { Attribute, Hole, Tree, TreeNode, Value } from '../../tooling/index.ts'
+import type { Attribute, Interpolation, Tree, TreeNode, Value } from '../../tooling/index.ts'
 
 const SIGILS = { parameter: '+', cgi: '*', request: '^' }
 
 const quoted = (text: string): string => JSON.stringify(text)
 
-function holeText(hole: Hole): string {
+function holeText(hole: Interpolation): string {
   if (hole.kind === 'code') return `<? ${hole.code.text.trim().replace(/\s+/g, ' ')} ?>`
   return hole.kind === 'variable' ? `\${${hole.path.join('.')}}` : `${SIGILS[hole.kind]}{${hole.name}}`
 }

@@ -1,6 +1,6 @@
 import jsTokens from 'js-tokens'
 import { codeTooDeep } from '../../diagnostics/compile-errors.ts'
-import type { Spot } from '../../diagnostics/source.ts'
+import type { SourceLocation } from '../../diagnostics/source.ts'
 
 const MAX_DEPTH = 3000
 const BRACKET_WEIGHT = 3
@@ -29,7 +29,7 @@ interface Level {
  * The native parser overflows its stack on very deep code, which ends the process. This estimates the depth from above:
  * each open bracket counts, and so does each token of the expression that it stands in.
  */
-export function assertShallow(code: string, spotAt: (offset: number) => Spot): void {
+export function assertShallow(code: string, locationAt: (offset: number) => SourceLocation): void {
   if (isTooShortToBeDeep(code)) return
   const outer: Level[] = []
   let level: Level = { base: 0, depth: 0, angles: 0, isHead: false }
@@ -65,7 +65,7 @@ export function assertShallow(code: string, spotAt: (offset: number) => Spot): v
       else if (value[0] === '>') level.angles = Math.max(0, level.angles - value.length)
     } else if (type === 'RegularExpressionLiteral' && MAY_DIVIDE.test(previous)) level.depth += value.length
 
-    if (level.depth > MAX_DEPTH) throw codeTooDeep(spotAt(offset - value.length))
+    if (level.depth > MAX_DEPTH) throw codeTooDeep(locationAt(offset - value.length))
     previous = value
     isNewLine = false
   }

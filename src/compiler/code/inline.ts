@@ -30,8 +30,8 @@ const WRAPPERS = { expression: ['(', '\n)'], statements: ['{', '\n}'] }
 
 function faultIn(source: Source, at: number, text: string, form: Code['form'], isAsync: boolean): Fault | undefined {
   const opening = `[${isAsync ? 'async' : ''}()=>${WRAPPERS[form][0]}`
-  const spotAt = (offset: number) => ({ source, offset: at + Math.max(0, offset - opening.length) })
-  const fault = faultOf(parseCode(`${opening}${text}${WRAPPERS[form][1]}]`, spotAt))
+  const locationAt = (offset: number) => ({ source, offset: at + Math.max(0, offset - opening.length) })
+  const fault = faultOf(parseCode(`${opening}${text}${WRAPPERS[form][1]}]`, locationAt))
   return fault && { ...fault, offset: fault.offset - opening.length }
 }
 

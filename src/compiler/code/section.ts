@@ -52,14 +52,16 @@ export function declaredIn(source: Source, sections: Snippet[]): Declared[] {
   if (sections.length === 0) return []
   const module = new Splice()
   for (const section of sections) module.add(section).add('\n;')
-  const spotAt = (offset: number) => ({ source, offset: module.nearestOffset(offset) })
-  const result = parseCode(module.text, spotAt)
+  const locationAt = (offset: number) => ({ source, offset: module.nearestOffset(offset) })
+  const result = parseCode(module.text, locationAt)
   const fault = faultOf(result)
   if (fault) {
     const isCutShort = fault.offset >= module.text.length - 1
     const told = isCutShort ? { ...fault, message: CUT_SHORT, help: undefined } : fault
-    throw errorFor(module.text, told, spotAt)
+    throw errorFor(module.text, told, locationAt)
   }
   const found = result.program.body.flatMap(namesInStatement)
-  return [...new Map(found.map(({ name, start, from }) => [name, { name, at: spotAt(start).offset, from }])).values()]
+  return [
+    ...new Map(found.map(({ name, start, from }) => [name, { name, at: locationAt(start).offset, from }])).values(),
+  ]
 }

@@ -60,18 +60,18 @@ export function planStatements(source: Source, nodes: TreeNode[]): StatementsPla
     skeleton.add(step.type === 'slot' ? '{;}' : step.code).add('\n')
   }
   const { text } = skeleton.add('}]')
-  const spotAt = (offset: number) => ({ source, offset: skeleton.nearestOffset(offset) })
-  const result = parseCode(text, spotAt)
+  const locationAt = (offset: number) => ({ source, offset: skeleton.nearestOffset(offset) })
+  const result = parseCode(text, locationAt)
   const fault = faultOf(result)
   if (fault) {
-    const error = errorFor(text, fault, spotAt)
+    const error = errorFor(text, fault, locationAt)
     const offset = error.code === 'perl-code' ? undefined : unbalancedAt(nodes)
     throw offset === undefined ? error : unbalancedStatements({ source, offset })
   }
   // Reading the tree is slow, and most code has nothing in it to find.
   const facts = NEEDS_TREE.test(text.slice(OPENING.length)) ? skeletonFacts(result.program) : undefined
   for (const [slot, offset] of slots) slot.inCallback = !!facts?.blocksInCallbacks.has(offset)
-  const awaits = /\bawait\b/.test(text) && !!faultOf(parseCode(text.replace('async', ''), spotAt))
+  const awaits = /\bawait\b/.test(text) && !!faultOf(parseCode(text.replace('async', ''), locationAt))
   return { steps, awaits, declared: facts?.declared ?? new Set() }
 }
 

@@ -3,12 +3,12 @@ import { type AttributePlan, isWholeValue, planAttribute } from '../../html/attr
 import { BOOLEAN_ATTRIBUTES } from '../../html/elements.ts'
 import { escapeHtml } from '../../html/escape.ts'
 import { isOn } from '../../html/values.ts'
-import type { Attribute, Hole, Value } from '../tree.ts'
+import type { Attribute, Interpolation, Value } from '../tree.ts'
 import { holeValue, quoted, valueJs } from './expressions.ts'
 import type { Generator } from './generator.ts'
 import type { Js } from './page-state.ts'
 
-const valuesOf = (gen: Generator, holes: Hole[]): Js[] => holes.map((hole) => holeValue(gen, hole))
+const valuesOf = (gen: Generator, holes: Interpolation[]): Js[] => holes.map((hole) => holeValue(gen, hole))
 
 /** Writes an attribute that has values in it. The common kinds go straight to the output, piece by piece. */
 export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]): void {
@@ -39,12 +39,12 @@ export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]):
   }
 }
 
-export const writeAttributeNode = (gen: Generator, plan: AttributePlan, holes: Hole[]): void =>
+export const writeAttributeNode = (gen: Generator, plan: AttributePlan, holes: Interpolation[]): void =>
   writePlanned(gen, plan, valuesOf(gen, holes))
 
 function planOf(gen: Generator, element: string, name: string, at: number, literals: string[]): AttributePlan {
   const plan = planAttribute({ element, name, literals: literals.map(escapeHtml) })
-  if (!plan) throw valueInInnerMarkup(gen.spot(at))
+  if (!plan) throw valueInInnerMarkup(gen.location(at))
   return plan
 }
 

@@ -1,5 +1,5 @@
 import { isWholeValue } from '../../html/attribute.ts'
-import type { Code, Hole, Value } from '../tree.ts'
+import type { Code, Interpolation, Value } from '../tree.ts'
 import type { Generator } from './generator.ts'
 import type { Js } from './page-state.ts'
 
@@ -75,7 +75,7 @@ function variableValue(gen: Generator, [name, ...fields]: string[]): Js {
   return js
 }
 
-export function holeValue(gen: Generator, hole: Hole): Js {
+export function holeValue(gen: Generator, hole: Interpolation): Js {
   if (hole.kind === 'variable') return gen.at(hole.at, variableValue(gen, hole.path))
   if (hole.kind !== 'code') return gen.at(hole.at, `$$r.${hole.kind}(${gen.scope}, ${quoted(hole.name)})`)
   const awaited = gen.resolved(`$$r.waitOn($$s, ${hole.at}, $$t)`)

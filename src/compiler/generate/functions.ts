@@ -1,8 +1,8 @@
-import type { Attribute, Hole, TagNode, TreeNode, Value } from '../tree.ts'
+import type { Attribute, Interpolation, TagNode, TreeNode, Value } from '../tree.ts'
 import { type Emit, Generator } from './generator.ts'
 import type { Holds, Js } from './page-state.ts'
 
-const isCode = (hole: Hole): boolean => hole.kind === 'code'
+const isCode = (hole: Interpolation): boolean => hole.kind === 'code'
 
 function valueHasCode(value: Value): boolean {
   if (value.kind === 'text') return value.holes.some(isCode)

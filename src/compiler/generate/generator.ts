@@ -1,4 +1,4 @@
-import type { Spot } from '../../diagnostics/source.ts'
+import type { SourceLocation } from '../../diagnostics/source.ts'
 import type { Holds, Js, PageState } from './page-state.ts'
 
 export type Emit = (gen: Generator) => void
@@ -39,7 +39,7 @@ export class Generator {
     this.statements = statements
   }
 
-  spot(offset: number): Spot {
+  location(offset: number): SourceLocation {
     return { source: this.page.source, offset }
   }
 

@@ -1,5 +1,5 @@
 import { WebDyneError } from '../../diagnostics/error.ts'
-import { isPlainText, type Place } from '../../html/places.ts'
+import { type EscapeContext, isPlainText } from '../../html/contexts.ts'
 import { planStatements } from '../code/statements.ts'
 import { rebindBlocks } from '../tags/block.ts'
 import { definitionOf, type Siblings } from '../tags/index.ts'
@@ -69,7 +69,7 @@ function writeEach(gen: Generator, nodes: TreeNode[], siblings: Siblings): void 
   }
 }
 
-export function writeValue(gen: Generator, place: Place, value: Js): void {
+export function writeValue(gen: Generator, place: EscapeContext, value: Js): void {
   if (isPlainText(place)) gen.line(`${gen.out}.value(${value})`)
   else if (place.escape === 'html' && !place.dropsBreak) gen.line(`${gen.out}.plain(${value})`)
   else gen.line(`$$r.writeIn(${gen.out}, ${gen.page.constant(place)}, ${value})`)

@@ -1,10 +1,10 @@
 import { badLiteral } from '../../diagnostics/compile-errors.ts'
 import { attributeKind } from '../../html/elements.ts'
 import type { AttributeSpan } from '../../html/start-tag.ts'
-import type { Attribute, Hole, Value } from '../tree.ts'
+import type { Attribute, Interpolation, Value } from '../tree.ts'
 import { Backticks } from './backticks.ts'
 import type { Cursor } from './cursor.ts'
-import { findHoleStart, isEscapedHoleAt, substitutionAt } from './holes.ts'
+import { findInterpolation, isEscapedInterpolationAt, substitutionAt } from './interpolations.ts'
 import { isLiteralAt, textValue } from './literals.ts'
 import type { ParsedTag } from './start-tag.ts'
 
@@ -13,20 +13,24 @@ export function splitValue(
   cursor: Cursor,
   parsed: ParsedTag,
   span: AttributeSpan,
-): { literals: string[]; holes: Hole[] } {
+): { literals: string[]; holes: Interpolation[] } {
   const { text } = cursor
   const backticks = attributeKind(parsed.tag.name, span.name.toLowerCase()) === 'code' ? new Backticks() : undefined
   const literals = ['']
-  const holes: Hole[] = []
+  const holes: Interpolation[] = []
   const { start, end } = span.value ?? { start: 0, end: 0 }
   let copied = start
   let followed = start
-  for (let at = findHoleStart(text, start, end); at !== -1; at = findHoleStart(text, Math.max(at + 1, copied), end)) {
+  for (
+    let at = findInterpolation(text, start, end);
+    at !== -1;
+    at = findInterpolation(text, Math.max(at + 1, copied), end)
+  ) {
     backticks?.read(text.slice(followed, at))
     followed = at
     if (backticks?.isInside && text.startsWith('${', at)) continue
     if (isPriceBefore(cursor, at, end)) continue
-    const isEscaped = isEscapedHoleAt(text, at)
+    const isEscaped = isEscapedInterpolationAt(text, at)
     const found = isEscaped ? undefined : parsed.holeAt(at)
     if (!isEscaped && !found) continue
     literals[literals.length - 1] += text.slice(copied, isEscaped ? at - 1 : at)
@@ -66,7 +70,7 @@ function readValue(cursor: Cursor, parsed: ParsedTag, span: AttributeSpan): Valu
   if (start < span.value.end && isLiteralAt(text, start)) {
     const { value, end } = parsed.literalAt(start)
     if (end > span.value.end || text.slice(end, span.value.end).trim() !== '')
-      throw badLiteral(cursor.spot(end), 'the end of the value')
+      throw badLiteral(cursor.location(end), 'the end of the value')
     return value
   }
   const { literals, holes } = splitValue(cursor, parsed, span)

@@ -30,7 +30,7 @@ function readToCloser(cursor: Cursor, start: number, opener: string, closer: Reg
   const error = failure?.error()
   if (!error) return undefined
   const isAnothers = text
-    .slice(Math.max(start, (error.spot?.offset ?? 0) - opener.length), end)
+    .slice(Math.max(start, (error.location?.offset ?? 0) - opener.length), end)
     .toLowerCase()
     .includes(opener)
   if (isAnothers && error.code !== 'perl-code') return undefined
@@ -53,7 +53,7 @@ export function closerAfterCode(cursor: Cursor, closer: RegExp, start: number): 
 export function readDelimited(cursor: Cursor, at: number, opener: string): Ended<Code> {
   const isBang = opener === '!{!'
   const found = readToCloser(cursor, at + opener.length, opener.replace('=', ''), isBang ? BANG_CLOSER : PI_CLOSER)
-  if (!found) throw unclosedCode(cursor.spot(at), opener, isBang ? '!}' : '?>')
+  if (!found) throw unclosedCode(cursor.location(at), opener, isBang ? '!}' : '?>')
   cursor.passCode(at, found.end)
   return found
 }
@@ -62,7 +62,7 @@ export function readDelimited(cursor: Cursor, at: number, opener: string): Ended
 export function readStatements(cursor: Cursor, at: number): Ended<Snippet> {
   const start = at + '<?js'.length
   const span = closerAfterCode(cursor, PI_CLOSER, start)
-  if (!span) throw unclosedCode(cursor.spot(at), '<?js', '?>')
+  if (!span) throw unclosedCode(cursor.location(at), '<?js', '?>')
   cursor.passCode(at, span.end)
   return { code: { at: start, text: cursor.text.slice(start, span.start) }, end: span.end }
 }
@@ -81,5 +81,5 @@ function readUnclosedContent(cursor: Cursor, element: string, tagStart: number, 
   const code = readInline(cursor.source, start, end)
   if ('form' in code) return { code, end }
   const error = code.error()
-  throw error.code === 'perl-code' ? error : unclosedCode(cursor.spot(tagStart), `<${element}>`, `</${element}>`)
+  throw error.code === 'perl-code' ? error : unclosedCode(cursor.location(tagStart), `<${element}>`, `</${element}>`)
 }

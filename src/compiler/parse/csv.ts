@@ -1,7 +1,7 @@
-import type { Escape } from '../../html/places.ts'
+import type { Escape } from '../../html/contexts.ts'
 import type { TagNode, TextNode, ValueNode } from '../tree.ts'
+import { writerOf } from './contexts.ts'
 import type { Token } from './cursor.ts'
-import { writerOf } from './places.ts'
 
 type FieldPart = TextNode | ValueNode | TagNode
 

@@ -1,7 +1,7 @@
 import { tooManyPieces } from '../../diagnostics/compile-errors.ts'
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { MAX_DYNAMIC_PIECES } from '../../diagnostics/limits.ts'
-import type { Source, Spot } from '../../diagnostics/source.ts'
+import type { Source, SourceLocation } from '../../diagnostics/source.ts'
 import { StartTagReader } from '../../html/start-tag.ts'
 import { isModule } from '../code/section.ts'
 import type { CompileOptions } from '../options.ts'
@@ -67,10 +67,10 @@ export class Cursor {
     if (at <= this.#counted) return
     this.#counted = at
     this.#pieces += pieces
-    if (this.#pieces > MAX_DYNAMIC_PIECES) throw tooManyPieces(this.spot(at))
+    if (this.#pieces > MAX_DYNAMIC_PIECES) throw tooManyPieces(this.location(at))
   }
 
-  spot(offset: number): Spot {
+  location(offset: number): SourceLocation {
     return { source: this.source, offset }
   }
 

@@ -26,7 +26,7 @@ export function readElement(scanner: Scanner, at: number): void {
   if (!parsed.isClosed) {
     // The rest of the file is inside this tag. That is the author's affair, unless it would send code.
     scanner.at = scanner.limit
-    const hasCode = parsed.mayHaveHoles || /<(?:\?|perl\b|script\b)|!\{!|data-webdyne-/i.test(scanner.text.slice(at))
+    const hasCode = parsed.mayInterpolate || /<(?:\?|perl\b|script\b)|!\{!|data-webdyne-/i.test(scanner.text.slice(at))
     if (scanner.hasSection || hasCode) throw parsed.unclosedError()
     return
   }
@@ -34,7 +34,7 @@ export function readElement(scanner: Scanner, at: number): void {
   const wasVerbatim = scanner.open.isVerbatim
   if (!wasVerbatim && readAsWebDyne(scanner, tag)) return
 
-  if (tag.name === 'script' || tag.name === 'textarea' || endsInHole(scanner, parsed)) parsed.splitLastSlash()
+  if (tag.name === 'script' || tag.name === 'textarea' || endsInInterpolation(scanner, parsed)) parsed.splitLastSlash()
   if (!wasVerbatim && parsed.isVerbatim && tag.attributes.some(({ name }) => /["'<{]/.test(name)))
     scanner.serverCode.swallowed(at + 1, tag.end)
   if (wasVerbatim || parsed.isVerbatim) scanner.serverCode.shown(at, tag.end)
@@ -45,20 +45,20 @@ export function readElement(scanner: Scanner, at: number): void {
 
 function parseTag(scanner: Scanner, at: number): ParsedTag {
   const parsed = new ParsedTag(scanner, at, scanner.open.isVerbatim ? 'nothing' : 'holes')
-  if (!parsed.isVerbatim || !parsed.mayHaveHoles) return parsed
+  if (!parsed.isVerbatim || !parsed.mayInterpolate) return parsed
   // Each failed reading of code may have searched the rest of the file.
   if (parsed.hasFault && !scanner.mayGuess) parsed.assertSound()
   if (parsed.hasFault) scanner.guessed(at)
   return new ParsedTag(scanner, at, 'nothing')
 }
 
-function endsInHole({ text }: Scanner, { tag, mayHaveHoles }: ParsedTag): boolean {
-  return mayHaveHoles && /^[}>]\/>$/.test(text.slice(tag.end - 3, tag.end))
+function endsInInterpolation({ text }: Scanner, { tag, mayInterpolate }: ParsedTag): boolean {
+  return mayInterpolate && /^[}>]\/>$/.test(text.slice(tag.end - 3, tag.end))
 }
 
 function readAsWebDyne(scanner: Scanner, tag: StartTag): boolean {
   const spelt = speltBy(scanner, tag)
-  if (spelt) readWebDyneTag(scanner, tag.start, spelt, scanner.textPlace, () => readHead(scanner))
+  if (spelt) readWebDyneTag(scanner, tag.start, spelt, scanner.textContext, () => readHead(scanner))
   else if (tag.name === 'textarea' && findAttribute(tag, 'name') && !scanner.isXml)
     readNamedTextarea(scanner, tag.start)
   else return tag.name === 'meta' && readPageFlags(scanner, tag)
@@ -78,7 +78,7 @@ function readAttributes(scanner: Scanner, parsed: ParsedTag): void {
   const { text } = scanner
   const { tag } = parsed
   const nosubst = findAttribute(tag, 'nosubst')
-  const substitutes = parsed.mayHaveHoles && !parsed.isVerbatim
+  const substitutes = parsed.mayInterpolate && !parsed.isVerbatim
   if (substitutes) parsed.assertSound()
   for (const attribute of tag.attributes) {
     if (attribute === nosubst) scanner.replace(leadStart(text, nosubst), nosubst.end, gapAfter(text, tag, nosubst))
@@ -99,7 +99,7 @@ function readAttribute(scanner: Scanner, parsed: ParsedTag, attribute: Attribute
   const lead = (text.slice(start, attribute.start) || ' ') + name
   const quote = value.quote || '"'
   const plan = planAttribute({ element: parsed.tag.name, name, lead, quote, literals, xml: scanner.isXml })
-  if (!plan) throw valueInInnerMarkup(scanner.spot(holes[0].at))
+  if (!plan) throw valueInInnerMarkup(scanner.location(holes[0].at))
   const node = { type: 'attribute', at: attribute.start, plan, holes } as const
   scanner.replace(start, attribute.end, node, gapAfter(text, parsed.tag, attribute))
 }

@@ -2,10 +2,10 @@ import type { Source } from '../../diagnostics/source.ts'
 import type { CompileOptions } from '../options.ts'
 import type { Tree } from '../tree.ts'
 import { Backticks } from './backticks.ts'
+import { placeInCode, placeInCss } from './contexts.ts'
 import { placeInCsv } from './csv.ts'
 import { markupRegion, wordsRegion } from './markup.ts'
 import { nest } from './nest.ts'
-import { placeInCode, placeInCss } from './places.ts'
 import { Scanner } from './scanner.ts'
 
 /** Source text to a tree. */

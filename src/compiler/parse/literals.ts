@@ -1,9 +1,9 @@
 import { decodeHTMLAttribute } from 'entities/decode'
 import { badLiteral, literalTooDeep } from '../../diagnostics/compile-errors.ts'
 import { MAX_LITERAL_DEPTH } from '../../diagnostics/limits.ts'
-import type { Hole, Value } from '../tree.ts'
+import type { Interpolation, Value } from '../tree.ts'
 import type { Cursor } from './cursor.ts'
-import { isEscapedHoleAt, readHole } from './holes.ts'
+import { isEscapedInterpolationAt, readInterpolation } from './interpolations.ts'
 
 const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}', '<': '>' }
 /** Those that print as they are written, as a key must. `007` stays text. */
@@ -19,7 +19,7 @@ export function readLiteral(cursor: Cursor, at: number): { value: Value; end: nu
   return { value: reader.items(0)[0], end: reader.at }
 }
 
-export const textValue = (literals: string[], holes: Hole[]): Value => {
+export const textValue = (literals: string[], holes: Interpolation[]): Value => {
   const decoded = literals.map((literal) => decodeHTMLAttribute(literal))
   return holes.length === 0 ? { kind: 'constant', value: decoded[0] } : { kind: 'text', literals: decoded, holes }
 }
@@ -35,7 +35,7 @@ class LiteralReader {
 
   /** One item, or the several of a `qw()` or of parentheses. */
   items(depth: number): Value[] {
-    if (depth > MAX_LITERAL_DEPTH) throw literalTooDeep(this.#cursor.spot(this.at))
+    if (depth > MAX_LITERAL_DEPTH) throw literalTooDeep(this.#cursor.location(this.at))
     const start = this.at
     this.#cursor.count(start)
     const opener = this.#take(/[@%]\{|[[{(]|qw\s*[([{</|]|['"]/y)
@@ -48,8 +48,9 @@ class LiteralReader {
     if (opener === '(') return items
     if (opener === '@{' || opener === '[') return [{ kind: 'list', items }]
     const isKey = (key: Value, index: number) => index % 2 === 1 || key.kind === 'constant' || key.kind === 'text'
-    if (items.length % 2 === 1) throw badLiteral(this.#cursor.spot(this.at - 1), '`=>` and a value for the last key')
-    if (!items.every(isKey)) throw badLiteral(this.#cursor.spot(start), 'text or a number for each key')
+    if (items.length % 2 === 1)
+      throw badLiteral(this.#cursor.location(this.at - 1), '`=>` and a value for the last key')
+    if (!items.every(isKey)) throw badLiteral(this.#cursor.location(start), 'text or a number for each key')
     const pairs = items.flatMap((key, index): Array<[Value, Value]> => (index % 2 ? [] : [[key, items[index + 1]]]))
     return [{ kind: 'map', entries: pairs }]
   }
@@ -96,12 +97,12 @@ class LiteralReader {
   #text(isEnd: () => boolean, closer: string, start: number): Value {
     const { text } = this.#cursor
     const literals = ['']
-    const holes: Hole[] = []
+    const holes: Interpolation[] = []
     for (;;) {
       if (this.at >= this.#cursor.limit)
-        throw badLiteral(this.#cursor.spot(Math.min(start, this.#cursor.limit)), `a closing \`${closer}\``)
+        throw badLiteral(this.#cursor.location(Math.min(start, this.#cursor.limit)), `a closing \`${closer}\``)
       if (isEnd()) return textValue(literals, holes)
-      const found = '$+*^!<'.includes(text[this.at]) ? readHole(this.#cursor, this.at) : undefined
+      const found = '$+*^!<'.includes(text[this.at]) ? readInterpolation(this.#cursor, this.at) : undefined
       if (found) {
         holes.push(found.hole)
         literals.push('')
@@ -109,7 +110,8 @@ class LiteralReader {
         continue
       }
       const next = this.at + 1
-      if (text[this.at] === '\\' && (/['"\\]/.test(text.charAt(next)) || isEscapedHoleAt(text, next))) this.at++
+      if (text[this.at] === '\\' && (/['"\\]/.test(text.charAt(next)) || isEscapedInterpolationAt(text, next)))
+        this.at++
       literals[literals.length - 1] += text[this.at++]
     }
   }
@@ -133,6 +135,6 @@ class LiteralReader {
   }
 
   #expected(wanted: string): never {
-    throw badLiteral(this.#cursor.spot(Math.min(this.at, this.#cursor.limit)), wanted)
+    throw badLiteral(this.#cursor.location(Math.min(this.at, this.#cursor.limit)), wanted)
   }
 }

@@ -2,13 +2,13 @@ import { unclosedComment } from '../../diagnostics/compile-errors.ts'
 import { findCommentEnd } from '../../html/raw-text.ts'
 import type { LandmarkNode } from '../tree.ts'
 import { readElement } from './element.ts'
-import { refuseHoles } from './holes.ts'
+import { refuseInterpolations } from './interpolations.ts'
 import type { Region, Scanner } from './scanner.ts'
 import { readServerScript } from './server-script.ts'
 import { isWebDyneTag, readWebDyneEndTag, readWebDyneTag, tagNameAt } from './webdyne-tag.ts'
 
 /** The rules of HTML and XML content. */
-export const markupRegion = (scanner: Scanner): Region => ({ place: scanner.textPlace, markup: readMarkup })
+export const markupRegion = (scanner: Scanner): Region => ({ place: scanner.textContext, markup: readMarkup })
 
 function readMarkup(scanner: Scanner, at: number): void {
   const { text } = scanner
@@ -21,7 +21,7 @@ function readMarkup(scanner: Scanner, at: number): void {
 
 function readTag(scanner: Scanner, at: number, name: string): void {
   scanner.open.meet(name)
-  if (isWebDyneTag(scanner, name)) readWebDyneTag(scanner, at, name, scanner.textPlace, () => readHead(scanner))
+  if (isWebDyneTag(scanner, name)) readWebDyneTag(scanner, at, name, scanner.textContext, () => readHead(scanner))
   else if (name !== 'script' || !readServerScript(scanner, at)) readElement(scanner, at)
 }
 
@@ -38,7 +38,7 @@ export function readHead(scanner: Scanner): void {
 function readComment(scanner: Scanner, at: number): void {
   let end = findCommentEnd(scanner.text, at)
   if (end === -1 || end > scanner.limit) {
-    if (scanner.hasSection && (end === -1 || scanner.markerStartsCode())) throw unclosedComment(scanner.spot(at))
+    if (scanner.hasSection && (end === -1 || scanner.markerStartsCode())) throw unclosedComment(scanner.location(at))
     if (end === -1 && scanner.options.storeComments) scanner.serverCode.swallowed(at, scanner.limit)
     if (end === -1) end = scanner.limit
     scanner.passMarkersBefore(end)
@@ -79,7 +79,7 @@ function readInWords(scanner: Scanner, at: number, place: Region['place']): void
 
 function passDeclaration(scanner: Scanner, at: number): void {
   const end = scanner.ahead.until('>', at, scanner.limit)
-  if (!scanner.open.isVerbatim) refuseHoles(scanner, at, end + 1, 'a declaration')
+  if (!scanner.open.isVerbatim) refuseInterpolations(scanner, at, end + 1, 'a declaration')
   scanner.at = end
 }
 
@@ -93,7 +93,7 @@ function readEndTag(scanner: Scanner, at: number): void {
 
 function passEndTag(scanner: Scanner, at: number, name: string): void {
   const end = Math.min(scanner.ahead.until('>', at, scanner.limit) + 1, scanner.limit)
-  if (!scanner.open.isVerbatim) refuseHoles(scanner, at, end, "a tag's name")
+  if (!scanner.open.isVerbatim) refuseInterpolations(scanner, at, end, "a tag's name")
   if (!scanner.isXml && (name === 'head' || name === 'body' || name === 'form'))
     scanner.replace(at, at, { type: 'landmark', at, name: `/${name}` } satisfies LandmarkNode)
   scanner.at = end

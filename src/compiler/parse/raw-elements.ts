@@ -1,11 +1,11 @@
 import { valueInScript } from '../../diagnostics/compile-errors.ts'
+import { ELEMENT_TEXT } from '../../html/contexts.ts'
 import { scriptKind } from '../../html/elements.ts'
-import { ELEMENT_TEXT } from '../../html/places.ts'
 import { findRawTextEnd } from '../../html/raw-text.ts'
 import { attributeText, findAttribute, type StartTag } from '../../html/start-tag.ts'
+import { placeInCode } from './contexts.ts'
 import { DOCUMENT_END } from './lookahead.ts'
 import { wordsRegion } from './markup.ts'
-import { placeInCode } from './places.ts'
 import type { Scanner } from './scanner.ts'
 
 const endTagOf = (name: string): string => String.raw`</${name}(?:[\s/][^<>]*)?>`
@@ -87,7 +87,7 @@ function hiddenEnd(scanner: Scanner, tag: StartTag, first: number): number {
 
 function refuseValues(scanner: Scanner, from: number, to: number): void {
   const at = scanner.ahead.until(String.raw`(?<!\\)<\?=`, from, to)
-  if (at < to) throw valueInScript(scanner.spot(at), 'script')
+  if (at < to) throw valueInScript(scanner.location(at), 'script')
 }
 
 /** Reads content in which only holes and WebDyne tags count. */

@@ -1,18 +1,25 @@
 import { valueInName } from '../../diagnostics/compile-errors.ts'
 import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
+import { type EscapeContext, TEXT } from '../../html/contexts.ts'
 import { VOID_ELEMENTS } from '../../html/elements.ts'
 import { endsInTagName, sealEntity } from '../../html/escape.ts'
-import { type Place, TEXT } from '../../html/places.ts'
 import { definitionOf } from '../tags/index.ts'
 import type { Backticks } from './backticks.ts'
 import { readStatements } from './code.ts'
 import { Cursor } from './cursor.ts'
-import { HOLE_START, isEscapedHoleAt, isInstruction, isStatements, readHole, substitutionAt } from './holes.ts'
+import {
+  HOLE_START,
+  isEscapedInterpolationAt,
+  isInstruction,
+  isStatements,
+  readInterpolation,
+  substitutionAt,
+} from './interpolations.ts'
 import { OpenElements } from './open-elements.ts'
 
 /** A stretch of the page with one set of rules. */
 export interface Region {
-  place: Place
+  place: EscapeContext
   /** Reads what starts with `<` here, and moves the cursor on. */
   markup(scanner: Scanner, at: number): void
   /** Whether `$<name>` is a variable whatever follows. */
@@ -72,18 +79,18 @@ export class Scanner extends Cursor {
   }
 
   /** A value that follows `<` could choose a tag's name. */
-  refuseNameAt(at: number, place: Place): void {
+  refuseNameAt(at: number, place: EscapeContext): void {
     this.drop(at, at)
     const last = this.tokens.at(-1)
     if (last?.type !== 'text' || (place.escape !== 'html' && place.escape !== 'xml')) return
-    if (endsInTagName(last.text)) throw valueInName(this.spot(at), "a tag's name")
+    if (endsInTagName(last.text)) throw valueInName(this.location(at), "a tag's name")
   }
 
-  placeAt(at: number, place: Place): Place {
+  placeAt(at: number, place: EscapeContext): EscapeContext {
     return at === this.breakDroppedAt ? { ...place, dropsBreak: true } : place
   }
 
-  get textPlace(): Place {
+  get textContext(): EscapeContext {
     return this.isXml ? { escape: 'xml', markup: true } : TEXT
   }
 
@@ -95,7 +102,7 @@ export class Scanner extends Cursor {
     else if (this.open.isVerbatim || (region.backticks?.isInside && text.startsWith('${', at))) return
     else if (isInstruction(text, at)) this.at = this.endOfTag(at)
     else if (text.startsWith('$<', at) && !region.hasNoElements && this.#isPrice(at)) return
-    else if (isEscapedHoleAt(text, at)) {
+    else if (isEscapedInterpolationAt(text, at)) {
       this.drop(at - 1, at)
       this.at = at + 2
     } else if (isStatements(text, at)) {
@@ -106,8 +113,8 @@ export class Scanner extends Cursor {
     } else this.#hole(at, region.place)
   }
 
-  #hole(at: number, place: Place): void {
-    const found = readHole(this, at)
+  #hole(at: number, place: EscapeContext): void {
+    const found = readInterpolation(this, at)
     if (!found) return
     this.refuseNameAt(at, place)
     const last = this.tokens.at(-1)

@@ -20,7 +20,8 @@ export function readServerScript(cursor: Cursor, at: number): boolean {
   const tag = cursor.startTags.read(at)
   if (tag.end === -1 || tag.end > limit || !isForServer(text, tag)) return false
   const src = findAttribute(tag, 'src')
-  if (src) throw badAttribute(cursor.spot(src.start), 'src', 'left off a server script', 'Use `import` in its code.')
+  if (src)
+    throw badAttribute(cursor.location(src.start), 'src', 'left off a server script', 'Use `import` in its code.')
 
   cursor.count(at)
   const isEmpty = tag.selfClosing && !ahead.isEndTagNext('script', tag.end, limit)

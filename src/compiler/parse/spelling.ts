@@ -24,7 +24,7 @@ export function takeWrapper(cursor: Cursor, tag: TagNode): void {
   const [wrap, className] = [attributeOf(tag, 'wrap'), attributeOf(tag, 'class')]
   if (!wrap && !className) return
   const element = wrap ? (literalText(wrap.value) ?? '') : 'div'
-  if (wrap && !ELEMENT_NAME.test(element)) throw badAttribute(cursor.spot(wrap.at), 'wrap', "an element's name")
+  if (wrap && !ELEMENT_NAME.test(element)) throw badAttribute(cursor.location(wrap.at), 'wrap', "an element's name")
   tag.wrapper = { element, attributes: className ? [className] : [] }
   tag.attributes = tag.attributes.filter((each) => each !== wrap && each !== className)
 }

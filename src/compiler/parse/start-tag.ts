@@ -7,13 +7,13 @@ import type { Value } from '../tree.ts'
 import type { Cursor } from './cursor.ts'
 import {
   codeOpenerAt,
-  type FoundHole,
-  findHoleStart,
+  type FoundInterpolation,
+  findInterpolation,
   HOLE_START,
-  readHole,
-  refuseHoles,
+  readInterpolation,
+  refuseInterpolations,
   substitutionAt,
-} from './holes.ts'
+} from './interpolations.ts'
 import { isLiteralAt, readLiteral } from './literals.ts'
 
 const HOLE_OR_LITERAL = new RegExp(String.raw`${HOLE_START}|[@%]\{(?<==\s{0,8}["']?\s{0,40}..)`)
@@ -24,9 +24,9 @@ export class ParsedTag {
   /** Whether it has `nosubst`, and that is on. */
   readonly isVerbatim: boolean
   /** Whether anything in the tag starts as a hole does. */
-  mayHaveHoles = false
+  mayInterpolate = false
   readonly #cursor: Cursor
-  readonly #holes = new Map<number, FoundHole | undefined>()
+  readonly #holes = new Map<number, FoundInterpolation | undefined>()
   readonly #literals = new Map<number, { value: Value; end: number }>()
   /** Waits, since the tag may turn out to have `nosubst`. */
   #fault: WebDyneError | undefined
@@ -36,7 +36,7 @@ export class ParsedTag {
     const pattern = reads === 'literals' ? HOLE_OR_LITERAL : undefined
     const findOpaque = (from: number, to: number) => this.#findOpaque(from, to, pattern)
     this.tag = cursor.startTags.read(start, reads === 'nothing' ? undefined : findOpaque)
-    if (this.tag.attributes.length > MAX_ATTRIBUTES) throw tooManyAttributes(cursor.spot(start))
+    if (this.tag.attributes.length > MAX_ATTRIBUTES) throw tooManyAttributes(cursor.location(start))
     const nosubst = findAttribute(this.tag, 'nosubst')
     this.isVerbatim =
       !!nosubst && !(nosubst.value && /^(?:0|false|)$/i.test(attributeText(cursor.text, this.tag, 'nosubst') ?? ''))
@@ -55,8 +55,8 @@ export class ParsedTag {
     return this.#fault !== undefined
   }
 
-  holeAt(at: number): FoundHole | undefined {
-    return this.#holes.get(at) ?? readHole(this.#cursor, at)
+  holeAt(at: number): FoundInterpolation | undefined {
+    return this.#holes.get(at) ?? readInterpolation(this.#cursor, at)
   }
 
   literalAt(at: number): { value: Value; end: number } {
@@ -72,19 +72,19 @@ export class ParsedTag {
       const quoteAt = value ? value.start - 1 : end + (/^\s*=\s*/.exec(text.slice(end, end + 20))?.[0].length ?? 0)
       if (quoteAt >= limit || !/["']/.test(text.charAt(quoteAt))) continue
       const runsOn = !value || value.end > limit || /[^\s/>]/.test(text.charAt(end))
-      if (runsOn) return unclosedTag(this.#cursor.spot(quoteAt), name, text[quoteAt])
+      if (runsOn) return unclosedTag(this.#cursor.location(quoteAt), name, text[quoteAt])
     }
-    return unclosedTag(this.#cursor.spot(start), name || text.slice(start + 1, start + 20))
+    return unclosedTag(this.#cursor.location(start), name || text.slice(start + 1, start + 20))
   }
 
   /** Throws what was put off, and refuses a hole outside the attributes' values. */
   assertSound(): void {
     if (this.#fault) throw this.#fault
     const { start, nameEnd, end, attributes } = this.tag
-    refuseHoles(this.#cursor, start + 1, nameEnd, "a tag's name")
+    refuseInterpolations(this.#cursor, start + 1, nameEnd, "a tag's name")
     for (const { start, name } of attributes)
-      refuseHoles(this.#cursor, start, start + name.length, "an attribute's name")
-    refuseHoles(this.#cursor, attributes.at(-1)?.end ?? nameEnd, end, "an attribute's name")
+      refuseInterpolations(this.#cursor, start, start + name.length, "an attribute's name")
+    refuseInterpolations(this.#cursor, attributes.at(-1)?.end ?? nameEnd, end, "an attribute's name")
   }
 
   splitLastSlash(): void {
@@ -94,8 +94,12 @@ export class ParsedTag {
   #findOpaque(from: number, to: number, pattern: RegExp | undefined): Span | undefined {
     const { text, limit } = this.#cursor
     const end = Math.min(to, limit)
-    for (let at = findHoleStart(text, from, end, pattern); at !== -1; at = findHoleStart(text, at + 1, end, pattern)) {
-      this.mayHaveHoles = true
+    for (
+      let at = findInterpolation(text, from, end, pattern);
+      at !== -1;
+      at = findInterpolation(text, at + 1, end, pattern)
+    ) {
+      this.mayInterpolate = true
       if (this.#fault) return undefined
       const stretchEnd = text[at - 1] === '\\' ? undefined : this.#readStretch(at)
       if (stretchEnd !== undefined) return { start: at, end: stretchEnd }
@@ -108,7 +112,7 @@ export class ParsedTag {
     try {
       if (isLiteralAt(cursor.text, at)) return this.#literals.set(at, readLiteral(cursor, at)).get(at)?.end
       const isWellFormed = codeOpenerAt(cursor.text, at) || substitutionAt(cursor.text, at)
-      return isWellFormed ? this.#holes.set(at, readHole(cursor, at)).get(at)?.end : undefined
+      return isWellFormed ? this.#holes.set(at, readInterpolation(cursor, at)).get(at)?.end : undefined
     } catch (error) {
       if (!(error instanceof WebDyneError)) throw error
       this.#fault = error

@@ -4,7 +4,7 @@ import { readStartTag } from './webdyne-tag.ts'
 
 /** A `<textarea>` with a name is a form control, and its content is its default. */
 export function readNamedTextarea(scanner: Scanner, at: number): void {
-  const { tag, start, isVerbatim } = readStartTag(scanner, at, 'textarea', scanner.textPlace)
+  const { tag, start, isVerbatim } = readStartTag(scanner, at, 'textarea', scanner.textContext)
   if (isLeftEmpty(scanner, start)) {
     scanner.replace(at, start.end, tag)
     return

@@ -1,5 +1,5 @@
 import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
-import type { Place } from '../../html/places.ts'
+import type { EscapeContext } from '../../html/contexts.ts'
 import { definitionOf } from '../tags/index.ts'
 import type { TagNode } from '../tree.ts'
 import { attributesOf } from './attribute-values.ts'
@@ -20,7 +20,7 @@ export const isWebDyneTag = (scanner: Scanner, name: string): boolean =>
   !scanner.open.isVerbatim && name !== 'textarea' && definitionOf(name, scanner.options) !== undefined
 
 /** Reads the start tag at `at` as the WebDyne tag `name`, which it either is or spells. */
-export function readStartTag(scanner: Scanner, at: number, name: string, place: Place) {
+export function readStartTag(scanner: Scanner, at: number, name: string, place: EscapeContext) {
   scanner.count(at, PIECES_OF_CODE)
   scanner.serverCode.unsent(at, at + 1)
   const parsed = new ParsedTag(scanner, at, 'literals')
@@ -37,7 +37,13 @@ export function readStartTag(scanner: Scanner, at: number, name: string, place: 
 }
 
 /** Reads a WebDyne tag, and its code if it has any. `readHead` reads what belongs to a `<start_html>`. */
-export function readWebDyneTag(scanner: Scanner, at: number, name: string, place: Place, readHead?: () => void): void {
+export function readWebDyneTag(
+  scanner: Scanner,
+  at: number,
+  name: string,
+  place: EscapeContext,
+  readHead?: () => void,
+): void {
   const { tag, start, isVerbatim } = readStartTag(scanner, at, name, place)
   const takes = definitionOf(name, scanner.options)?.content(tag) ?? 'none'
   const content = start.selfClosing && takes !== 'head' ? 'none' : takes

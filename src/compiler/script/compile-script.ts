@@ -1,7 +1,7 @@
 import type { OxcError } from 'oxc-transform'
 import { syntaxError } from '../../diagnostics/compile-errors.ts'
 import { usingUnsupported } from '../../diagnostics/load-errors.ts'
-import type { Spot } from '../../diagnostics/source.ts'
+import type { SourceLocation } from '../../diagnostics/source.ts'
 import { assertShallow } from '../code/depth.ts'
 import { extractModuleSyntax, type ModuleSyntax, withoutEmptyExports } from './module-syntax.ts'
 import { positionInCode, scriptOffsets } from './offsets.ts'
@@ -27,30 +27,34 @@ const NO_MODULE_SYNTAX = {
 /** Turns a TypeScript or JavaScript module into code that `runScript` can run, and that can be collected afterwards. */
 export function compileScript(
   text: string,
-  spotAt: (offset: number) => Spot,
+  locationAt: (offset: number) => SourceLocation,
   dialect: Dialect = TYPESCRIPT_MODULE,
 ): CompiledScript {
-  assertShallow(text, spotAt)
+  assertShallow(text, locationAt)
   const stripped = stripTypes(text, dialect)
   // The transformer counts bytes.
-  throwFirst(stripped.errors, (byte) => spotAt(Buffer.from(text).toString('utf8', 0, byte).length))
-  if (stripped.helpersUsed.usingCtx) throw usingUnsupported(spotAt(Math.max(0, text.search(/\busing +[\w$]+ *[=:]/))))
+  throwFirst(stripped.errors, (byte) => locationAt(Buffer.from(text).toString('utf8', 0, byte).length))
+  if (stripped.helpersUsed.usingCtx)
+    throw usingUnsupported(locationAt(Math.max(0, text.search(/\busing +[\w$]+ *[=:]/))))
 
   const code = withoutEmptyExports(`\n${restoreScriptEndTags(stripped.code, text).replace(/^#!/, '//')}`)
   const parsed = /\b(?:im|ex)port\b/.test(code)
     ? parseSync('script.js', code, { sourceType: dialect.sourceType, showSemanticErrors: true })
     : undefined
-  throwFirst(parsed?.errors ?? [], (at) => spotAt(scriptOffsets(text, dialect)(positionInCode(code, at)) ?? 0))
+  throwFirst(parsed?.errors ?? [], (at) => locationAt(scriptOffsets(text, dialect)(positionInCode(code, at)) ?? 0))
   const syntax = extractModuleSyntax(code, parsed?.module ?? NO_MODULE_SYNTAX)
   return { ...syntax, isAsync: dialect.sourceType === 'module' && hasTopLevelAwait(syntax.code) }
 }
 
-function throwFirst(errors: Array<Omit<OxcError, 'severity'> & { severity: string }>, spotAt: (at: number) => Spot) {
+function throwFirst(
+  errors: Array<Omit<OxcError, 'severity'> & { severity: string }>,
+  locationAt: (at: number) => SourceLocation,
+) {
   const error = errors.find(({ severity }) => severity !== 'Advice')
   if (!error) return
   // Of two labels, as for a name declared twice, the later is the fault.
   const at = Math.max(0, ...error.labels.map(({ start }) => start))
-  throw syntaxError(spotAt(at), error.message, error.helpMessage ?? undefined)
+  throw syntaxError(locationAt(at), error.message, error.helpMessage ?? undefined)
 }
 
 /** Asking whether the code fits in a plain function costs a tenth of reading its tree. */

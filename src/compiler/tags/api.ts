@@ -23,7 +23,7 @@ function methodAttribute(gen: Generator, tag: TagNode): Attribute | undefined {
   if (!option) return method === handlerAttribute(tag) ? undefined : method
   const entries = option.value.kind === 'map' ? option.value.entries : undefined
   if (!entries?.every(([key]) => literalText(key) === 'method'))
-    throw badAttribute(gen.spot(option.at), 'option', "a map such as `%{ method => 'POST' }`, with no other key")
+    throw badAttribute(gen.location(option.at), 'option', "a map such as `%{ method => 'POST' }`, with no other key")
   return entries.length > 0 ? { ...option, value: entries[0][1] } : undefined
 }
 
@@ -37,19 +37,19 @@ function methodsOf(gen: Generator, tag: TagNode): string[] | undefined {
       .split(/[\s,|]+/),
   )
   if (!methods.every((method) => METHODS.includes(method)))
-    throw badAttribute(gen.spot(attribute.at), 'method', 'an HTTP method')
+    throw badAttribute(gen.location(attribute.at), 'method', 'an HTTP method')
   return methods.includes('GET') ? [...new Set([...methods, 'HEAD'])] : methods
 }
 
 function patternOf(gen: Generator, tag: TagNode): string {
   const attribute = attributeOf(tag, 'pattern')
-  if (!attribute) throw missingAttribute(gen.spot(tag.at), 'api', 'a `pattern`, such as `/item/:id`')
+  if (!attribute) throw missingAttribute(gen.location(tag.at), 'api', 'a `pattern`, such as `/item/:id`')
   const pattern = requireLiteral(gen, attribute, 'a path').trim()
   try {
     matcherOf(pattern)
   } catch (error) {
     throw badAttribute(
-      gen.spot(attribute.at),
+      gen.location(attribute.at),
       'pattern',
       'a path such as `/item/:id`',
       `${(error as Error).message.replace(/;? visit .*/i, '')}.`,

@@ -22,7 +22,7 @@ export function literalText(value: Value): string | undefined {
 export function requireLiteral(gen: Generator, { name, value, at }: Attribute, wanted = 'plain text'): string {
   const text = literalText(value)
   if (text === undefined || text.trim() === '')
-    throw badAttribute(gen.spot(at), name, `${wanted}, with no substitution`)
+    throw badAttribute(gen.location(at), name, `${wanted}, with no substitution`)
   return text
 }
 
@@ -38,7 +38,7 @@ export function flagValue(gen: Generator, { name, value, at }: Attribute): Condi
   const text = String(value.value).trim().toLowerCase()
   if (text === '1' || text === 'true' || text === name) return true
   if (text === '' || text === '0' || text === 'false' || value.value === null) return false
-  throw badFlag(gen.spot(at), name, String(value.value))
+  throw badFlag(gen.location(at), name, String(value.value))
 }
 
 export function flagOf(gen: Generator, tag: TagNode, name: string, otherwise: Condition = false): Condition {
@@ -50,7 +50,7 @@ export function flagOf(gen: Generator, tag: TagNode, name: string, otherwise: Co
 export function literalFlag(gen: Generator, attribute: Attribute | undefined): boolean {
   const flag = attribute ? flagValue(gen, attribute) : false
   if (typeof flag === 'boolean' || !attribute) return flag === true
-  throw badAttribute(gen.spot(attribute.at), attribute.name, 'bare, `1` or `0`, with no substitution')
+  throw badAttribute(gen.location(attribute.at), attribute.name, 'bare, `1` or `0`, with no substitution')
 }
 
 export function expressionOf(gen: Generator, attribute: Attribute | undefined): Js {

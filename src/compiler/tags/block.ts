@@ -6,13 +6,13 @@ import { hasStatements } from '../generate/nodes.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { TagNode, TreeNode } from '../tree.ts'
 import { attributeOf, flagOf, literalFlag, requireLiteral } from './attributes.ts'
+import { writeCached } from './cached.ts'
 import { writeRepeated } from './each.ts'
 import type { Siblings, TagDefinition } from './index.ts'
-import { writeKept } from './kept.ts'
 
 const isBlock = (node: TreeNode): node is TagNode => node.type === 'tag' && node.name === 'block'
 
-const writeContent = (gen: Generator, tag: TagNode): void => writeKept(gen, tag, (inner) => writeRepeated(inner, tag))
+const writeContent = (gen: Generator, tag: TagNode): void => writeCached(gen, tag, (inner) => writeRepeated(inner, tag))
 
 /** Lists a named block in the manifest, after those inside it, and gives its index. */
 function listBlock(gen: Generator, tag: TagNode): number {
@@ -71,10 +71,15 @@ function slipIn(tag: TagNode): string | undefined {
 function conditionOf(gen: Generator, tag: TagNode, shownBefore: Js | undefined): Condition {
   const isElse = literalFlag(gen, attributeOf(tag, 'else'))
   if (isElse && !shownBefore)
-    throw misplacedTag(gen.spot(tag.at), '`<block else>` needs a `<block>` before it, inside the same tag')
+    throw misplacedTag(gen.location(tag.at), '`<block else>` needs a `<block>` before it, inside the same tag')
   const isNamed = attributeOf(tag, 'name') !== undefined
   if (!isNamed && !attributeOf(tag, 'display', 'each', 'else', 'static'))
-    throw missingAttribute(gen.spot(tag.at), 'block', 'a `name`, or one of `display`, `each` and `else`', slipIn(tag))
+    throw missingAttribute(
+      gen.location(tag.at),
+      'block',
+      'a `name`, or one of `display`, `each` and `else`',
+      slipIn(tag),
+    )
   return all(!isElse || `!${shownBefore}`, flagOf(gen, tag, 'display', isElse || !isNamed))
 }
 

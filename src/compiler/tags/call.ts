@@ -18,7 +18,7 @@ export function handlerName(gen: Generator, attribute: Attribute): string {
   const written = requireLiteral(gen, attribute, "a function's name")
   const name = written.trim().replace(/^\\?&|\(\)$/g, '')
   if (HANDLER_NAME.test(name) && !name.includes('..')) return name
-  throw badAttribute(gen.spot(attribute.at), attribute.name, "a function's name", 'Pass arguments with `param`.')
+  throw badAttribute(gen.location(attribute.at), attribute.name, "a function's name", 'Pass arguments with `param`.')
 }
 
 /** Whether the tag has `perl`, which makes its content inline code. */
@@ -30,7 +30,8 @@ export function holdsCode(tag: TagNode): boolean {
 /** The function that the tag calls: its inline code, or the handler that it names. */
 export function handlerOf(gen: Generator, tag: TagNode, attribute: Attribute | undefined): Js {
   if (tag.code) return inlineHandler(gen, tag.code, attributeOf(tag, 'param') !== undefined)
-  if (!attribute) throw missingAttribute(gen.spot(tag.at), tag.name, 'a `handler`, or `perl` and code as its content')
+  if (!attribute)
+    throw missingAttribute(gen.location(tag.at), tag.name, 'a `handler`, or `perl` and code as its content')
   const name = handlerName(gen, attribute)
   gen.page.manifest.handlers.push({ name, at: attribute.at })
   const found = gen.page.names.has(name) ? `$$r.asHandler($$names[${quoted(name)}], ` : `$$r.handler(${gen.scope}, `

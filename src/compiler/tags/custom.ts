@@ -5,9 +5,9 @@ import type { Js } from '../generate/page-state.ts'
 import type { CustomTagShape } from '../options.ts'
 import type { Attribute } from '../tree.ts'
 import { attributeOf, settingsOf } from './attributes.ts'
+import { KEPT_ATTRIBUTES, writeCached } from './cached.ts'
 import { childrenOf } from './call.ts'
 import type { TagDefinition } from './index.ts'
-import { KEPT_ATTRIBUTES, writeKept } from './kept.ts'
 
 /** `[name, literals, values, value?]` */
 function partsOf(gen: Generator, { name, value }: Attribute): Js {
@@ -25,8 +25,8 @@ export const customTag = ({ body = true, required = [], optional }: CustomTagSha
 
   generate(tag, gen) {
     const missing = required.find((name) => !attributeOf(tag, name))
-    if (missing) throw missingAttribute(gen.spot(tag.at), tag.name, `the attribute \`${missing}\``)
-    writeKept(gen, tag, (inner) => {
+    if (missing) throw missingAttribute(gen.location(tag.at), tag.name, `the attribute \`${missing}\``)
+    writeCached(gen, tag, (inner) => {
       const flags = { hidden: false, chomp: false, raw: false, autonewline: false }
       const attributes = tag.attributes.filter(({ name }) => !KEPT_ATTRIBUTES.includes(name))
       const parts = `[${attributes.map((attribute) => partsOf(inner, attribute)).join(', ')}]`

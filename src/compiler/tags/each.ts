@@ -13,9 +13,9 @@ function variableName(gen: Generator, tag: TagNode, attributeName: string): stri
   const attribute = attributeOf(tag, attributeName)
   if (!attribute) return undefined
   if (!attributeOf(tag, 'each'))
-    throw missingAttribute(gen.spot(attribute.at), 'block', `\`each\` to go with \`${attributeName}\``)
+    throw missingAttribute(gen.location(attribute.at), 'block', `\`each\` to go with \`${attributeName}\``)
   const name = requireLiteral(gen, attribute, "a variable's name")
-  if (!VARIABLE_NAME.test(name)) throw badAttribute(gen.spot(attribute.at), attributeName, "a variable's name")
+  if (!VARIABLE_NAME.test(name)) throw badAttribute(gen.location(attribute.at), attributeName, "a variable's name")
   return name
 }
 
@@ -35,7 +35,7 @@ export function writeRepeated(gen: Generator, tag: TagNode): void {
   }
   if (each.value.kind === 'constant') {
     const hint = `For a variable, write \`each="\${${each.value.value === true ? 'rows' : each.value.value}}"\`.`
-    throw badAttribute(gen.spot(each.at), 'each', 'a list', hint)
+    throw badAttribute(gen.location(each.at), 'each', 'a list', hint)
   }
   const [list, index, item, scope] = ['list', 'i', 'item', 's'].map((stem) => gen.page.name(stem))
   const named = new Map<string, Js>()

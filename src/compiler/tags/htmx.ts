@@ -5,9 +5,9 @@ import { all, type Generator } from '../generate/generator.ts'
 import { writeNodes } from '../generate/nodes.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, expressionOf, flagOf, literalText, settingsOf } from './attributes.ts'
+import { findTag, KEPT_ATTRIBUTES, writeCached } from './cached.ts'
 import { CALL_ATTRIBUTES, holdsCode, writeCall } from './call.ts'
 import type { TagDefinition } from './index.ts'
-import { findTag, KEPT_ATTRIBUTES, writeKept } from './kept.ts'
 import { listRequire, REQUIRE_ATTRIBUTES } from './perl.ts'
 
 function writeContent(gen: Generator, tag: TagNode): void {
@@ -23,7 +23,7 @@ function checkMethod(gen: Generator, tag: TagNode): void {
   const items = attribute.value.kind === 'list' ? attribute.value.items : [attribute.value]
   const words = items.flatMap((item) => literalText(item)?.match(/[^\s,|]+/g) ?? [])
   if (words.some((word) => !METHODS.includes(word.toUpperCase())))
-    throw badAttribute(gen.spot(attribute.at), 'method', 'an HTTP method', 'Name a function with `handler`.')
+    throw badAttribute(gen.location(attribute.at), 'method', 'an HTTP method', 'Name a function with `handler`.')
 }
 
 export const htmx: TagDefinition = {
@@ -50,7 +50,7 @@ export const htmx: TagDefinition = {
     const mayRun = `$$r.maySectionRun(${gen.scope}, ${section})`
     gen.when(all(mayRun, flagOf(gen, tag, 'display', true), flagOf(gen, tag, 'run', true)), () => {
       const [method, target] = ['method', 'target'].map((name) => expressionOf(gen, attributeOf(tag, name)))
-      const { js } = innerFunction(gen, tag, (inner) => writeKept(inner, tag, (kept) => writeContent(kept, tag)))
+      const { js } = innerFunction(gen, tag, (inner) => writeCached(inner, tag, (kept) => writeContent(kept, tag)))
       gen.call(tag.at, 'section', section, method, target, js)
     })
   },

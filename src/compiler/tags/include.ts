@@ -5,8 +5,8 @@ import { valueJs } from '../generate/expressions.ts'
 import type { Generator } from '../generate/generator.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, expressionOf, flagOf, literalFlag, requireLiteral, settingsOf } from './attributes.ts'
+import { writeCached } from './cached.ts'
 import type { TagDefinition } from './index.ts'
-import { writeKept } from './kept.ts'
 
 /** Lists a literal file in the manifest, so that it is loaded with the page, and gives its index. */
 export function listInclude(gen: Generator, name: string, at: number, { verbatim = false, nocache = false }): number {
@@ -18,7 +18,7 @@ export function listInclude(gen: Generator, name: string, at: number, { verbatim
 
 function writeInclude(gen: Generator, tag: TagNode): void {
   const file = attributeOf(tag, 'file')
-  if (!file) throw missingAttribute(gen.spot(tag.at), 'include', 'a `file`')
+  if (!file) throw missingAttribute(gen.location(tag.at), 'include', 'a `file`')
   const nocache = literalFlag(gen, attributeOf(tag, 'nocache'))
   const flags = { head: flagOf(gen, tag, 'head'), body: flagOf(gen, tag, 'body'), nocache }
   const settings = settingsOf(gen, { at: tag.at, place: tag.place }, flags)
@@ -40,7 +40,7 @@ export const include: TagDefinition = {
     const element = wrap && requireLiteral(gen, wrap, "an element's name")
     if (wrap && !ELEMENT_NAME.test(element ?? '')) {
       const hint = 'For a script or a style sheet, use `include_script` or `include_style` of `<start_html>`.'
-      throw badAttribute(gen.spot(wrap.at), 'wrap', 'the name of an element that holds text', hint)
+      throw badAttribute(gen.location(wrap.at), 'wrap', 'the name of an element that holds text', hint)
     }
     if (element) {
       gen.text(`<${element}`)
@@ -48,7 +48,7 @@ export const include: TagDefinition = {
       gen.text('>')
     }
     const place = /^(?:pre|textarea)$/i.test(element ?? '') ? { ...tag.place, dropsBreak: true as const } : tag.place
-    writeKept(gen, tag, (inner) => writeInclude(inner, { ...tag, place }))
+    writeCached(gen, tag, (inner) => writeInclude(inner, { ...tag, place }))
     if (element) gen.text(`</${element}>`)
   },
 }

@@ -3,9 +3,9 @@ import { any, type Generator, not } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, expressionOf, flagOf } from './attributes.ts'
+import { writeCached } from './cached.ts'
 import { handlerOf, holdsCode } from './call.ts'
 import type { TagDefinition } from './index.ts'
-import { writeKept } from './kept.ts'
 import { listRequire } from './perl.ts'
 
 const ATTRIBUTES =
@@ -50,6 +50,6 @@ export const json: TagDefinition = {
 
   generate(tag, gen) {
     listRequire(gen, tag)
-    gen.when(flagOf(gen, tag, 'run', true), () => writeKept(gen, tag, (inner) => writeUnlessHidden(inner, tag)))
+    gen.when(flagOf(gen, tag, 'run', true), () => writeCached(gen, tag, (inner) => writeUnlessHidden(inner, tag)))
   },
 }

@@ -1,5 +1,5 @@
 import { badAttribute } from '../../diagnostics/compile-errors.ts'
-import { TEXT } from '../../html/places.ts'
+import { TEXT } from '../../html/contexts.ts'
 import type { Generator } from '../generate/generator.ts'
 import type { Attribute, TagNode } from '../tree.ts'
 import { literalFlag, literalText, requireLiteral } from './attributes.ts'
@@ -25,7 +25,7 @@ export function flagsNode(at: number, content: string): TagNode {
 export function secondsOf(gen: Generator, attribute: Attribute): number {
   const seconds = Number(requireLiteral(gen, attribute, 'a number of seconds'))
   if (seconds > 0 && Number.isFinite(seconds)) return seconds
-  throw badAttribute(gen.spot(attribute.at), attribute.name, 'a number of seconds, above 0')
+  throw badAttribute(gen.location(attribute.at), attribute.name, 'a number of seconds, above 0')
 }
 
 const isOff = ({ value }: Attribute): boolean => /^(?:0|false|)$/.test(literalText(value) ?? 'on')

@@ -3,9 +3,9 @@ import { isReserved } from '../code/inline.ts'
 import { any, type Generator, not } from '../generate/generator.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, flagOf, literalFlag, requireLiteral, requireLiterals } from './attributes.ts'
+import { KEPT_ATTRIBUTES, writeCached } from './cached.ts'
 import { CALL_ATTRIBUTES, writeCall } from './call.ts'
 import type { TagDefinition } from './index.ts'
-import { KEPT_ATTRIBUTES, writeKept } from './kept.ts'
 
 export const REQUIRE_ATTRIBUTES = ['require', 'import', 'file']
 
@@ -15,14 +15,14 @@ const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
 export function listRequire(gen: Generator, tag: TagNode): void {
   const [required, names] = [attributeOf(tag, 'require'), attributeOf(tag, 'import')]
   if (!required) {
-    if (names) throw missingAttribute(gen.spot(names.at), tag.name, 'a `require` to go with `import`')
+    if (names) throw missingAttribute(gen.location(names.at), tag.name, 'a `require` to go with `import`')
     return
   }
   const imports = names
     ? requireLiterals(gen, names, 'a name or a list of names').flatMap((text) => text.trim().split(/[\s,]+/))
     : []
   if (names && !imports.every((name) => IDENTIFIER.test(name) && !isReserved(name)))
-    throw badAttribute(gen.spot(names.at), 'import', 'a name or a list of names')
+    throw badAttribute(gen.location(names.at), 'import', 'a name or a list of names')
   const name = requireLiteral(gen, required, "a module's name").trim()
   const isFile = literalFlag(gen, attributeOf(tag, 'file'))
   if (gen.page.isNew(tag)) gen.page.manifest.requires.push({ name, at: required.at, isFile, imports })
@@ -40,7 +40,7 @@ export const perl: TagDefinition = {
     const handler = attributeOf(tag, 'handler', 'method')
     if (!handler && !tag.code) return
     gen.when(flagOf(gen, tag, 'run', true), () =>
-      writeKept(gen, tag, (inner) => {
+      writeCached(gen, tag, (inner) => {
         const hidden = any(flagOf(inner, tag, 'hidden'), not(flagOf(inner, tag, 'display', true)))
         writeCall(inner, tag, handler, hidden)
       }),

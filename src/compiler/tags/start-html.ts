@@ -47,7 +47,7 @@ function writeMeta(gen: Generator, tag: TagNode): void {
   const attribute = attributeOf(tag, 'meta')
   let value: Value = attribute?.value ?? { kind: 'map', entries: [] }
   if (attribute && (value.kind === 'constant' || value.kind === 'list'))
-    throw badAttribute(gen.spot(attribute.at), 'meta', "a map, such as `%{ description => 'A shop' }`")
+    throw badAttribute(gen.location(attribute.at), 'meta', "a map, such as `%{ description => 'A shop' }`")
   if (value.kind === 'map') {
     const isFlags = ([key]: [Value, Value]) => literalText(key)?.toLowerCase() === 'webdyne'
     for (const [, flags] of value.entries.filter(isFlags))

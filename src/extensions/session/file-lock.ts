@@ -13,7 +13,7 @@ import { storeTooSlow } from './errors.ts'
 
 export const LOCK_SUFFIX = '.lock'
 const STALE_MS = 2000
-const PATIENCE_MS = 10_000
+const TIMEOUT_MS = 10_000
 const HOST = createHash('sha256').update(hostname()).digest('hex').slice(0, 8)
 
 export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code
@@ -75,7 +75,7 @@ async function attempt(file: string, edit: Edit): Promise<'written' | 'left' | '
 
 /** Replaces the file with what `edit` gives, with no other process writing in between. False if it gave nothing. */
 export async function rewrite(file: string, edit: Edit): Promise<boolean> {
-  const giveUpAt = Date.now() + PATIENCE_MS
+  const giveUpAt = Date.now() + TIMEOUT_MS
   for (let tries = 1; Date.now() < giveUpAt; tries++) {
     const outcome = await attempt(file, edit)
     if (outcome !== 'busy') return outcome === 'written'

@@ -4,7 +4,7 @@ import type { SessionStore } from './options.ts'
 import { type Change, createCookie, END, type SessionRecord, type Shelf } from './record.ts'
 import { inTurn } from './turns.ts'
 
-const PATIENCE_MS = 2000
+const TIMEOUT_MS = 2000
 /** How long a request waits for a store that has stopped answering. */
 const PROBE_MS = 100
 const END_MARK_LIFE_MS = 5 * 60_000
@@ -18,7 +18,7 @@ function called(call: (done: (error?: unknown, value?: unknown) => void) => unkn
   })
 }
 
-function within<T>(milliseconds: number, work: Promise<T>, onLate?: () => void): Promise<T> {
+function withTimeout<T>(milliseconds: number, work: Promise<T>, onLate?: () => void): Promise<T> {
   return new Promise((resolve, reject) => {
     let isSettled = false
     const giveUp = (): void => {
@@ -40,7 +40,7 @@ const shelves = new WeakMap<SessionStore, StoreShelf>()
 /** Sessions in an express-session store. No call waits long, and while the store hangs, few are made. */
 export class StoreShelf implements Shelf {
   readonly #store: SessionStore
-  #patience = PATIENCE_MS
+  #patience = TIMEOUT_MS
   #isHanging = false
   #probe: Promise<unknown> | undefined
 
@@ -98,12 +98,12 @@ export class StoreShelf implements Shelf {
 
   async #ask<T>(call: () => Promise<T>): Promise<T> {
     if (this.#isHanging) {
-      this.#probe ??= within(Math.min(PROBE_MS, this.#patience), this.#noting(this.#get('probe'))).finally(() => {
+      this.#probe ??= withTimeout(Math.min(PROBE_MS, this.#patience), this.#noting(this.#get('probe'))).finally(() => {
         this.#probe = undefined
       })
       await this.#probe
     }
-    return within(this.#patience, this.#noting(call()), () => {
+    return withTimeout(this.#patience, this.#noting(call()), () => {
       this.#isHanging = true
     })
   }

@@ -1,6 +1,6 @@
 import { badChoice, badLabels } from '../../diagnostics/form-errors.ts'
+import { escapeFor, TEXT } from '../contexts.ts'
 import { escapeHtml } from '../escape.ts'
-import { escapeFor, TEXT } from '../places.ts'
 import { isList, isThenable, toArray, toEntries, toText } from '../values.ts'
 
 /** One option of a menu, or one button of a group. */

@@ -1,6 +1,6 @@
 import { personalInShared } from '../../diagnostics/run-errors.ts'
 import type { Exchange } from '../exchange.ts'
-import { Leave } from '../leave.ts'
+import { Interrupt } from '../interrupt.ts'
 import type { RequestContext, SiteInfo } from '../page-type.ts'
 import { mergeVary } from '../request/messages.ts'
 
@@ -47,6 +47,6 @@ export class Context implements RequestContext {
   }
 
   isRedirect(thrown: unknown): boolean {
-    return thrown instanceof Leave && thrown.exit.kind !== 'not-found'
+    return thrown instanceof Interrupt && thrown.exit.kind !== 'not-found'
   }
 }

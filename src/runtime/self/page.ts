@@ -109,7 +109,7 @@ export class PageObject extends ResponseMembers {
   }
 
   cacheMtime(key?: unknown): number {
-    return this[EXCHANGE].services.keptAt(this[EXCHANGE], key)
+    return this[EXCHANGE].services.cachedAt(this[EXCHANGE], key)
   }
 
   cacheCompile(on: unknown = true): void {

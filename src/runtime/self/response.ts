@@ -1,8 +1,8 @@
 import type { ServerResponse } from 'node:http'
 import type { CookieOptions } from 'express'
 import { badArgument, raised, responseEnded } from '../../diagnostics/run-errors.ts'
-import { placed } from '../../diagnostics/scripts.ts'
-import { exitOf, Leave, statusOf } from '../leave.ts'
+import { withLocation } from '../../diagnostics/scripts.ts'
+import { exitOf, Interrupt, statusOf } from '../interrupt.ts'
 import type { RedirectTarget } from '../page-type.ts'
 import { hostOf, isSecure } from '../request/connection.ts'
 import { triggerHeader } from '../request/trigger.ts'
@@ -17,7 +17,7 @@ const headerText = (value: string | number): string =>
 function stop(self: RequestMembers, outcome: NonNullable<RequestMembers[typeof EXCHANGE]['outcome']>): never {
   const call = self[CALL]
   if (call.scope.run.isAbandoned) throw outcome
-  if (outcome instanceof Leave && outcome.unfinished && !self[EXCHANGE].outcome) call.left ??= outcome
+  if (outcome instanceof Interrupt && outcome.unfinished && !self[EXCHANGE].outcome) call.left ??= outcome
   if (call.left) throw call.left
   self[EXCHANGE].outcome ??= outcome
   throw self[EXCHANGE].outcome
@@ -32,7 +32,9 @@ function openResponse(self: RequestMembers, method: string): ServerResponse | un
   if (scope.run.isAbandoned) return undefined
   const { res, services } = self[EXCHANGE]
   if (!res.headersSent) return res
-  services.info.report(placed(responseEnded(method), scope.run.epoch === undefined ? undefined : scope.spot(at)))
+  services.info.report(
+    withLocation(responseEnded(method), scope.run.epoch === undefined ? undefined : scope.location(at)),
+  )
   return undefined
 }
 
@@ -68,22 +70,25 @@ export class ResponseMembers extends RequestMembers {
     const exchange = this[EXCHANGE]
     const { scope, at } = this[CALL]
     const run = async () => fn()
-    exchange.onEnd(() => void run().catch((error) => exchange.services.info.report(placed(error, scope.spot(at)))))
+    exchange.onEnd(
+      () => void run().catch((error) => exchange.services.info.report(withLocation(error, scope.location(at)))),
+    )
   }
 
   redirect(target: string | URL | RedirectTarget): never {
     const { scope, at } = this[CALL]
-    const leave = new Leave(exitOf(target, hostOf(this[EXCHANGE].req), scope.unit.template.source.file))
-    if (leave.exit.kind === 'file' && scope.run.epoch !== undefined) leave.exit.at = placed(leave, scope.spot(at)).spot
+    const leave = new Interrupt(exitOf(target, hostOf(this[EXCHANGE].req), scope.unit.template.source.file))
+    if (leave.exit.kind === 'file' && scope.run.epoch !== undefined)
+      leave.exit.at = withLocation(leave, scope.location(at)).location
     stop(this, leave)
   }
 
   notFound(): never {
-    stop(this, new Leave({ kind: 'not-found' }))
+    stop(this, new Interrupt({ kind: 'not-found' }))
   }
 
   err(message?: unknown, status = 500): never {
     const { scope, at } = this[CALL]
-    stop(this, placed(raised(message, status), scope.run.epoch === undefined ? undefined : scope.spot(at)))
+    stop(this, withLocation(raised(message, status), scope.run.epoch === undefined ? undefined : scope.location(at)))
   }
 }

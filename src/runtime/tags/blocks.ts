@@ -1,14 +1,14 @@
 import { notAList, unknownBlock } from '../../diagnostics/run-errors.ts'
 import { type Html, raw } from '../../html/html.ts'
 import { Output } from '../../html/output.ts'
-import { holdsPromise } from '../../html/strays.ts'
+import { holdsPromise } from '../../html/rejections.ts'
 import { isThenable } from '../../html/values.ts'
 import type { Call } from '../call.ts'
 import { waitOn } from '../fail.ts'
 import type { Vars } from '../page-type.ts'
 import type { Queue } from '../queues.ts'
 import { fieldsOf, NO_VARS, Scope, Unit } from '../scope.ts'
-import type { Maybe, Wait } from '../steps.ts'
+import type { Awaitable, Wait } from '../steps.ts'
 import type { Block, Render } from '../template.ts'
 import { collected } from './json.ts'
 
@@ -98,7 +98,7 @@ export const rebind = (scope: Scope, closures: Record<number, Render>): Scope =>
   scope.in(scope.unit.but({ closures: { ...scope.unit.closures, ...closures } }))
 
 /** The items of an `each`. An absent parameter, like null, has none. */
-export function listOf(scope: Scope, value: unknown, at: number): Maybe<readonly unknown[]> {
+export function listOf(scope: Scope, value: unknown, at: number): Awaitable<readonly unknown[]> {
   if (Array.isArray(value)) {
     return holdsPromise(value) ? Promise.all(waitOn(scope, at, value) as unknown[]) : value
   }

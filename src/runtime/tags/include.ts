@@ -1,13 +1,13 @@
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { MAX_INCLUDE_DEPTH } from '../../diagnostics/limits.ts'
 import { badArgument, includesTooDeep, unknownBlock } from '../../diagnostics/run-errors.ts'
+import { type EscapeContext, escapeFor } from '../../html/contexts.ts'
 import { documentPart } from '../../html/document.ts'
 import { Output } from '../../html/output.ts'
-import { escapeFor, type Place } from '../../html/places.ts'
 import { toText } from '../../html/values.ts'
-import type { Assembly } from '../assembly.ts'
 import { isConfined, writeConfined } from '../call.ts'
 import { waitOn } from '../fail.ts'
+import type { LinkedPage } from '../linked-page.ts'
 import { fieldsOf, NO_VARS, Scope, Unit } from '../scope.ts'
 import { after, drive, rethrowing, type Steps, type Wait } from '../steps.ts'
 import type { PlainFile, Template } from '../template.ts'
@@ -15,7 +15,7 @@ import { renderOne, showQueue } from './blocks.ts'
 
 export interface IncludeSettings {
   at: number
-  place: Place
+  place: EscapeContext
   head: boolean
   body: boolean
   nocache: boolean
@@ -33,7 +33,7 @@ function targetOf(scope: Scope, index: number): Template | PlainFile {
   return target
 }
 
-function writeMarkup(out: Output, scope: Scope, markup: string, place: Place): undefined {
+function writeMarkup(out: Output, scope: Scope, markup: string, place: EscapeContext): undefined {
   if (isConfined(scope, place)) writeConfined(out, place, Output.of(markup))
   else out.markup(markup)
 }
@@ -92,7 +92,7 @@ function writeTemplate(
   const isWhole = !settings.head && !settings.body && block === undefined && !isConfined(outer, settings.place)
   return rethrowing(
     () => (isWhole ? unit.template.main(out, scope) : drive(partSteps(out, outer, scope, settings, block))),
-    (error) => (error instanceof WebDyneError ? error.reachedFrom('included', outer.spot(settings.at)) : error),
+    (error) => (error instanceof WebDyneError ? error.reachedFrom('included', outer.location(settings.at)) : error),
   ) as Wait
 }
 
@@ -119,10 +119,10 @@ export function includeComputed(
 ): Wait {
   const loading = rethrowing(
     () => scope.run.exchange.services.loadComputed(toText(file), scope, settings.nocache),
-    (error) => (error instanceof WebDyneError ? error.reachedFrom('included', scope.spot(settings.at)) : error),
+    (error) => (error instanceof WebDyneError ? error.reachedFrom('included', scope.location(settings.at)) : error),
   )
   if (loading instanceof Promise) waitOn(scope, settings.at)
-  return after(loading, (target: Assembly | PlainFile) => {
+  return after(loading, (target: LinkedPage | PlainFile) => {
     scope.run.assertLive()
     if (target.kind !== 'assembly') return writePlain(out, scope, target, settings, block)
     return writeTemplate(out, scope, new Unit(scope.run, target.root, target, scope.unit), settings, block, param)

@@ -3,7 +3,7 @@ import type { Output } from '../../html/output.ts'
 import { Call } from '../call.ts'
 import type { Handler } from '../page-type.ts'
 import { fieldsOf, type Scope } from '../scope.ts'
-import { after, type Maybe, type Wait } from '../steps.ts'
+import { type Awaitable, after, type Wait } from '../steps.ts'
 import { resultOf } from './perl.ts'
 
 async function collect(items: AsyncIterable<unknown>, scope: Scope): Promise<unknown[]> {
@@ -16,13 +16,13 @@ async function collect(items: AsyncIterable<unknown>, scope: Scope): Promise<unk
 }
 
 /** A generator's items as a list. JSON would make `{}` of it. */
-export function collected(value: unknown, scope: Scope): Maybe<unknown> {
+export function collected(value: unknown, scope: Scope): Awaitable<unknown> {
   if (typeof value !== 'object' || value === null) return value
   if (Symbol.asyncIterator in value) return collect(value as AsyncIterable<unknown>, scope)
   return Symbol.iterator in value && 'next' in value ? [...(value as Iterable<unknown>)] : value
 }
 
-const dataOf = (scope: Scope, at: number, handler: Handler, param: unknown): Maybe<unknown> =>
+const dataOf = (scope: Scope, at: number, handler: Handler, param: unknown): Awaitable<unknown> =>
   after(resultOf(new Call(scope, at), handler, param), (value) => collected(value, scope))
 
 export function json(

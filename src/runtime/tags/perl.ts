@@ -1,21 +1,21 @@
 import { tagNotInChain } from '../../diagnostics/run-errors.ts'
 import { isWholeValue } from '../../html/attribute.ts'
+import { type EscapeContext, TEXT } from '../../html/contexts.ts'
 import { isHtml } from '../../html/html.ts'
 import { Output } from '../../html/output.ts'
-import { type Place, TEXT } from '../../html/places.ts'
-import { adoptItems, holdsPromise } from '../../html/strays.ts'
+import { adoptItems, holdsPromise } from '../../html/rejections.ts'
 import { isThenable, toText } from '../../html/values.ts'
 import { Call, isConfined, writeConfined } from '../call.ts'
 import { waitOn } from '../fail.ts'
 import type { Handler } from '../page-type.ts'
 import { fieldsOf, NO_VARS, type Scope } from '../scope.ts'
 import { show } from '../show.ts'
-import { after, type Maybe, type Wait } from '../steps.ts'
+import { type Awaitable, after, type Wait } from '../steps.ts'
 import type { Body } from '../template.ts'
 
 export interface CallSettings {
   at: number
-  place: Place
+  place: EscapeContext
   hidden: boolean
   chomp: boolean
   raw: boolean
@@ -77,14 +77,14 @@ function withoutLastBreaks(markup: string): string {
   return markup.slice(0, end)
 }
 
-function settled(call: Call, value: unknown): Maybe<unknown> {
+function settled(call: Call, value: unknown): Awaitable<unknown> {
   if (Array.isArray(value) && holdsPromise(value)) adoptItems(value)
   call.assertLive()
   return call.settle()?.then(() => value) ?? value
 }
 
 /** Calls a function for its result, and waits for the renders that it began. */
-export function resultOf(call: Call, handler: Handler, param?: unknown): Maybe<unknown> {
+export function resultOf(call: Call, handler: Handler, param?: unknown): Awaitable<unknown> {
   const result = handler(call.self, param)
   if (!isThenable(result)) return settled(call, result)
   return Promise.resolve(waitOn(call.scope, call.at, result)).then((value) => settled(call, value))

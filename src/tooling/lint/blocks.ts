@@ -1,9 +1,9 @@
 import { attributeOf, literalText } from '../../compiler/tags/attributes.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { unknownBlock } from '../../diagnostics/run-errors.ts'
-import { kindOf } from '../../engine/include-paths.ts'
+import { kindOf } from '../../loading/include-paths.ts'
 import type { SitePages } from './pages.ts'
-import { type ReadPage, spotIn } from './read.ts'
+import { locationIn, type ReadPage } from './read.ts'
 import { literalOf, tagsIn, wordsOf } from './walk.ts'
 
 /** Undefined if one of the files is too broken to tell. */
@@ -40,7 +40,7 @@ function* checkCalls(page: ReadPage, pages: SitePages): Generator<WebDyneError> 
   if (includers.length === 1 && /\.inc$/i.test(page.source.file)) return
   const known = blockNamesIn(pages.withIncluded(includers))
   for (const { name, at } of missing)
-    if (known && !known.includes(name)) yield unknownBlock(name, known).locate(spotIn(page, at))
+    if (known && !known.includes(name)) yield unknownBlock(name, known).locate(locationIn(page, at))
 }
 
 function* checkIncludedBlocks(page: ReadPage, pages: SitePages): Generator<WebDyneError> {
@@ -50,7 +50,7 @@ function* checkIncludedBlocks(page: ReadPage, pages: SitePages): Generator<WebDy
     const [fileName, name] = [literalText(file.value), literalText(block.value)]
     if (!fileName || !name || kindOf(fileName) !== 'template') continue
     const known = blockNamesIn([pages.get(pages.pathOf(fileName, page))])
-    if (known && !known.includes(name)) yield unknownBlock(name, known).locate(spotIn(page, block.at))
+    if (known && !known.includes(name)) yield unknownBlock(name, known).locate(locationIn(page, block.at))
   }
 }
 

@@ -2,13 +2,13 @@ import { basename, dirname, join } from 'node:path'
 import { layoutWithoutBody } from '../../diagnostics/chain-errors.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { fileNotFound, notAFile, verbatimPage } from '../../diagnostics/load-errors.ts'
-import type { PageFlags } from '../../engine/extension.ts'
-import { neighboursOf } from '../../engine/files.ts'
-import { kindOf } from '../../engine/include-paths.ts'
+import { neighboursOf } from '../../loading/files.ts'
+import { kindOf } from '../../loading/include-paths.ts'
+import type { PageFlags } from '../../pipeline/extension.ts'
 import { statsOf } from '../paths.ts'
 import { blockNamesIn } from './blocks.ts'
 import { type SitePages, withoutVariant } from './pages.ts'
-import { type ReadPage, spotIn } from './read.ts'
+import { locationIn, type ReadPage } from './read.ts'
 
 function faultOfFile(file: string, page: ReadPage, pages: SitePages): WebDyneError | undefined {
   const stats = statsOf(file)
@@ -23,7 +23,7 @@ export function checkIncludes(page: ReadPage, pages: SitePages): WebDyneError[] 
   return (page.manifest?.includes ?? []).flatMap(({ name, at, verbatim }) => {
     const file = pages.pathOf(name, page)
     const fault = verbatim && kindOf(file) === 'template' ? verbatimPage(name) : faultOfFile(file, page, pages)
-    return fault?.locate(spotIn(page, at)) ?? []
+    return fault?.locate(locationIn(page, at)) ?? []
   })
 }
 
@@ -47,12 +47,12 @@ export function layoutsOf(page: ReadPage, pages: SitePages): string[] {
 }
 
 export function checkLayouts(page: ReadPage, pages: SitePages): WebDyneError[] {
-  const at = spotIn(page, page.manifest?.flags.template?.at ?? 0)
+  const at = locationIn(page, page.manifest?.flags.template?.at ?? 0)
   return layoutsOf(page, pages).flatMap((file) => {
     const fault = faultOfFile(file, page, pages)
     if (fault) return fault.locate(at)
     const layout = pages.get(file)
     const blocks = blockNamesIn(pages.withIncluded([layout]))
-    return blocks && !blocks.includes('body') ? layoutWithoutBody(spotIn(layout, 0)) : []
+    return blocks && !blocks.includes('body') ? layoutWithoutBody(locationIn(layout, 0)) : []
   })
 }

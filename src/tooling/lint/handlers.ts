@@ -1,11 +1,11 @@
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { missingExport } from '../../diagnostics/load-errors.ts'
 import { unknownHandler } from '../../diagnostics/run-errors.ts'
-import { placed } from '../../diagnostics/scripts.ts'
-import type { Extension } from '../../engine/extension.ts'
+import { withLocation } from '../../diagnostics/scripts.ts'
+import type { Extension } from '../../pipeline/extension.ts'
 import type { Modules } from './modules.ts'
 import type { SitePages } from './pages.ts'
-import { type ReadPage, spotIn } from './read.ts'
+import { locationIn, type ReadPage } from './read.ts'
 
 /** The names that a file offers as handlers. */
 interface Offer {
@@ -43,7 +43,7 @@ export class Handlers {
         this.#find(page, name)
         return []
       } catch (error) {
-        return placed(error, spotIn(page, at))
+        return withLocation(error, locationIn(page, at))
       }
     })
     return [...this.#offerOf(page).faults, ...faults]
@@ -90,10 +90,10 @@ export class Handlers {
         const exports = this.#modules.named(name, isFile, source.file)
         tables.push(exports)
         const lacking = imports.find((each) => exports && !exports.has(each))
-        if (lacking) faults.push(missingExport(name, lacking, [...(exports ?? [])]).locate(spotIn(page, at)))
+        if (lacking) faults.push(missingExport(name, lacking, [...(exports ?? [])]).locate(locationIn(page, at)))
       } catch (error) {
         tables.push(undefined)
-        faults.push(placed(error, spotIn(page, at)))
+        faults.push(withLocation(error, locationIn(page, at)))
       }
     }
     const names = tables.flatMap((table) => [...(table ?? [])]).filter((name) => !name.startsWith('$$'))

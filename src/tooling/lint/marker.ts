@@ -1,7 +1,7 @@
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { misspeltMarker } from '../../diagnostics/lint-errors.ts'
 import { closest } from '../../diagnostics/suggest.ts'
-import { type ReadPage, spotIn } from './read.ts'
+import { locationIn, type ReadPage } from './read.ts'
 
 const LANGUAGES = ['PERL', 'JS', 'TS']
 const MARKER_LIKE = /^([ \t]*)(_{1,3}([a-z]{2,5})_{1,3})[ \t]*$/gim
@@ -14,7 +14,7 @@ export function checkMarker(page: ReadPage): WebDyneError[] {
     const language = LANGUAGES.includes(name) ? name : closest(name, ['PERL'])
     // What follows a real marker is code.
     if (written === `__${language}__`) break
-    if (language) faults.push(misspeltMarker(spotIn(page, index + indent.length), written, `__${language}__`))
+    if (language) faults.push(misspeltMarker(locationIn(page, index + indent.length), written, `__${language}__`))
   }
   return faults
 }

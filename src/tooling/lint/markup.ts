@@ -5,7 +5,7 @@ import type { WebDyneError } from '../../diagnostics/error.ts'
 import { codeAfterRequire, misspeltTag, tagWithoutExtension, unknownSpelling } from '../../diagnostics/lint-errors.ts'
 import { closest } from '../../diagnostics/suggest.ts'
 import { HTML_ELEMENTS } from './html-names.ts'
-import { type ReadPage, spotIn } from './read.ts'
+import { locationIn, type ReadPage } from './read.ts'
 import { tagsIn } from './walk.ts'
 
 const OPTIONAL_TAGS = new Map([
@@ -65,16 +65,16 @@ function* checkNames(page: ReadPage, tags: Written[]): Generator<WebDyneError> {
     const mayBeSlip = page.options.type === 'html' || /\shandler\s*=/i.test(attributes)
     const meant = mayBeSlip && !(isEnd && opened.has(name)) ? tagMeantBy(name, known) : undefined
     const slash = isEnd ? '/' : ''
-    if (extension && page.options.type === 'html') yield tagWithoutExtension(spotIn(page, at), name, extension)
-    else if (meant) yield misspeltTag(spotIn(page, at), `<${slash}${name}>`, `<${slash}${meant}>`)
+    if (extension && page.options.type === 'html') yield tagWithoutExtension(locationIn(page, at), name, extension)
+    else if (meant) yield misspeltTag(locationIn(page, at), `<${slash}${name}>`, `<${slash}${meant}>`)
     for (const found of attributes.matchAll(/(?<=\s)data-(\w+)-([\w-]+)/gi)) {
       const [written, prefix, spelt] = found.map((text) => text.toLowerCase())
       const tag = spelt.replaceAll('-', '_')
-      const spot = spotIn(page, at + 1 + name.length + found.index)
+      const location = locationIn(page, at + 1 + name.length + found.index)
       const guess = known.includes(tag) ? tag : closest(tag, known)
       if (prefix === 'webdyne' ? known.includes(tag) || known.includes(spelt) : !closest(prefix, ['webdyne'])) continue
-      if (guess) yield misspeltTag(spot, written, SPELLING + guess)
-      else if (prefix === 'webdyne') yield unknownSpelling(spot, written)
+      if (guess) yield misspeltTag(location, written, SPELLING + guess)
+      else if (prefix === 'webdyne') yield unknownSpelling(location, written)
     }
   }
 }
@@ -89,7 +89,7 @@ function* checkRequires(page: ReadPage, tags: Written[], text: string): Generato
     const [own, next] = perls.slice(index, index + 2)
     const isInPerl = around.some(({ name }) => name === 'perl')
     if (!next?.isEnd || isInPerl || text.slice(own.end, next.at).trim() === '') continue
-    yield codeAfterRequire(spotIn(page, tag.at))
+    yield codeAfterRequire(locationIn(page, tag.at))
   }
 }
 

@@ -3,15 +3,15 @@ import { type CompiledScript, compileScript } from '../../compiler/script/compil
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { perlModule } from '../../diagnostics/lint-errors.ts'
 import { missingExport, moduleNotFound, pageImported, publicImport } from '../../diagnostics/load-errors.ts'
-import { placed } from '../../diagnostics/scripts.ts'
+import { withLocation } from '../../diagnostics/scripts.ts'
 import { displayPath, type Source } from '../../diagnostics/source.ts'
 import { didYouMean } from '../../diagnostics/suggest.ts'
-import { neighboursOf, readSource } from '../../engine/files.ts'
-import { Folders } from '../../engine/folders.ts'
-import { libFileOf, looksLikeFile } from '../../engine/lib-modules.ts'
-import { isTypeScript, resolveModule } from '../../engine/modules/resolve.ts'
-import type { Settings } from '../../engine/options/index.ts'
-import { Routes } from '../../engine/routes.ts'
+import { neighboursOf, readSource } from '../../loading/files.ts'
+import { libFileOf, looksLikeFile } from '../../loading/lib-modules.ts'
+import { isTypeScript, resolveModule } from '../../loading/modules/resolve.ts'
+import type { Settings } from '../../options/index.ts'
+import { Folders } from '../../routing/folders.ts'
+import { Routes } from '../../routing/routes.ts'
 import { statsOf } from '../paths.ts'
 
 /** The names that a module exports. Undefined if only running it would tell, as for a package or CommonJS. */
@@ -45,7 +45,7 @@ export class Modules {
   /** Checks a script's imports, and gives its exports. */
   link(source: Source, script: CompiledScript, faults: WebDyneError[]): Exports {
     const { requests, imports, exports, reexports, stars } = script
-    const spotOf = (request: number, name?: string) => ({
+    const locationOf = (request: number, name?: string) => ({
       source,
       offset: offsetOfImport(source, requests[request].specifier, name),
     })
@@ -53,7 +53,7 @@ export class Modules {
       try {
         return this.#exportsOf(specifier, source.file)
       } catch (error) {
-        faults.push(placed(error, spotOf(request)))
+        faults.push(withLocation(error, locationOf(request)))
         return undefined
       }
     })
@@ -62,7 +62,7 @@ export class Modules {
       if (name === null || !offered || offered.has(name)) continue
       // Types are gone from the compiled code, but for their imports, which then nothing uses.
       if (script.code.split(as).length === 1 && /^[A-Z]/.test(name)) continue
-      faults.push(missingExport(requests[request].specifier, name, [...offered]).locate(spotOf(request, name)))
+      faults.push(missingExport(requests[request].specifier, name, [...offered]).locate(locationOf(request, name)))
     }
     if (stars.some((request) => !linked[request])) return undefined
     const starred = stars.flatMap((request) => [...(linked[request] ?? [])])
@@ -113,7 +113,7 @@ export class Modules {
       const script = compileScript(source.text, (offset) => ({ source, offset }), dialect)
       return this.link(source, script, this.faults)
     } catch (error) {
-      this.faults.push(placed(error, { source: { file, text: '' }, offset: 0 }))
+      this.faults.push(withLocation(error, { source: { file, text: '' }, offset: 0 }))
       return undefined
     }
   }

@@ -1,6 +1,6 @@
 import { perlCode } from '../../diagnostics/compile-errors.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
-import { type ReadPage, spotIn } from './read.ts'
+import { locationIn, type ReadPage } from './read.ts'
 import { type Word, wordsOf } from './walk.ts'
 
 const FUNCTIONS = 'chomp defined die gmtime lc lcfirst localtime rand scalar shift sprintf time uc ucfirst'.split(' ')
@@ -28,5 +28,5 @@ export function checkPerl(page: ReadPage): WebDyneError[] {
       else declared.add(word.value)
     }
   }
-  return uses.filter(({ value }) => !declared.has(value)).map(({ at }) => perlCode(spotIn(page, at)))
+  return uses.filter(({ value }) => !declared.has(value)).map(({ at }) => perlCode(locationIn(page, at)))
 }

@@ -6,9 +6,9 @@ import { parse } from '../../compiler/parse/index.ts'
 import type { CompiledScript } from '../../compiler/script/compile-script.ts'
 import type { Snippet, Tree } from '../../compiler/tree.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
-import { placed } from '../../diagnostics/scripts.ts'
-import type { Source, Spot } from '../../diagnostics/source.ts'
-import { readSource } from '../../engine/files.ts'
+import { withLocation } from '../../diagnostics/scripts.ts'
+import type { Source, SourceLocation } from '../../diagnostics/source.ts'
+import { readSource } from '../../loading/files.ts'
 import { snippetsIn } from './walk.ts'
 
 /** As much of a page or include as compiles. */
@@ -25,7 +25,7 @@ export interface ReadPage {
   hasNames: boolean
 }
 
-export const spotIn = ({ source }: { source: Source }, offset: number): Spot => ({ source, offset })
+export const locationIn = ({ source }: { source: Source }, offset: number): SourceLocation => ({ source, offset })
 
 export function readPage(file: string, options: CompileOptions): ReadPage {
   const page: ReadPage = { source: { file, text: '' }, options, faults: [], snippets: [], hasNames: false }
@@ -45,7 +45,7 @@ export function readPage(file: string, options: CompileOptions): ReadPage {
       if (page.faults.length === 0) throw error
     }
   } catch (error) {
-    page.faults.push(placed(error, spotIn(page, 0)))
+    page.faults.push(withLocation(error, locationIn(page, 0)))
   }
   return page
 }

@@ -7,7 +7,7 @@ import { tagNotInChain } from '../../diagnostics/run-errors.ts'
 import { closest } from '../../diagnostics/suggest.ts'
 import { HTML_ATTRIBUTES } from './html-names.ts'
 import type { SitePages } from './pages.ts'
-import { type ReadPage, spotIn } from './read.ts'
+import { locationIn, type ReadPage } from './read.ts'
 import { tagsIn } from './walk.ts'
 
 function* checkAttributes(page: ReadPage, tag: TagNode): Generator<WebDyneError> {
@@ -18,7 +18,7 @@ function* checkAttributes(page: ReadPage, tag: TagNode): Generator<WebDyneError>
     if (known.includes(name)) continue
     // Where any attribute goes through, only one that looks like a slip for the tag's own is a fault.
     if (passesAttributes && (HTML_ATTRIBUTES.has(name) || !/^\w+$/.test(name) || !closest(name, known))) continue
-    yield unknownAttribute(spotIn(page, at), tag.name, spelling, known)
+    yield unknownAttribute(locationIn(page, at), tag.name, spelling, known)
   }
 }
 
@@ -36,7 +36,7 @@ export function checkTags(page: ReadPage, pages: SitePages): WebDyneError[] {
   const inChain = new Set(pages.extensionsOf(page).flatMap(({ tags = {} }) => Object.keys(tags)))
   return [...tagsIn(page.tree?.nodes ?? [])].flatMap(([tag]) => {
     const faults = [...checkAttributes(page, tag)]
-    const at = spotIn(page, tag.at)
+    const at = locationIn(page, tag.at)
     if (swallows(page, tag)) faults.push(swallowsPage(at, tag.name))
     if (Object.hasOwn(page.options.customTags, tag.name) && !inChain.has(tag.name))
       faults.push(tagNotInChain(tag.name).locate(at))

@@ -46,7 +46,7 @@ export class ChoiceList {
     const { gen, tag } = control
     this.#control = control
     const values = attributeOf(tag, 'values', 'value')
-    if (!values) throw missingAttribute(gen.spot(tag.at), tag.name, '`values`, such as `@{qw(small large)}`')
+    if (!values) throw missingAttribute(gen.location(tag.at), tag.name, '`values`, such as `@{qw(small large)}`')
     const sources = [values, attributeOf(tag, 'labels'), attributeOf(tag, 'disabled')]
     const choices = this.#workOut('choicesOf', choicesOf, sources)
     const defaults = this.#workOut('textsOf', textsOf, [attributeOf(tag, ...DEFAULTS)])
@@ -73,7 +73,7 @@ export class ChoiceList {
       return { js: gen.page.constant(known), known }
     } catch (error) {
       if (!(error instanceof WebDyneError)) throw error
-      throw new WebDyneError(error.code, error.reason, { hint: error.hint, at: gen.spot(tag.at) })
+      throw new WebDyneError(error.code, error.reason, { hint: error.hint, at: gen.location(tag.at) })
     }
   }
 

@@ -1,4 +1,4 @@
-import { escapeFor, type Place } from '../../../html/places.ts'
+import { type EscapeContext, escapeFor } from '../../../html/contexts.ts'
 import { valueJs } from '../../generate/expressions.ts'
 import { innerFunction } from '../../generate/functions.ts'
 import { writeNodes, writeValue } from '../../generate/nodes.ts'
@@ -7,7 +7,7 @@ import type { TagDefinition } from '../index.ts'
 import { type Control, controlTag } from './control.ts'
 import { withLabelFirst } from './label.ts'
 
-const CONTENT: Place = { escape: 'html', markup: false, dropsBreak: true }
+const CONTENT: EscapeContext = { escape: 'html', markup: false, dropsBreak: true }
 
 function writeDefault({ gen, tag }: Control): void {
   const { children } = tag

@@ -16,7 +16,7 @@ const keyValue = (self: Page, given: Given, name: string): unknown =>
 
 function byKey(table: Table, self: Page, given: Given): Condition {
   const { keys, where } = table.settings
-  return table.within(
+  return table.withTimeout(
     keys
       .filter((name) => !Object.hasOwn(where, name))
       .map((name) => {

@@ -58,7 +58,7 @@ export async function search(table: Table, self: Page, given: object | undefined
   const [q, askedSort, askedPage] = RESERVED.map((name) => String(own(given ?? self.params, name) ?? ''))
   const filters = filtersOf(table, self, given)
   const matching = db.selectFrom(settings.table).where(
-    table.within([
+    table.withTimeout([
       ...filters.map(([name, values]): Condition => {
         const column = { ...table.column(name), maxLength: undefined }
         return sql`${sql.id(name)} in (${sql.join(values.map((value) => convert(column, value, 400)))})`

@@ -105,7 +105,7 @@ export class Table {
   }
 
   /** All of them, and the record set's `where`. */
-  within(conditions: readonly Condition[]): Condition {
+  withTimeout(conditions: readonly Condition[]): Condition {
     const { sql } = this
     const all = [...Object.entries(this.settings.where).map(([name, value]) => this.equals(name, value)), ...conditions]
     return all.length === 0 ? sql`true` : sql`${sql.join(all, sql` and `)}`

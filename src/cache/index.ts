@@ -1,0 +1,5 @@
+export { type CacheEntry, flushCache, readCacheEntry } from './commands.ts'
+export type { CachedOutput } from './copy.ts'
+export type { OutputKey } from './keys.ts'
+export { OutputCache, type OutputCacheOptions, type Recipe } from './output-cache.ts'
+export { PageCache } from './page-cache.ts'

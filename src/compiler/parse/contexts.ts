@@ -1,0 +1,29 @@
+import { codeContexts } from '../../html/code.ts'
+import type { Escape } from '../../html/contexts.ts'
+import { cssContexts } from '../../html/css.ts'
+import type { StatementsNode, TagNode, ValueNode } from '../tree.ts'
+import type { Cursor, Token } from './cursor.ts'
+
+export type Writer = ValueNode | StatementsNode | TagNode
+
+export function writerOf(token: Token): Writer | undefined {
+  if (token.type === 'open') return token.tag
+  return token.type === 'value' || token.type === 'statements' || token.type === 'tag' ? token : undefined
+}
+
+function place(tokens: Token[], escapesOf: (literals: string[]) => Escape[]): void {
+  const literals = ['']
+  const writers: Writer[] = []
+  for (const token of tokens) {
+    const writer = writerOf(token)
+    if (token.type === 'text') literals[literals.length - 1] += token.text
+    else if (writer && writers.push(writer)) literals.push('')
+  }
+  if (writers.length === 0) return
+  for (const [index, chosen] of escapesOf(literals).entries()) writers[index].place = { escape: chosen, markup: false }
+}
+
+/** Gives each token from `from` on its place in the JavaScript or JSON around it. */
+export const placeInCode = (cursor: Cursor, from: number): void => place(cursor.tokens.slice(from), codeContexts)
+
+export const placeInCss = (cursor: Cursor): void => place(cursor.tokens, cssContexts)

@@ -1,0 +1,109 @@
+import {
+  expressionInVariable,
+  statementsInTag,
+  unclosedSubstitution,
+  valueInName,
+} from '../../diagnostics/compile-errors.ts'
+import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
+import type { Interpolation } from '../tree.ts'
+import { readDelimited } from './code.ts'
+import type { Cursor } from './cursor.ts'
+
+/** What a substitution or inline code starts with. */
+export const HOLE_START = String.raw`[$+*^]\{|\$<|!\{!|<\?`
+
+const HOLE = new RegExp(HOLE_START)
+
+const PATH = String.raw`[\p{ID_Start}_$][\p{ID_Continue}$]*(?:\.[\p{ID_Continue}$]+){0,64}`
+const VARIABLE = new RegExp(String.raw`\$\{[ \t]*(${PATH})[ \t]*\}|\$<(${PATH})>`, 'uy')
+const NAMED = {
+  '+': { kind: 'parameter', form: /\+\{((?=[\d.-]*[\p{L}_])[\p{ID_Continue}.[\]-]+)\}/uy },
+  '*': { kind: 'cgi', form: /\*\{([A-Z_][A-Z\d_]*)\}/y },
+  '^': { kind: 'request', form: /\^\{(method|protocol|scheme|uri|path|url|base|hostname|ip)\}/y },
+} as const
+
+export interface FoundInterpolation {
+  hole: Interpolation
+  end: number
+}
+
+function matchAt(form: RegExp, text: string, at: number): RegExpExecArray | null {
+  form.lastIndex = at
+  return form.exec(text)
+}
+
+/** `<?xml version="1.0"?>`, `<?xpacket end="w"?>`: a name and then an attribute, which code never is. */
+const INSTRUCTION =
+  /<\?(?!(?:js|php|const|let|var|type|return|throw|do|async|await|my|our)\s)[a-z][\w:-]*\s+[a-z][\w:-]*\s*=\s*["']/iy
+const STATEMENTS = /<\?js(?![\w$.])/iy
+
+export const isInstruction = (text: string, at: number): boolean => !!matchAt(INSTRUCTION, text, at)
+export const isStatements = (text: string, at: number): boolean => !!matchAt(STATEMENTS, text, at)
+
+/** A well-formed substitution. It holds no code, so reading it is cheap and cannot fail. */
+export function substitutionAt(text: string, at: number): FoundInterpolation | undefined {
+  const sigil = text[at]
+  if (sigil === '$') {
+    const match = matchAt(VARIABLE, text, at)
+    if (!match) return undefined
+    return { hole: { kind: 'variable', at, path: (match[1] ?? match[2]).split('.') }, end: at + match[0].length }
+  }
+  if (sigil !== '+' && sigil !== '*' && sigil !== '^') return undefined
+  const match = matchAt(NAMED[sigil].form, text, at)
+  return match ? { hole: { kind: NAMED[sigil].kind, at, name: match[1] }, end: at + match[0].length } : undefined
+}
+
+export function codeOpenerAt(text: string, at: number): string | undefined {
+  if (text.startsWith('!{!', at)) return '!{!'
+  if (!text.startsWith('<?', at) || isInstruction(text, at)) return undefined
+  return text[at + 2] === '=' ? '<?=' : '<?'
+}
+
+/** Whether the text here would be replaced, or be an error, if nothing escaped it. */
+export const isInterpolationAt = (text: string, at: number): boolean =>
+  text.startsWith('${', at) || codeOpenerAt(text, at) !== undefined || substitutionAt(text, at) !== undefined
+
+export const isEscapedInterpolationAt = (text: string, at: number): boolean =>
+  text[at - 1] === '\\' && isInterpolationAt(text, at)
+
+/** The next place in `[from, to)` that starts as a hole does, or -1. */
+export function findInterpolation(text: string, from: number, to: number, pattern = HOLE): number {
+  const index = text.slice(from, to).search(pattern)
+  return index === -1 ? -1 : from + index
+}
+
+export function refuseInterpolations(cursor: Cursor, from: number, to: number, what: string): void {
+  const { text } = cursor
+  for (let at = findInterpolation(text, from, to); at !== -1; at = findInterpolation(text, at + 1, to)) {
+    if (text[at - 1] !== '\\' && isInterpolationAt(text, at)) throw valueInName(cursor.location(at), what)
+  }
+}
+
+/** Undefined for plain text that only starts as a hole does. */
+export function readInterpolation(cursor: Cursor, at: number): FoundInterpolation | undefined {
+  const { text } = cursor
+  const opener = codeOpenerAt(text, at)
+  if (opener) {
+    if (isStatements(text, at)) throw statementsInTag(cursor.location(at))
+    cursor.count(at, PIECES_OF_CODE)
+    const { code, end } = readDelimited(cursor, at, opener)
+    return { hole: { kind: 'code', at, code }, end }
+  }
+  const found = substitutionAt(text, at)
+  if (found) cursor.count(at, found.hole.kind === 'variable' ? found.hole.path.length : 1)
+  if (found || !text.startsWith('${', at)) return found
+  const inner = /^\$\{([^}\n]*)\}/.exec(text.slice(at, at + 400))?.[1]
+  if (inner === undefined) throw unclosedSubstitution(cursor.location(at), '${')
+  throw expressionInVariable(cursor.location(at), inner, asCode(inner))
+}
+
+const NOT_VARIABLES = /^(?:true|false|null|undefined|typeof|new|await|in|instanceof|self|params|vars|[A-Z]\w*)$/
+
+/** `a + b` as `vars.a + vars.b`. */
+function asCode(expression: string): string {
+  return expression
+    .trim()
+    .replace(/"[^"]*"|'[^']*'|\.\s*[\w$]+|\d\w*|([\p{L}_$][\p{L}\d_$]*)(\s*\()?/gu, (found, name, call) =>
+      name && !call && !NOT_VARIABLES.test(name) ? `vars.${name}` : found,
+    )
+}

@@ -1,5 +1,0 @@
-export { type CacheEntry, flushCache, readCacheEntry } from './commands.ts'
-export type { KeptOutput } from './copy.ts'
-export { KeptStore, type KeptStoreOptions, type Recipe } from './kept-store.ts'
-export type { KeptKey } from './keys.ts'
-export { PageCache } from './page-cache.ts'

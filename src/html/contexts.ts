@@ -1,0 +1,80 @@
+import { codeLiteral, escapeCodeString, escapeCodeTemplate, escapeInertCode, negatedLiteral } from './code.ts'
+import { escapeCssString, escapeCssUrl, escapeCssUrlPath, escapeCssUrlQuery, escapeCssValue } from './css.ts'
+import { escapeCsvField, escapeCsvRest, escapeCsvStart } from './csv.ts'
+import { escapeCdata, escapeHtml, escapeXml } from './escape.ts'
+import { isHtml, Raw } from './html.ts'
+import { BLOCKED_URL, encodePath, encodeUrlPart, hasSafeScheme } from './url.ts'
+import { isList, toText } from './values.ts'
+
+type Escaper = (value: unknown) => string
+
+const ofText =
+  (escaper: (text: string) => string): Escaper =>
+  (value) =>
+    escaper(toText(value))
+
+const unlessRaw =
+  (escaper: (text: string) => string): Escaper =>
+  (value) =>
+    value instanceof Raw ? value.toString() : escaper(toText(value))
+
+/** Each language that a value can land in, and how the value is written there. */
+export const ESCAPERS = {
+  html: ofText(escapeHtml),
+  xml: ofText(escapeXml),
+  cdata: ofText(escapeCdata),
+  plain: toText,
+  code: codeLiteral,
+  'code-negated': negatedLiteral,
+  'code-string': ofText(escapeCodeString),
+  'code-template': ofText(escapeCodeTemplate),
+  'code-inert': ofText(escapeInertCode),
+  css: unlessRaw(escapeCssValue),
+  'css-string': ofText(escapeCssString),
+  'css-url': unlessRaw(escapeCssUrl),
+  'css-url-path': ofText(escapeCssUrlPath),
+  'css-url-query': ofText(escapeCssUrlQuery),
+  'url-start': unlessRaw((url) => (hasSafeScheme(url) ? url : BLOCKED_URL)),
+  'url-path': unlessRaw(encodePath),
+  'url-query': unlessRaw(encodeUrlPart),
+  csv: ofText(escapeCsvField),
+  'csv-start': ofText(escapeCsvStart),
+  'csv-rest': ofText(escapeCsvRest),
+} satisfies Record<string, Escaper>
+
+export type Escape = keyof typeof ESCAPERS
+
+/** Where a value lands, outside attributes. */
+export interface EscapeContext {
+  escape: Escape
+  /** Whether `Html` is markup here. */
+  markup: boolean
+  /** Directly after `<pre>` or `<textarea>`, where a parser drops a line break. */
+  dropsBreak?: true
+}
+
+export const TEXT: EscapeContext = { escape: 'html', markup: true }
+
+/** In a `<title>`, a `<textarea>` or a script that holds data. */
+export const ELEMENT_TEXT: EscapeContext = { escape: 'html', markup: false }
+
+export const isPlainText = (place: EscapeContext): boolean =>
+  place.escape === 'html' && place.markup && !place.dropsBreak
+
+function escapeItems(place: EscapeContext, value: unknown): string {
+  if (place.markup && isHtml(value)) return value.toString()
+  const takesItems = place.markup && (place.escape === 'html' || place.escape === 'xml')
+  if (takesItems && isList(value)) return Array.from(value, (item) => escapeItems(place, item)).join('')
+  return ESCAPERS[place.escape](value)
+}
+
+export function escapeFor(place: EscapeContext, value: unknown): string {
+  const escaped = escapeItems(place, value)
+  return place.dropsBreak && escaped.startsWith('\n') && !isHtml(value) ? `\n${escaped}` : escaped
+}
+
+/** A tag's output where markup has no place. Its values are escaped already, so it only has to stay in the element. */
+export function confine(place: EscapeContext, markup: string): string {
+  if (place.escape === 'cdata') return markup
+  return markup.replaceAll('<', place.escape === 'html' ? '&lt;' : '\\u003c')
+}

@@ -1,0 +1,148 @@
+import { createHash } from 'node:crypto'
+import { performance } from 'node:perf_hooks'
+import { LRUCache } from 'lru-cache'
+import { PageCache } from '../cache/index.ts'
+import { sourceFromString } from '../compiler/decode.ts'
+import { type CompiledPage, compilePage } from '../compiler/index.ts'
+import type { Source, SourceLocation } from '../diagnostics/source.ts'
+import { type PageType, pageTypeOf } from '../html/page-types.ts'
+import type { Site } from '../pipeline/site.ts'
+import type { Awaitable } from '../runtime/steps.ts'
+import { readSource } from './files.ts'
+import { instantiate, type LoadedTemplate, type PageSource } from './instantiate.ts'
+
+interface Entry {
+  readonly file: PageSource
+  readonly type: PageType
+  readonly compiled: CompiledPage
+  /** Undefined until the code section runs, and again if it fails. */
+  template: Awaitable<LoadedTemplate> | undefined
+  checkedAt: number
+}
+
+/** Asks for a look at the file, however lately there was one. */
+export const NOW = Number.POSITIVE_INFINITY
+
+/** The first `await` that is least indented in the code section, or else the section's start. */
+function firstWaitIn(text: string): number {
+  const start = Math.max(0, text.search(/^__(?:PERL|JS|TS)__|<script[^>]*(?:\sserver|perl)/im))
+  const waits = [...text.slice(start).matchAll(/^([ \t]*)((?:(?!async\b|\/\/).)*?)\bawait\b/gm)]
+  const first = waits.sort((a, b) => a[1].length - b[1].length)[0]
+  return first ? start + first.index + first[1].length + first[2].length : start
+}
+
+/** Compiled pages and includes: in memory, and in `cacheDir` if there is one. */
+export class Templates {
+  readonly #site: Site
+  readonly #entries: LRUCache<string, Entry>
+  readonly #disk: PageCache<CompiledPage> | undefined
+  readonly #loading = new WeakMap<Promise<unknown>, Source>()
+
+  constructor(site: Site) {
+    const { cacheMax, cacheDir } = site.settings
+    this.#site = site
+    this.#entries = new LRUCache({ max: cacheMax, dispose: (entry) => this.#retire(entry) })
+    this.#disk = cacheDir === undefined ? undefined : new PageCache(cacheDir, site.info.report)
+  }
+
+  /**
+   * The file with its code section run. `time` is when the request began, and `includerType` is the type of a file whose
+   * name gives it none.
+   */
+  get(file: string, time: number, includerType?: PageType): Awaitable<LoadedTemplate> {
+    return this.#loaded(this.#entry(file, time, includerType))
+  }
+
+  /** Runs none of the page's code. */
+  compiled(file: string, time = NOW): CompiledPage {
+    return this.#entry(file, time).compiled
+  }
+
+  fromString(text: string, file: string): Awaitable<LoadedTemplate> {
+    const hash = createHash('sha256').update(text).digest('hex')
+    const key = `${hash}:${file}`
+    let entry = this.#entries.get(key)
+    if (entry) this.#recheckModules(entry)
+    else {
+      const source = sourceFromString(text, file)
+      entry = this.#compile(
+        { file, hash, source, mtime: Date.now(), isFresh: () => true },
+        pageTypeOf(file) ?? 'html',
+        undefined,
+      )
+      this.#entries.set(key, entry)
+    }
+    return this.#loaded(entry)
+  }
+
+  /** Where a code section that has not finished is likely to be waiting. */
+  waitOf(loading: Promise<unknown>): SourceLocation | undefined {
+    const source = this.#loading.get(loading)
+    return source && { source, offset: firstWaitIn(source.text) }
+  }
+
+  async close(): Promise<void> {
+    this.#entries.clear()
+    await this.#disk?.settled()
+  }
+
+  #entry(file: string, time: number, includerType: PageType = 'html'): Entry {
+    const key = includerType === 'html' || pageTypeOf(file) ? file : `${includerType}:${file}`
+    const known = this.#entries.get(key)
+    if (known && time - known.checkedAt < this.#site.settings.checkInterval) return known
+    if (known?.file.isFresh()) {
+      known.checkedAt = performance.now()
+      this.#recheckModules(known)
+      return known
+    }
+    // If the new text does not compile, the old entry stays due for a check, and so is never served.
+    if (known) known.checkedAt = Number.NEGATIVE_INFINITY
+    const entry = this.#compile(readSource(file), pageTypeOf(file) ?? includerType, key)
+    this.#entries.set(key, entry)
+    return entry
+  }
+
+  #compile(file: PageSource, type: PageType, diskKey: string | undefined): Entry {
+    const stamp = `${file.hash} ${this.#site.fingerprint}`
+    let compiled = diskKey === undefined ? undefined : this.#disk?.read(diskKey, stamp)
+    if (!compiled) {
+      compiled = compilePage(file.source, this.#site.compileOptions(type)).page
+      if (diskKey !== undefined) this.#disk?.write(diskKey, stamp, compiled)
+    }
+    return { file, type, compiled, template: undefined, checkedAt: performance.now() }
+  }
+
+  #recheckModules(entry: Entry): void {
+    const { template } = entry
+    if (!template || template instanceof Promise || [...template.modules.values()].every((module) => module.isFresh()))
+      return
+    this.#retire(entry)
+  }
+
+  #loaded(entry: Entry): Awaitable<LoadedTemplate> {
+    if (entry.template) return entry.template
+    const loading = instantiate(this.#site, entry.file, entry.compiled, this.#site.compileOptions(entry.type))
+    entry.template = loading
+    if (loading instanceof Promise) {
+      this.#loading.set(loading, entry.file.source)
+      // A code section that never finishes gets another try, once those who waited for it have given up.
+      const giveUp = (): void => {
+        clearTimeout(timer)
+        if (entry.template === loading) entry.template = undefined
+      }
+      const timer = setTimeout(giveUp, this.#site.settings.timeout).unref()
+      // One that is only slow is kept when it does finish.
+      loading.then((template) => {
+        clearTimeout(timer)
+        if (!entry.template || entry.template instanceof Promise) entry.template = template
+      }, giveUp)
+    }
+    return loading
+  }
+
+  #retire(entry: Entry): void {
+    const { template } = entry
+    entry.template = undefined
+    if (template && !(template instanceof Promise)) this.#site.pages.retire(template)
+  }
+}

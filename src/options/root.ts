@@ -1,0 +1,52 @@
+import { readdirSync, realpathSync, statSync } from 'node:fs'
+import { basename, dirname, join, relative, sep } from 'node:path'
+import {
+  chainFolderMisnamed,
+  chainFolderMissing,
+  rootMissing,
+  rootNotAFolder,
+  rootUnreadable,
+} from '../diagnostics/option-errors.ts'
+import { neighboursOf } from '../loading/files.ts'
+import type { Settings } from './types.ts'
+
+/** Resolves the links in as much of an absolute path as exists. */
+export function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path)
+  } catch {
+    const parent = dirname(path)
+    return parent === path ? path : join(realPathOf(parent), basename(path))
+  }
+}
+
+/** Throws unless `root` is a folder, and `chain` spells its folders as the disk does. */
+export function assertRoot({ root, chain }: Settings): void {
+  try {
+    readdirSync(root)
+  } catch (error) {
+    const cause = error as NodeJS.ErrnoException
+    if (cause.code === 'ENOENT') throw rootMissing(root, basename(root), neighboursOf(root))
+    throw cause.code === 'ENOTDIR' ? rootNotAFolder(root) : rootUnreadable(root, cause)
+  }
+  for (const { folder } of chain) checkChainFolder(realPathOf(root), folder)
+}
+
+/** A guard on a misnamed folder guards nothing. One that is missing may yet be made, so that only warns. */
+function checkChainFolder(root: string, folder: string): void {
+  let path = root
+  for (const name of folder.split('/').filter(Boolean)) {
+    const neighbours = neighboursOf(join(path, name))
+    const onDisk =
+      neighbours.find((other) => other.normalize() === name) ??
+      neighbours.find((other) => other.normalize().toLowerCase() === name.toLowerCase())
+    if (!onDisk || !statSync(join(path, onDisk), { throwIfNoEntry: false })?.isDirectory()) {
+      process.emitWarning(chainFolderMissing(folder, name, neighbours).message, 'WebDyneWarning')
+      return
+    }
+    path = join(path, onDisk)
+  }
+  const real = `/${relative(root, realPathOf(path)).replaceAll(sep, '/')}`.normalize()
+  // Nothing is served through a link that leaves the root, so there is nothing to guard.
+  if (real !== folder && !real.startsWith('/..')) throw chainFolderMisnamed(folder, real)
+}

@@ -1,0 +1,32 @@
+import type { WebDyneError } from '../diagnostics/error.ts'
+import type { Output } from '../html/output.ts'
+import type { PageType } from '../html/page-types.ts'
+
+/** What to send. The status, and the headers that code has set, are on the response already. */
+export type Answer =
+  | Content
+  | { kind: 'empty'; vary?: string | undefined }
+  | { kind: 'redirect'; location: string }
+  | { kind: 'events'; events: AsyncIterable<unknown> | Iterable<unknown>; place(error: unknown): WebDyneError }
+  | { kind: 'asset'; file: string }
+  /** The page for developers. */
+  | { kind: 'report'; error: WebDyneError }
+  /** `next()`, or `next(error)`. */
+  | { kind: 'pass'; error?: WebDyneError }
+
+export interface Content {
+  kind: 'content'
+  type: PageType
+  body: Output | Buffer
+  /** `ready` is the same Buffer from request to request. `tagged` is from a static page, but may differ each time. */
+  reuse: 'ready' | 'tagged' | undefined
+  vary: string | undefined
+}
+
+export const content = (type: PageType, body: Output | Buffer, vary?: string, reuse?: Content['reuse']): Content => ({
+  kind: 'content',
+  type,
+  body,
+  reuse,
+  vary,
+})

@@ -1,0 +1,98 @@
+import { dirname } from 'node:path'
+import { tagsInOwnChain } from '../diagnostics/chain-errors.ts'
+import { withLocation } from '../diagnostics/scripts.ts'
+import { includePath } from '../loading/include-paths.ts'
+import type { LoadedTemplate } from '../loading/instantiate.ts'
+import { readExtensions } from '../options/index.ts'
+import { ActiveChain } from './chain.ts'
+import type { Extension, PageFlags } from './extension.ts'
+import type { Site } from './site.ts'
+
+/** A template in the role of a page: with its whole chain, and the flags that it and the chain have set. */
+export interface PreparedPage {
+  readonly template: LoadedTemplate
+  readonly folderChain: ActiveChain
+  readonly chain: ActiveChain
+  /** What its own `chain` adds. */
+  readonly own: readonly Extension[]
+  /** The page whose own chain chose this one in its place. */
+  readonly standsFor: PreparedPage | undefined
+  readonly flags: PageFlags
+  /** The requests that are using `own`, and one more until the page is replaced. */
+  users: number
+}
+
+/** A stand-in has the other page's extensions too. One that it lists as well is there once, so no filter runs twice. */
+function inherit(inherited: readonly Extension[], listed: readonly Extension[]): Extension[] {
+  return [...inherited.filter(({ name, single }) => single || !listed.some((each) => each.name === name)), ...listed]
+}
+
+export class Pages {
+  readonly #site: Site
+  readonly #prepared = new WeakMap<LoadedTemplate, PreparedPage[]>()
+
+  constructor(site: Site) {
+    this.#site = site
+  }
+
+  prepare(template: LoadedTemplate, folderChain: ActiveChain, standsFor?: PreparedPage): PreparedPage {
+    const known = this.#prepared.get(template) ?? []
+    for (const page of known) if (page.folderChain === folderChain && page.standsFor === standsFor) return page
+    const at = { source: template.source, offset: template.manifest.hooks.chain ?? 0 }
+    try {
+      const declared = template.chain === undefined ? [] : readExtensions(template.chain, 'chain')
+      const listed = standsFor ? inherit(standsFor.own, declared) : declared
+      const chain = listed.length === 0 ? folderChain : new ActiveChain([...folderChain.extensions, ...listed])
+      const own = chain.extensions.slice(folderChain.extensions.length)
+      const withTags = own.find(({ tags }) => tags)
+      if (
+        withTags &&
+        Object.keys(withTags.tags ?? {}).some((tag) => new RegExp(`<${tag}[\\s/>]`, 'i').test(template.source.text))
+      )
+        throw tagsInOwnChain(withTags.name, at)
+      this.#site.chains.hold(own)
+      let flags: PageFlags
+      try {
+        flags = this.#flagsOf(template, chain, own)
+      } catch (error) {
+        this.#site.chains.release(own)
+        throw error
+      }
+      const page = { template, folderChain, chain, own, standsFor, flags, users: 1 }
+      // An edit to the other page outdates what was inherited from it.
+      const outdated = known.filter(
+        (each) =>
+          each.standsFor &&
+          each.standsFor.template.source.file === standsFor?.template.source.file &&
+          each.folderChain === folderChain,
+      )
+      outdated.forEach(this.release, this)
+      this.#prepared.set(template, [...known.filter((each) => !outdated.includes(each)), page])
+      return page
+    } catch (error) {
+      throw withLocation(error, at)
+    }
+  }
+
+  release(page: PreparedPage): void {
+    if (--page.users === 0) this.#site.chains.release(page.own)
+  }
+
+  /** A moment later, so that an extension which the page's next version shares with this one stays open. */
+  retire(template: LoadedTemplate): void {
+    const held = (this.#prepared.get(template) ?? []).filter(({ own }) => own.length > 0)
+    if (held.length > 0) setImmediate(() => held.forEach(this.release, this)).unref()
+  }
+
+  #flagsOf({ source: { file }, manifest }: LoadedTemplate, chain: ActiveChain, own: readonly Extension[]): PageFlags {
+    const { root } = this.#site.settings
+    const flags: PageFlags = { static: false, ttl: undefined, cache: undefined, layouts: [] }
+    for (const extension of chain.extensions)
+      extension.page?.(flags, { file, root, base: own.includes(extension) ? dirname(file) : root })
+    const said = manifest.flags
+    flags.static = said.static ?? flags.static
+    flags.ttl = said.ttl ?? flags.ttl
+    if (said.template) flags.layouts = said.template.name === '' ? [] : [includePath(said.template.name, file, root)]
+    return flags
+  }
+}
