@@ -2,30 +2,16 @@ import * as self from './index.ts'
 import { provideModule } from './loading/modules/index.ts'
 
 export type { Tree } from './compiler/tree.ts'
-export { WebDyneError } from './diagnostics/error.ts'
+export * from './extension-api.ts'
 export { cacheHandler } from './extensions/cache-handler.ts'
 export { filter } from './extensions/filter.ts'
 export { guard } from './extensions/guard.ts'
 export { type SessionOptions, type SessionStore, session } from './extensions/session/index.ts'
 export { type StaticPagesOptions, staticPages } from './extensions/static-pages.ts'
 export { template } from './extensions/template.ts'
-export { type Html, raw } from './html/html.ts'
-export { html } from './html/template.ts'
 export { type Middleware, webdyne } from './http/middleware.ts'
 export { compile, engine, type RenderOptions, renderFile, renderString } from './http/standalone.ts'
 export { DEFAULT_ASSETS, defineConfig, type KeyvLike, type Options } from './options/index.ts'
-export type {
-  CacheHandler,
-  Chain,
-  CustomTag,
-  Extension,
-  FormControl,
-  PageFlags,
-  PageInfo,
-  TagAttribute,
-} from './pipeline/extension.ts'
-export { err } from './runtime/err.ts'
-export type { Handler, Page, Params, RequestContext, SiteInfo, Upload, Vars } from './runtime/page-type.ts'
 
 // A page that imports the package gets this very copy, wherever the site's folder is.
 provideModule('express-webdyne', self)

@@ -1,4 +1,4 @@
-import type { CacheHandler, Extension } from '../index.ts'
+import type { CacheHandler, Extension } from '../extension-api.ts'
 import { assertFunction } from './arguments.ts'
 
 /**

@@ -1,4 +1,4 @@
-import { WebDyneError } from '../index.ts'
+import { WebDyneError } from '../extension-api.ts'
 
 export const badArgument = (what: string, wanted: string, hint?: string) =>
   new WebDyneError('bad-argument', `${what} must be ${wanted}`, { hint })

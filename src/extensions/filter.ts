@@ -1,4 +1,4 @@
-import type { Extension } from '../index.ts'
+import type { Extension } from '../extension-api.ts'
 import { assertFunction } from './arguments.ts'
 
 /**

@@ -1,4 +1,4 @@
-import type { Extension, Page } from '../index.ts'
+import type { Extension, Page } from '../extension-api.ts'
 import { assertFunction } from './arguments.ts'
 import { refusedByGuard } from './errors.ts'
 

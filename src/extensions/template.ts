@@ -1,5 +1,5 @@
 import { join, resolve } from 'node:path'
-import type { Extension } from '../index.ts'
+import type { Extension } from '../extension-api.ts'
 import { badArgument } from './errors.ts'
 
 /**

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util'
-import { WebDyneError } from '../../index.ts'
+import { WebDyneError } from '../../extension-api.ts'
 
 const hint = "For example: `i18n({ languages: ['en', 'de', 'pt-BR'] })`."
 

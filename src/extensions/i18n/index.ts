@@ -1,4 +1,4 @@
-import type { Extension, Page } from '../../index.ts'
+import type { Extension, Page } from '../../extension-api.ts'
 import { noLanguages, unknownOption } from './errors.ts'
 import { suffixOf, translationOf } from './file-names.ts'
 import { withLang } from './html-lang.ts'

@@ -1,4 +1,4 @@
-import type { Page } from '../../index.ts'
+import type { Page } from '../../extension-api.ts'
 import { usedTooEarly } from './errors.ts'
 import { FileShelf } from './file-shelf.ts'
 import { type Found, type Keeper, randomId } from './keeper.ts'

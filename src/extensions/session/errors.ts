@@ -1,4 +1,4 @@
-import { WebDyneError } from '../../index.ts'
+import { WebDyneError } from '../../extension-api.ts'
 
 const unavailable = (code: string, reason: string, hint?: string, cause?: unknown) =>
   new WebDyneError(code, reason, { status: 503, hint, ...(cause === undefined ? {} : { cause }) })

@@ -1,4 +1,4 @@
-import type { Page } from '../../index.ts'
+import type { Page } from '../../extension-api.ts'
 import { type Found, type Keeper, randomId } from './keeper.ts'
 import type { SessionStore } from './options.ts'
 import { type Change, END, type SessionData, type SessionRecord } from './record.ts'

@@ -1,4 +1,4 @@
-import type { Extension, Page, SiteInfo } from '../../index.ts'
+import type { Extension, Page, SiteInfo } from '../../extension-api.ts'
 import type { Home } from './cookie-keeper.ts'
 import { FileShelf } from './file-shelf.ts'
 import { membersFor, type SessionMembers } from './members.ts'

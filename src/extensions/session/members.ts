@@ -1,4 +1,4 @@
-import type { Page } from '../../index.ts'
+import type { Page } from '../../extension-api.ts'
 import { badArgument } from '../errors.ts'
 import type { Visitor } from './visitor.ts'
 

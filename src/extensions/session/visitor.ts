@@ -1,4 +1,4 @@
-import { type Page, WebDyneError } from '../../index.ts'
+import { type Page, WebDyneError } from '../../extension-api.ts'
 import { CookieKeeper, type Home } from './cookie-keeper.ts'
 import { storeFailed, tooLateForCookie } from './errors.ts'
 import { hostKeeperOf } from './host-keeper.ts'

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { setMaxListeners } from 'node:events'
-import { type Extension, type Page, WebDyneError } from '../../index.ts'
+import { type Extension, type Page, WebDyneError } from '../../extension-api.ts'
 import type { Database } from './database.ts'
 import type { Dialect, Statement } from './drivers/driver.ts'
 import { notAFunction } from './errors.ts'

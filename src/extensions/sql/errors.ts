@@ -1,4 +1,4 @@
-import { WebDyneError } from '../../index.ts'
+import { WebDyneError } from '../../extension-api.ts'
 
 const messageOf = (cause: unknown): string => {
   const { message, code } = (cause ?? {}) as { message?: string; code?: string }

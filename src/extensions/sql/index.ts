@@ -1,4 +1,4 @@
-import type { Extension, Page } from '../../index.ts'
+import type { Extension, Page } from '../../extension-api.ts'
 import { Client } from './client.ts'
 import { Database } from './database.ts'
 import { badOption, closed, unknownOption } from './errors.ts'

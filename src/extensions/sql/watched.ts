@@ -1,4 +1,4 @@
-import type { Page } from '../../index.ts'
+import type { Page } from '../../extension-api.ts'
 import { isSqlError, restated } from './errors.ts'
 
 /** A promise that knows whether anyone has asked for its outcome. */

@@ -1,4 +1,4 @@
-import { WebDyneError } from '../../index.ts'
+import { WebDyneError } from '../../extension-api.ts'
 
 export const takesNoOptions = (): WebDyneError =>
   new WebDyneError('invalid-option', '`validation()` takes no options', {

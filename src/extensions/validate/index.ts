@@ -1,4 +1,4 @@
-import { type CustomTag, type Extension, html, type Page } from '../../index.ts'
+import { type CustomTag, type Extension, html, type Page } from '../../extension-api.ts'
 import { badFieldError, notASchema, takesNoOptions } from './errors.ts'
 import { check, checkRequest } from './input.ts'
 import { messagesOf } from './messages.ts'

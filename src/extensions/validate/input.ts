@@ -1,4 +1,4 @@
-import type { Page } from '../../index.ts'
+import type { Page } from '../../extension-api.ts'
 import { badVerdict } from './errors.ts'
 import { asksForList, isWrongType, kindsOf } from './lists.ts'
 import { type Issue, keysOf, type Schema, type Verdict } from './schema.ts'

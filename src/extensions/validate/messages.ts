@@ -1,4 +1,4 @@
-import type { Page } from '../../index.ts'
+import type { Page } from '../../extension-api.ts'
 
 /** What has been found wrong with one request. The name `''` stands for no field. */
 export class Messages {

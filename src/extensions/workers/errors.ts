@@ -1,4 +1,4 @@
-import { WebDyneError } from '../../index.ts'
+import { WebDyneError } from '../../extension-api.ts'
 import { MAX_ANSWER_MIB, MAX_WAITING } from './limits.ts'
 
 const EXAMPLE = "For example: `workers({ stats: { command: ['python3', 'lib/stats.py'] } })`."

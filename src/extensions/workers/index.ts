@@ -1,4 +1,4 @@
-import type { Extension, Page } from '../../index.ts'
+import type { Extension, Page } from '../../extension-api.ts'
 import { closed } from './errors.ts'
 import { readWorkers, type WorkerOptions } from './options.ts'
 import { Pool } from './pool.ts'

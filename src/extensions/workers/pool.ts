@@ -1,4 +1,4 @@
-import type { SiteInfo } from '../../index.ts'
+import type { SiteInfo } from '../../extension-api.ts'
 import { cannotStart, closed, tooBusy } from './errors.ts'
 import { MAX_WAITING } from './limits.ts'
 import type { CommandWorker } from './options.ts'

@@ -1,4 +1,4 @@
-import { err, type Page } from '../../index.ts'
+import { err, type Page } from '../../extension-api.ts'
 import { unsendableParam } from './errors.ts'
 
 export interface Call {

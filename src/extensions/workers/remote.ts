@@ -1,6 +1,6 @@
 import http, { type ClientRequest, type IncomingMessage } from 'node:http'
 import https from 'node:https'
-import { type SiteInfo, WebDyneError } from '../../index.ts'
+import { type SiteInfo, WebDyneError } from '../../extension-api.ts'
 import { answerTooLong, badStatus, closed, hung, nonsense, tooBusy, unreachable } from './errors.ts'
 import { MAX_ANSWER_BYTES, MAX_CONNECTIONS, MAX_WAITING } from './limits.ts'
 import type { UrlWorker } from './options.ts'

@@ -1,6 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import type { SiteInfo } from '../../index.ts'
+import type { SiteInfo } from '../../extension-api.ts'
 import { ErrorLog } from './error-log.ts'
 import { answerTooLong, died, hung, nonsense, standardError } from './errors.ts'
 import { readLines } from './lines.ts'

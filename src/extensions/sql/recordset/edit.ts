@@ -1,5 +1,5 @@
 import type { Compilable } from 'kysely'
-import type { Page } from '../../../index.ts'
+import type { Page } from '../../../extension-api.ts'
 import { isSqlError } from '../errors.ts'
 import type { Row } from '../types.ts'
 import { type Bound, toBound } from '../values.ts'

@@ -1,4 +1,4 @@
-import { WebDyneError } from '../../../index.ts'
+import { WebDyneError } from '../../../extension-api.ts'
 
 export const unknownTable = (table: string) =>
   new WebDyneError('sql-unknown-table', `The database has no table \`${table}\``, {

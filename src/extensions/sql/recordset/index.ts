@@ -1,4 +1,4 @@
-import type { Page } from '../../../index.ts'
+import type { Page } from '../../../extension-api.ts'
 import type { Client } from '../client.ts'
 import { badOption } from '../errors.ts'
 import type { Recordset, RecordsetOptions } from '../types.ts'

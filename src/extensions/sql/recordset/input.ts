@@ -1,4 +1,4 @@
-import type { Page } from '../../../index.ts'
+import type { Page } from '../../../extension-api.ts'
 import type { Row } from '../types.ts'
 
 export const own = (values: object | undefined, name: string): unknown =>

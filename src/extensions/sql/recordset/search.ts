@@ -1,4 +1,4 @@
-import type { Page } from '../../../index.ts'
+import type { Page } from '../../../extension-api.ts'
 import type { SearchResult } from '../types.ts'
 import { convert } from './convert.ts'
 import { badField } from './errors.ts'
