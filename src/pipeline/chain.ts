@@ -1,6 +1,7 @@
 import { memberTaken } from '../diagnostics/chain-errors.ts'
 import type { Handler, Page } from '../runtime/page-type.ts'
-import { defineMembers, PageObject, Self, snakeCase } from '../runtime/self/page.ts'
+import { defineMembers, PageObject, Self } from '../runtime/self/page.ts'
+import { isReservedMember } from '../runtime/self/reserved.ts'
 import type { ChainView } from '../runtime/services.ts'
 import type { Extension, FormControl } from './extension.ts'
 
@@ -10,9 +11,7 @@ function selfWith(extensions: readonly Extension[]): ChainView['Self'] {
   if (extensions.length === 0) return Self
   class ExtendedPage extends PageObject {}
   for (const { name, members = {} } of extensions) {
-    const taken = Object.keys(members).find(
-      (member) => member in PageObject.prototype || snakeCase(member) in PageObject.prototype,
-    )
+    const taken = Object.keys(members).find(isReservedMember)
     if (taken) throw memberTaken(name, taken)
     defineMembers(ExtendedPage.prototype, members)
   }

@@ -118,6 +118,8 @@ export interface Page {
   /** A JSON body, parsed. */
   readonly body: unknown
   readonly cookies: Params
+  /** The signed cookies that the host's cookie-parser has verified. */
+  readonly signedCookies: Params
   upload(name: string): Upload | undefined
   uploads(name?: string): Upload[]
   readonly req: Request

@@ -27,8 +27,16 @@ const parseCookies = cookieParser()
 export function cookiesOf(req: IncomingMessage): Params {
   const holder = { headers: req.headers, cookies: (req as Partial<Request>).cookies } as Request
   parseCookies(holder, undefined as never, () => {})
-  // A visitor can make cookie-parser give an object, with a value that starts with `j:`.
-  const entries = Object.entries(holder.cookies).map(([name, value]) => [
+  return asText(Object.entries(holder.cookies))
+}
+
+/** The cookies that the host's cookie-parser has verified. It gives `false` for one whose signature is wrong. */
+export const signedCookiesOf = (req: IncomingMessage): Params =>
+  asText(Object.entries((req as Partial<Request>).signedCookies ?? {}).filter(([, value]) => value !== false))
+
+/** A visitor can make cookie-parser give an object, with a value that starts with `j:`. */
+function asText(cookies: Array<[string, unknown]>): Params {
+  const entries = cookies.map(([name, value]) => [
     name,
     typeof value === 'string' ? value : `j:${JSON.stringify(value)}`,
   ])

@@ -2,6 +2,7 @@ import type { Request, Response } from 'express'
 import type { Call } from '../call.ts'
 import type { Exchange } from '../exchange.ts'
 import type { Cgi, Params, RequestContext, Upload } from '../page-type.ts'
+import { signedCookiesOf } from '../request/messages.ts'
 import { Context } from './context.ts'
 
 /** Symbols, so that no member that an extension adds can clash with them. */
@@ -46,6 +47,10 @@ export class RequestMembers {
 
   get cookies(): Params {
     return this[EXCHANGE].cookies
+  }
+
+  get signedCookies(): Params {
+    return signedCookiesOf(this[EXCHANGE].req)
   }
 
   upload(name: string): Upload | undefined {
