@@ -1,6 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { basename, dirname } from 'node:path'
 import send from 'send'
+import { respond } from './respond.ts'
 
 export interface AssetOptions {
   /** For a guarded file: shared caches must not keep it, and the browser must ask each time. */
@@ -53,7 +54,7 @@ export function sendAsset(
       restoreHeaders(res, headers)
       res.statusCode = statusCode
       // A failed range or precondition is an answer in itself, not a fault for the host to log.
-      if (error.status === 412 || error.status === 416) return res.writeHead(error.status, error.headers).end()
+      if (error.status === 412 || error.status === 416) return respond(res, error.status, error.headers)
       return error.status === 404 ? next() : next(error)
     })
     .pipe(res)

@@ -14,8 +14,10 @@ import type { Awaitable } from '../runtime/steps.ts'
 import { sendAsset } from './assets.ts'
 import { discardBody, readBody } from './body/index.ts'
 import { acceptsEvents } from './events.ts'
+import { adaptHttp2 } from './http2.ts'
 import { assertSameOrigin } from './origin.ts'
 import { reshape } from './reshape.ts'
+import { respond } from './respond.ts'
 import { type Next, send } from './send.ts'
 
 /** What Express adds, if the request came through it. */
@@ -82,8 +84,7 @@ function addSlash(req: Incoming, res: ServerResponse, path: string): void {
   const query = url.includes('?') ? url.slice(url.indexOf('?')) : ''
   // A second leading slash would name another host.
   const location = `${req.baseUrl ?? ''}${path}/`.replace(/^[/\\]+/, '/') + query
-  res.writeHead(isRead(req) ? 301 : 308, { Location: location, 'Content-Length': 0, 'Cache-Control': 'no-cache' })
-  res.end()
+  respond(res, isRead(req) ? 301 : 308, { Location: location, 'Content-Length': 0, 'Cache-Control': 'no-cache' })
 }
 
 /** Express gives `/` both for `/site/` and for a bare `/site`, where relative links would go wrong. */
@@ -129,6 +130,7 @@ function dispatchMiss(site: Site, req: Incoming, res: ServerResponse, next: Next
 
 /** Answers a request, or calls `next`. */
 export function dispatch(site: Site, req: Incoming, res: ServerResponse, next: Next): void {
+  adaptHttp2(req, res)
   if (req.baseUrl !== undefined) reshape(req, res)
   const path = pathOf(req.url ?? '/')
   const route = site.routes.find(path)

@@ -1,12 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
 import { assertRoot, type Options, resolveOptions } from '../options/index.ts'
 import { Site } from '../pipeline/site.ts'
 import { dispatch } from './dispatch.ts'
 import { expressApp } from './express.ts'
 
-/** Works in Express 4 and 5, and as a plain `node:http` handler if given a `next`. */
+type Next = (error?: unknown) => void
+
+/** Works in Express 4 and 5, and as a handler for `node:http` or `node:http2` if given a `next`. */
 export interface Middleware {
-  (req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): void
+  (req: Http2ServerRequest, res: Http2ServerResponse, next: Next): void
+  (req: IncomingMessage, res: ServerResponse, next: Next): void
   /** Stops the requests that are waiting, ends event streams, closes the extensions and finishes the cache's writes. */
   close(): Promise<void>
 }
@@ -20,8 +24,13 @@ export function webdyne(options?: Options): Middleware {
   const settings = resolveOptions(options)
   assertRoot(settings)
   const site = new Site(settings, expressApp)
-  function webdyne(req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): void {
-    dispatch(site, req, res, next)
+  function webdyne(req: object, res: object, next: Next): void {
+    // Outside Express, nothing else would keep a throw from ending the process.
+    try {
+      dispatch(site, req as IncomingMessage, res as ServerResponse, next)
+    } catch (error) {
+      next(error)
+    }
   }
   return Object.assign(webdyne, { close: () => site.close() })
 }

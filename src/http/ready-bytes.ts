@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { type Coding, codingFor, compress, MIN_COMPRESSED_BYTES } from './codings.ts'
+import { respond } from './respond.ts'
 
 /** The body in one coding. Each has a tag of its own, as a strong ETag must. */
 interface Variant {
@@ -92,8 +93,7 @@ export function sendReady(
     const held = (ownTag ? [ownTag] : [wanted.etag, identity.etag]).find((etag) => isNotModified(req, etag))
     if (held !== undefined) {
       headers.ETag = held
-      res.writeHead(304, headers)
-      res.end()
+      respond(res, 304, headers)
       return
     }
   }
@@ -105,6 +105,5 @@ export function sendReady(
   if (ownTag === undefined) headers.ETag = sent.etag
   if (sent.coding !== undefined) headers['Content-Encoding'] = sent.coding
   if (set['transfer-encoding'] === undefined) headers['Content-Length'] = String(bytes.length)
-  res.writeHead(200, headers)
-  res.end(req.method === 'HEAD' ? undefined : bytes)
+  respond(res, 200, headers, bytes)
 }

@@ -10,6 +10,7 @@ import { sendAsset } from './assets.ts'
 import { errorPage } from './error-page.ts'
 import { sendEvents } from './events.ts'
 import { etagOf, isNotModified, sendReady } from './ready-bytes.ts'
+import { respond } from './respond.ts'
 
 export type Next = (error?: unknown) => void
 
@@ -50,19 +51,17 @@ function sendContent(
     if (isNotModified(req, headers.ETag)) status = 304
   }
   if (hasNoBody(status)) {
-    res.writeHead(status, headers).end()
+    respond(res, status, headers)
     return
   }
   if (!res.hasHeader('content-type')) headers['Content-Type'] = CONTENT_TYPES[type]
   headers['Content-Length'] = bytes.length
-  res.writeHead(status, headers)
-  res.end(req.method === 'HEAD' ? undefined : bytes)
+  respond(res, status, headers, bytes)
 }
 
 function sendEmpty(res: ServerResponse, headers: OutgoingHttpHeaders): void {
   if (!hasNoBody(res.statusCode)) headers['Content-Length'] = 0
-  res.writeHead(res.statusCode, headers)
-  res.end()
+  respond(res, res.statusCode, headers)
 }
 
 function streamEvents(

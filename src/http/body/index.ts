@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Readable } from 'node:stream'
 import { bodyAlreadyRead, unsupportedEncoding } from '../../diagnostics/request-errors.ts'
 import { NOTHING_SUBMITTED, type Submitted } from '../../runtime/request/fields.ts'
+import { http2StreamOf } from '../http2.ts'
 import { readBytes } from './bytes.ts'
 import { type BodyKind, encodingOf, kindOf, typeParameter } from './content-type.ts'
 import { discardBody } from './discard.ts'
@@ -16,10 +17,14 @@ export type { BodyLimits } from './limits.ts'
 const results = new WeakMap<IncomingMessage, Submitted | Promise<Submitted>>()
 
 /** A GET's body is ignored: caches between here and the visitor tell requests apart by their URL. */
-const hasBody = ({ method, headers }: IncomingMessage): boolean =>
-  method !== 'GET' &&
-  method !== 'HEAD' &&
-  (headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0)
+function hasBody(req: IncomingMessage): boolean {
+  const { method, headers } = req
+  if (method === 'GET' || method === 'HEAD') return false
+  if (headers['transfer-encoding'] !== undefined) return true
+  const length = headers['content-length']
+  // In HTTP/2, no header announces a body of unknown length.
+  return length === undefined ? http2StreamOf(req)?.endAfterHeaders === false : Number(length) > 0
+}
 
 /**
  * The fields, JSON and files of a request's body. It makes no promise when there is nothing to read, and leaves a body

@@ -36,8 +36,10 @@ export async function readMultipart(
   const temp = new TempFiles(res)
   const fields: Array<Fields[number]> = []
   const files: Array<Promise<Submitted['uploads'][number]>> = []
+  // Without a header that announces a body, as in HTTP/2, multer would skip the request.
+  const headers = { ...req.headers, 'transfer-encoding': 'chunked' }
   // Given the request itself, multer would read all of a refused body, however long, before it reported anything.
-  const standIn = Object.assign(new Readable({ read() {} }), { headers: req.headers, readable: false })
+  const standIn = Object.assign(new Readable({ read() {} }), { headers, readable: false })
   let textBytes = 0
   let bodyBytes = 0
   let detach: (() => void) | undefined

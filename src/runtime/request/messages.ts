@@ -1,4 +1,4 @@
-import { IncomingMessage, type OutgoingHttpHeader, type ServerResponse } from 'node:http'
+import { IncomingMessage, type OutgoingHttpHeader, ServerResponse } from 'node:http'
 import { Socket } from 'node:net'
 import cookieParser from 'cookie-parser'
 import type { Application, Request, Response } from 'express'
@@ -12,12 +12,30 @@ export function blankRequest(method: string, url: string): IncomingMessage {
   return req
 }
 
-/** Gives a plain request and response what Express would have. */
+const isHttp2 = (message: object): boolean =>
+  !(message instanceof IncomingMessage || message instanceof ServerResponse) && 'stream' in message
+
+const copies = new WeakMap<object, object>()
+
+/** Express's prototypes, copied onto those of `node:http2`. Express's own inherit from `node:http`, and would break it. */
+function copyOnto(base: object, prototype: object): object {
+  if (prototype === IncomingMessage.prototype || prototype === ServerResponse.prototype) return base
+  let copy = copies.get(prototype)
+  if (!copy) {
+    const parent = copyOnto(base, Object.getPrototypeOf(prototype))
+    copy = Object.create(parent, Object.getOwnPropertyDescriptors(prototype)) as object
+    copies.set(prototype, copy)
+  }
+  return copy
+}
+
+/** Gives a request and response that did not come through Express what it would have given them. */
 export function lendExpress(app: Application, req: IncomingMessage, res: ServerResponse, url: string, base: string) {
   const { request, response } = app as Application & { request: object; response: object }
-  if (!('app' in req))
-    Object.assign(Object.setPrototypeOf(req, request), { res, originalUrl: url, baseUrl: base, params: {} })
-  if (!('app' in res)) Object.setPrototypeOf(res, response)
+  const lend = (to: object, prototype: object): object =>
+    Object.setPrototypeOf(to, isHttp2(to) ? copyOnto(Object.getPrototypeOf(to), prototype) : prototype)
+  if (!('app' in req)) Object.assign(lend(req, request), { res, originalUrl: url, baseUrl: base, params: {} })
+  if (!('app' in res)) lend(res, response)
   ;(res as Partial<Response>).locals ??= Object.create(null)
 }
 

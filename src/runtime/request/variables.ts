@@ -118,8 +118,9 @@ export function cgiVariable(name: string, request: RequestFacts): string {
 
 /** Every CGI variable and header, sorted by name, without the environment. Nothing is masked. */
 export function cgiVariables(request: RequestFacts): Record<string, string> {
-  // A header spelt with `_` is left out, or it could pass for one that a proxy vouches for.
-  const headers = Object.keys(request.req.headers).filter((name) => !name.includes('_'))
+  // A header spelt with `_` is left out, or it could pass for one that a proxy vouches for. So are HTTP/2's
+  // pseudo-headers, such as `:path`.
+  const headers = Object.keys(request.req.headers).filter((name) => !/[_:]/.test(name))
   const names = [...VARIABLES.keys(), ...headers.map((name) => `HTTP_${name.toUpperCase().replaceAll('-', '_')}`)]
   return Object.fromEntries(names.sort().map((name) => [name, cgiVariable(name, request)]))
 }
