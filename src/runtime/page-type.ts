@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http'
 import type { CookieOptions, Request, Response } from 'express'
 import type { Html } from '../html/html.ts'
 
@@ -72,6 +73,8 @@ export interface RequestContext {
   readonly path: string
   /** Whether this render will be kept and shown to every visitor. */
   readonly isShared: boolean
+  /** The same object as `self.req`, but cheaper: where the host is not Express, Express's methods are not added. */
+  readonly nodeRequest: IncomingMessage
   requestHeader(name: string): string | undefined
   /** Adds request headers to `Vary`. */
   vary(...names: string[]): void

@@ -1,11 +1,11 @@
 import type { Extension, Page, SiteInfo } from '../../extension-api.ts'
-import type { Home } from './cookie-keeper.ts'
-import { FileShelf } from './file-shelf.ts'
+import type { SiteSessions } from './cookie-backend.ts'
+import { ExternalStore } from './external-store.ts'
+import { FileStore } from './file-store.ts'
 import { membersFor, type SessionMembers } from './members.ts'
-import { type SessionOptions, settle } from './options.ts'
+import { resolveOptions, type SessionOptions } from './options.ts'
 import { Signer } from './secret.ts'
-import { StoreShelf } from './store-shelf.ts'
-import { Visitor } from './visitor.ts'
+import { Session } from './session.ts'
 
 export type { SessionOptions, SessionStore } from './options.ts'
 
@@ -25,26 +25,26 @@ declare module '../../index.ts' {
  * @example chain: [session({ maxAge: 3_600_000 })]
  */
 export function session(options: SessionOptions = {}): Extension<SessionMembers> {
-  const settings = settle(options)
-  const homes = new WeakMap<SiteInfo, Home>()
+  const settings = resolveOptions(options)
+  const homes = new WeakMap<SiteInfo, SiteSessions>()
 
-  function visitorOf(self: Page): Visitor {
+  function sessionOf(self: Page): Session {
     const { state, site } = self.context
     // Under one key for every `session()`, since a request has one session whichever pages it passes through.
-    if (!state.has(Visitor)) state.set(Visitor, new Visitor(homes.get(site) as Home, self))
-    return state.get(Visitor) as Visitor
+    if (!state.has(Session)) state.set(Session, new Session(homes.get(site) as SiteSessions, self))
+    return state.get(Session) as Session
   }
 
   return {
     name: 'session',
     single: true,
-    members: membersFor(visitorOf),
+    members: membersFor(sessionOf),
     setup(site) {
-      const shelf = settings.store ? StoreShelf.of(settings.store, site.timeout) : new FileShelf(site, settings.life)
-      homes.set(site, { settings, shelf, signer: new Signer(settings.secrets, site.dataDir) })
+      const store = settings.store ? ExternalStore.of(settings.store, site.timeout) : new FileStore(site, settings.life)
+      homes.set(site, { settings, store, signer: new Signer(settings.secrets, site.dataDir) })
     },
     request(self, next) {
-      const visitor = visitorOf(self)
+      const visitor = sessionOf(self)
       visitor.isInHook = true
       return (visitor.prefetch()?.then(next) ?? next()).then(() => {
         visitor.isInHook = false
@@ -52,8 +52,8 @@ export function session(options: SessionOptions = {}): Extension<SessionMembers>
       })
     },
     close(site) {
-      const shelf = homes.get(site)?.shelf
-      return shelf instanceof FileShelf ? shelf.close() : undefined
+      const store = homes.get(site)?.store
+      return store instanceof FileStore ? store.close() : undefined
     },
   }
 }

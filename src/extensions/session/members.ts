@@ -1,6 +1,6 @@
 import type { Page } from '../../extension-api.ts'
 import { badArgument } from '../errors.ts'
-import type { Visitor } from './visitor.ts'
+import type { Session } from './session.ts'
 
 /** What `session()` adds to `self`. All are synchronous, and none works in shared static output. */
 export interface SessionMembers {
@@ -32,10 +32,10 @@ function keyIn(given: unknown[], method: string): string | undefined {
 const isFields = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !(Symbol.iterator in value) && !(value instanceof Promise)
 
-export function membersFor(visitorOf: (self: Page) => Visitor): SessionMembers & ThisType<Page> {
-  function use(self: Page): Visitor {
+export function membersFor(sessionOf: (self: Page) => Session): SessionMembers & ThisType<Page> {
+  function use(self: Page): Session {
     self.context.personal('the session')
-    return visitorOf(self)
+    return sessionOf(self)
   }
   return {
     sessionId() {

@@ -40,7 +40,7 @@ function checkedName(name: unknown, what: string): string {
   throw badArgument(what, "a cookie's name, with no spaces or separators")
 }
 
-export function settle(options: SessionOptions): Settings {
+export function resolveOptions(options: SessionOptions): Settings {
   assertOptions(options, 'session', ['cookieName', 'secret', 'store', 'maxAge'])
   const { secret, store, maxAge } = options
   const given = checkedName(options.cookieName ?? 'session', option('cookieName'))

@@ -21,7 +21,7 @@ export const END = Symbol('end')
 export type Change = (current: SessionRecord | undefined) => Promise<SessionRecord | typeof END | undefined>
 
 /** Where sessions are kept. */
-export interface Shelf {
+export interface Store {
   /** One at a time for each id. False if nothing was written, or the session ended meanwhile. */
   update(id: string, change: Change): Promise<boolean>
 }

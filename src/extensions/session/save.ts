@@ -1,4 +1,4 @@
-import type { Keeper } from './keeper.ts'
+import type { Backend } from './backend.ts'
 import { dataOf, END, FORMAT, type SessionRecord } from './record.ts'
 import type { Changes } from './state.ts'
 
@@ -15,24 +15,27 @@ export interface Plan {
 }
 
 /** False if the session ended while the request ran, and so stays ended. */
-export async function save(keeper: Keeper, { from, to, isLoggedOut, user, changes, fallback }: Plan): Promise<boolean> {
+export async function save(
+  backend: Backend,
+  { from, to, isLoggedOut, user, changes, fallback }: Plan,
+): Promise<boolean> {
   if (from !== undefined && from === to) {
-    return keeper.update(from, async (current) => {
+    return backend.update(from, async (current) => {
       const data = dataOf(current)
       return (
-        current && keeper.recordOf(from, { ...data, version: FORMAT, state: changes.appliedTo(data?.state) }, current)
+        current && backend.recordOf(from, { ...data, version: FORMAT, state: changes.appliedTo(data?.state) }, current)
       )
     })
   }
   const begin = async (old: SessionRecord | undefined): Promise<void> => {
     if (to === undefined) return
     const state = changes.appliedTo(isLoggedOut ? undefined : old ? dataOf(old)?.state : fallback)
-    await keeper.update(to, async () => keeper.recordOf(to, { version: FORMAT, user, state }, undefined))
+    await backend.update(to, async () => backend.recordOf(to, { version: FORMAT, user, state }, undefined))
   }
   if (from === undefined) await begin(undefined)
   else {
     // The new one is written first, so that a failure between the two loses nothing.
-    await keeper.update(from, async (old) => {
+    await backend.update(from, async (old) => {
       await begin(old)
       return old && END
     })

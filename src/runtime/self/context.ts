@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http'
 import { personalInShared } from '../../diagnostics/run-errors.ts'
 import type { Exchange } from '../exchange.ts'
 import { Interrupt } from '../interrupt.ts'
@@ -30,6 +31,10 @@ export class Context implements RequestContext {
 
   get isShared(): boolean {
     return this.#exchange.isShared
+  }
+
+  get nodeRequest(): IncomingMessage {
+    return this.#exchange.req
   }
 
   requestHeader(name: string): string | undefined {

@@ -1,28 +1,28 @@
 import type { Page } from '../../extension-api.ts'
+import { type Backend, type Found, randomId } from './backend.ts'
 import { usedTooEarly } from './errors.ts'
-import { FileShelf } from './file-shelf.ts'
-import { type Found, type Keeper, randomId } from './keeper.ts'
+import type { ExternalStore } from './external-store.ts'
+import { FileStore } from './file-store.ts'
 import type { Settings } from './options.ts'
 import { type Change, createCookie, expiryOf, ifLive, type SessionData, type SessionRecord } from './record.ts'
 import type { Signer } from './secret.ts'
-import type { StoreShelf } from './store-shelf.ts'
 
 /** What one `session()` has for one site. */
-export interface Home {
+export interface SiteSessions {
   settings: Settings
   signer: Signer
-  shelf: FileShelf | StoreShelf
+  store: FileStore | ExternalStore
 }
 
 /** A browser sends a name again for each other path or domain that has set it. */
-const MAX_NAMESAKES = 4
+const MAX_COOKIES = 4
 /** A session in use is renewed once this much of its life has passed. */
 const RENEWAL_SHARE = 0.1
 
 /** From the header itself, since the host's cookie-parser takes signed cookies out of `req.cookies`. */
 function cookieValues(header: string, name: string): string[] {
   const pairs = header.split(';').filter((pair) => pair.trimStart().startsWith(`${name}=`))
-  return pairs.slice(0, MAX_NAMESAKES).flatMap((pair) => {
+  return pairs.slice(0, MAX_COOKIES).flatMap((pair) => {
     try {
       return decodeURIComponent(pair.trim().slice(name.length + 1))
     } catch {
@@ -32,23 +32,23 @@ function cookieValues(header: string, name: string): string[] {
 }
 
 /** A session under a cookie of our own. */
-export class CookieKeeper implements Keeper {
-  readonly #home: Home
+export class CookieBackend implements Backend {
+  readonly #home: SiteSessions
   readonly #self: Page
   #fetched: { found?: Found | undefined; failure?: unknown } | undefined
   #signed: { id: string; value: string } | undefined
 
-  constructor(home: Home, self: Page) {
+  constructor(home: SiteSessions, self: Page) {
     this.#home = home
     this.#self = self
   }
 
   prefetch(): Promise<void> | undefined {
-    const { shelf } = this.#home
-    if (shelf instanceof FileShelf) return undefined
+    const { store } = this.#home
+    if (store instanceof FileStore) return undefined
     const fetch = async (): Promise<Found | undefined> => {
       const id = this.#sentId()
-      return id === undefined ? undefined : this.#found(id, await shelf.read(id))
+      return id === undefined ? undefined : this.#found(id, await store.read(id))
     }
     return fetch().then(
       (found) => {
@@ -63,10 +63,10 @@ export class CookieKeeper implements Keeper {
   find(): Found | undefined {
     if (this.#fetched?.failure) throw this.#fetched.failure
     if (this.#fetched) return this.#fetched.found
-    const { shelf } = this.#home
+    const { store } = this.#home
     const id = this.#sentId()
     if (id === undefined) return undefined
-    if (shelf instanceof FileShelf) return this.#found(id, shelf.read(id))
+    if (store instanceof FileStore) return this.#found(id, store.read(id))
     throw usedTooEarly()
   }
 
@@ -78,7 +78,7 @@ export class CookieKeeper implements Keeper {
   }
 
   update(id: string, change: Change): Promise<boolean> {
-    return this.#home.shelf.update(id, (current) => change(ifLive(current)))
+    return this.#home.store.update(id, (current) => change(ifLive(current)))
   }
 
   recordOf(_id: string, data: SessionData, current: SessionRecord | undefined): SessionRecord {

@@ -1,15 +1,15 @@
 import { storeTooSlow } from './errors.ts'
 import { codeOf } from './file-lock.ts'
+import { withLock } from './lock.ts'
 import type { SessionStore } from './options.ts'
-import { type Change, createCookie, END, type SessionRecord, type Shelf } from './record.ts'
-import { inTurn } from './turns.ts'
+import { type Change, createCookie, END, type SessionRecord, type Store } from './record.ts'
 
 const TIMEOUT_MS = 2000
 /** How long a request waits for a store that has stopped answering. */
 const PROBE_MS = 100
-const END_MARK_LIFE_MS = 5 * 60_000
+const TOMBSTONE_LIFE_MS = 5 * 60_000
 
-const markOf = (id: string): string => `${id}-ended`
+const tombstoneOf = (id: string): string => `${id}-ended`
 
 function called(call: (done: (error?: unknown, value?: unknown) => void) => unknown): Promise<unknown> {
   return new Promise((resolve, reject) => {
@@ -35,21 +35,21 @@ function withTimeout<T>(milliseconds: number, work: Promise<T>, onLate?: () => v
   })
 }
 
-const shelves = new WeakMap<SessionStore, StoreShelf>()
+const adapters = new WeakMap<SessionStore, ExternalStore>()
 
 /** Sessions in an express-session store. No call waits long, and while the store hangs, few are made. */
-export class StoreShelf implements Shelf {
+export class ExternalStore implements Store {
   readonly #store: SessionStore
-  #patience = TIMEOUT_MS
+  #timeout = TIMEOUT_MS
   #isHanging = false
   #probe: Promise<unknown> | undefined
 
   /** It gives up well before `timeout`, which would fail the pages that do not use the session too. */
-  static of(store: SessionStore, timeout: number): StoreShelf {
-    const shelf = shelves.get(store) ?? new StoreShelf(store)
-    shelves.set(store, shelf)
-    shelf.#patience = Math.min(shelf.#patience, timeout / 2)
-    return shelf
+  static of(store: SessionStore, timeout: number): ExternalStore {
+    const adapter = adapters.get(store) ?? new ExternalStore(store)
+    adapters.set(store, adapter)
+    adapter.#timeout = Math.min(adapter.#timeout, timeout / 2)
+    return adapter
   }
 
   private constructor(store: SessionStore) {
@@ -65,14 +65,14 @@ export class StoreShelf implements Shelf {
    * leaves a mark first, and whoever writes looks for the mark afterwards. So one of the two removes the session last.
    */
   update(id: string, change: Change): Promise<boolean> {
-    return inTurn(id, async () => {
+    return withLock(id, async () => {
       const current = await this.read(id)
       const next = await change(current)
       if (next === undefined) return false
       return this.#ask(async () => {
-        if (next === END) await this.#set(markOf(id), { cookie: createCookie({ maxAge: END_MARK_LIFE_MS }) })
+        if (next === END) await this.#set(tombstoneOf(id), { cookie: createCookie({ maxAge: TOMBSTONE_LIFE_MS }) })
         else await this.#set(id, next)
-        if (next !== END && !(current && (await this.#get(markOf(id))))) return true
+        if (next !== END && !(current && (await this.#get(tombstoneOf(id))))) return true
         await called((done) => this.#store.destroy(id, done))
         return false
       })
@@ -98,12 +98,12 @@ export class StoreShelf implements Shelf {
 
   async #ask<T>(call: () => Promise<T>): Promise<T> {
     if (this.#isHanging) {
-      this.#probe ??= withTimeout(Math.min(PROBE_MS, this.#patience), this.#noting(this.#get('probe'))).finally(() => {
+      this.#probe ??= withTimeout(Math.min(PROBE_MS, this.#timeout), this.#noting(this.#get('probe'))).finally(() => {
         this.#probe = undefined
       })
       await this.#probe
     }
-    return withTimeout(this.#patience, this.#noting(call()), () => {
+    return withTimeout(this.#timeout, this.#noting(call()), () => {
       this.#isHanging = true
     })
   }

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import type { SessionData, SessionRecord, Shelf } from './record.ts'
+import type { SessionData, SessionRecord, Store } from './record.ts'
 
 export interface Found {
   id: string
@@ -9,7 +9,7 @@ export interface Found {
 }
 
 /** Ties one request to its stored session: through a cookie of ours, or through the host's `req.session`. */
-export interface Keeper extends Shelf {
+export interface Backend extends Store {
   /** Fetches ahead what `find` could not get at once. Never rejects. */
   prefetch?(): Promise<void> | undefined
   /** The session that the request came with. */

@@ -1,8 +1,8 @@
 import { type Page, WebDyneError } from '../../extension-api.ts'
-import { CookieKeeper, type Home } from './cookie-keeper.ts'
+import type { Backend } from './backend.ts'
+import { CookieBackend, type SiteSessions } from './cookie-backend.ts'
 import { storeFailed, tooLateForCookie } from './errors.ts'
-import { hostKeeperOf } from './host-keeper.ts'
-import type { Keeper } from './keeper.ts'
+import { hostBackendOf } from './host-backend.ts'
 import { dataOf } from './record.ts'
 import { holdResponse, type Saver } from './response.ts'
 import { type Plan, save } from './save.ts'
@@ -13,10 +13,10 @@ function asStoreFailure(error: unknown): WebDyneError {
 }
 
 /** One request's view of its session. Nothing is read until it is used, and nothing is written until it is changed. */
-export class Visitor implements Saver {
-  readonly #home: Home
+export class Session implements Saver {
+  readonly #home: SiteSessions
   readonly #self: Page
-  #knownKeeper: Keeper | undefined
+  #knownBackend: Backend | undefined
   #state: State | undefined
   #user: string | undefined
   #id: string | undefined
@@ -32,13 +32,13 @@ export class Visitor implements Saver {
   isInHook = false
 
   /** `self` is the request's own, never that of a render which is being kept. */
-  constructor(home: Home, self: Page) {
+  constructor(home: SiteSessions, self: Page) {
     this.#home = home
     this.#self = self
   }
 
   prefetch(): Promise<void> | undefined {
-    return this.#home.settings.store && this.#hasCookies ? this.#keeper.prefetch?.() : undefined
+    return this.#home.settings.store && this.#hasCookies ? this.#backend.prefetch?.() : undefined
   }
 
   get state(): State {
@@ -64,7 +64,7 @@ export class Visitor implements Saver {
 
   logout(): void {
     this.#open().clear()
-    this.#keeper.forget?.()
+    this.#backend.forget?.()
     this.#id = this.#user = undefined
     this.#isLoggedOut = true
     this.noteChange()
@@ -81,7 +81,7 @@ export class Visitor implements Saver {
   announce(): void {
     if (this.#id === this.#announcedId || this.#self.res.headersSent) return
     this.#announcedId = this.#id
-    this.#keeper.announce(this.#id)
+    this.#backend.announce(this.#id)
   }
 
   flush(): Promise<void> | undefined {
@@ -111,9 +111,9 @@ export class Visitor implements Saver {
 
   async #save(plan: Plan, isRenewal: boolean, mayFail: boolean): Promise<void> {
     try {
-      if (!(await save(this.#keeper, plan))) return
+      if (!(await save(this.#backend, plan))) return
       if (!isRenewal || this.#id !== plan.to) this.announce()
-      else if (!this.#self.res.headersSent) this.#keeper.announce(plan.to)
+      else if (!this.#self.res.headersSent) this.#backend.announce(plan.to)
     } catch (error) {
       // The browser keeps the cookie that it has.
       this.#id = this.#savedId = this.#announcedId
@@ -127,7 +127,7 @@ export class Visitor implements Saver {
     if (this.#state) return this.#state
     this.#self.context.vary('Cookie')
     try {
-      const found = this.#hasCookies ? this.#keeper.find() : undefined
+      const found = this.#hasCookies ? this.#backend.find() : undefined
       const data = dataOf(found?.record)
       this.#id = this.#savedId = this.#announcedId = found?.id
       this.#user = this.#foundUser = data?.user
@@ -142,7 +142,7 @@ export class Visitor implements Saver {
   #begin(mustDiffer: boolean): string {
     if (this.#self.res.headersSent) throw tooLateForCookie()
     try {
-      this.#id = this.#keeper.createId(mustDiffer)
+      this.#id = this.#backend.createId(mustDiffer)
     } catch (error) {
       throw asStoreFailure(error)
     }
@@ -154,8 +154,8 @@ export class Visitor implements Saver {
     return this.#self.context.requestHeader('cookie') !== undefined
   }
 
-  get #keeper(): Keeper {
-    this.#knownKeeper ??= hostKeeperOf(this.#self) ?? new CookieKeeper(this.#home, this.#self)
-    return this.#knownKeeper
+  get #backend(): Backend {
+    this.#knownBackend ??= hostBackendOf(this.#self) ?? new CookieBackend(this.#home, this.#self)
+    return this.#knownBackend
   }
 }

@@ -2,7 +2,7 @@
 const lastOf = new Map<string, Promise<unknown>>()
 
 /** Runs `work` once all earlier work for that key has ended. */
-export function inTurn<T>(key: string, work: () => Promise<T>): Promise<T> {
+export function withLock<T>(key: string, work: () => Promise<T>): Promise<T> {
   const result = lastOf.get(key)?.then(work) ?? work()
   const forget = (): void => {
     if (lastOf.get(key) === ended) lastOf.delete(key)

@@ -5,15 +5,15 @@ import { join } from 'node:path'
 import type { SiteInfo } from '../../extension-api.ts'
 import { damagedSession, storeFailed } from './errors.ts'
 import { LOCK_SUFFIX, removeStaleLock, rewrite, unlessMissing } from './file-lock.ts'
-import { type Change, END, ifLive, type SessionRecord, type Shelf } from './record.ts'
-import { inTurn } from './turns.ts'
+import { withLock } from './lock.ts'
+import { type Change, END, ifLive, type SessionRecord, type Store } from './record.ts'
 
 const MIN_SWEEP_MS = 1000
 const MAX_SWEEP_MS = 60 * 60_000
 /** Written through the lock before a file is deleted, so that ending a session is as exclusive as saving it. */
 const ENDED = '{"cookie":{"expires":"1970-01-01T00:00:00.000Z"}}'
 
-/** The folders that are being swept. Each page with a `session()` of its own has a shelf. */
+/** The folders that are being swept. Each page with a `session()` of its own has a store. */
 const sweeps = new Map<string, Promise<void>>()
 
 function parse(text: string): SessionRecord | undefined {
@@ -26,7 +26,7 @@ function parse(text: string): SessionRecord | undefined {
 }
 
 /** The default store: a file for each session, which any number of processes may share. */
-export class FileShelf implements Shelf {
+export class FileStore implements Store {
   readonly #folder: string
   readonly #site: SiteInfo
   readonly #timer: NodeJS.Timeout
@@ -74,7 +74,7 @@ export class FileShelf implements Shelf {
   }
 
   #update(file: string, change: Change): Promise<boolean> {
-    return inTurn(file, async () => {
+    return withLock(file, async () => {
       let isEnding = false
       const isWritten = await rewrite(file, async () => {
         const next = await change(this.#read(file, true))

@@ -1,8 +1,8 @@
 import type { Page } from '../../extension-api.ts'
-import { type Found, type Keeper, randomId } from './keeper.ts'
+import { type Backend, type Found, randomId } from './backend.ts'
+import { ExternalStore } from './external-store.ts'
 import type { SessionStore } from './options.ts'
 import { type Change, END, type SessionData, type SessionRecord } from './record.ts'
-import { StoreShelf } from './store-shelf.ts'
 
 /** What express-session adds to a request. */
 interface Holder {
@@ -12,9 +12,9 @@ interface Holder {
 }
 
 /** A session of the host's express-session, which owns the cookie, the ids and the store. */
-class ExpressSessionKeeper implements Keeper {
+class ExpressSessionBackend implements Backend {
   readonly #req: Holder
-  readonly #shelf: StoreShelf
+  readonly #store: ExternalStore
   readonly #isStored: boolean
   /** The session that will replace the request's. It waits on a stand-in, so that a failed save changes no cookie. */
   #next: Holder | undefined
@@ -23,7 +23,7 @@ class ExpressSessionKeeper implements Keeper {
   constructor(req: Holder, self: Page) {
     const { context } = self
     this.#req = req
-    this.#shelf = StoreShelf.of(req.sessionStore, context.site.timeout)
+    this.#store = ExternalStore.of(req.sessionStore, context.site.timeout)
     // express-session keeps the id that it was sent only if the store has it.
     this.#isStored = context.requestHeader('cookie')?.includes(encodeURIComponent(req.sessionID)) ?? false
   }
@@ -45,7 +45,7 @@ class ExpressSessionKeeper implements Keeper {
   }
 
   update(id: string, change: Change): Promise<boolean> {
-    return this.#shelf.update(id, change)
+    return this.#store.update(id, change)
   }
 
   recordOf(id: string, data: SessionData): SessionRecord {
@@ -68,7 +68,7 @@ class ExpressSessionKeeper implements Keeper {
 type PlainSession = { webdyne?: SessionData & { id?: string } }
 
 /** A `req.session` with no store behind it, such as cookie-session's. The host saves it. */
-class PlainKeeper implements Keeper {
+class PlainBackend implements Backend {
   readonly #session: PlainSession
 
   constructor(session: PlainSession) {
@@ -97,9 +97,9 @@ class PlainKeeper implements Keeper {
 }
 
 /** Undefined if the host has no session middleware. */
-export function hostKeeperOf(self: Page): Keeper | undefined {
+export function hostBackendOf(self: Page): Backend | undefined {
   const req = self.req as Partial<Holder>
   if (typeof req.session !== 'object' || req.session === null) return undefined
   const hasStore = typeof req.sessionStore?.generate === 'function' && typeof req.sessionID === 'string'
-  return hasStore ? new ExpressSessionKeeper(req as Holder, self) : new PlainKeeper(req.session)
+  return hasStore ? new ExpressSessionBackend(req as Holder, self) : new PlainBackend(req.session)
 }
