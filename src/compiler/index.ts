@@ -19,6 +19,10 @@ export function compilePage(source: Source, options: CompileOptions): { tree: Tr
   return { tree, page: { literals, data, manifest, script: link(generated, source).script } }
 }
 
+/** The names of a page's start tags, as far as it can be read. For a page that may not compile. */
+export const tagNamesIn = (source: Source, options: CompileOptions): string[] =>
+  parse(source, { ...options, onFault() {} }).tagNames
+
 /** Maps stack frames back to the page. The map is made, by compiling again, only when an error needs it. */
 export function scriptOf(source: Source, options: CompileOptions): Script {
   let linked: Linked | undefined

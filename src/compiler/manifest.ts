@@ -36,6 +36,10 @@ export interface Manifest {
   names: string[]
   /** Where `before`, `load` and `chain` are declared. */
   hooks: Partial<Record<'before' | 'load' | 'chain', number>>
+  /** Where the code section first waits, or else where it starts. */
+  awaitAt: number | undefined
+  /** As in the tree. */
+  tagNames: string[]
   staticTags: number[]
   hasSections: boolean
   /** False for a page that holds only `<api>` tags. */
@@ -52,6 +56,8 @@ export const emptyManifest = (): Manifest => ({
   handlers: [],
   names: [],
   hooks: {},
+  awaitAt: undefined,
+  tagNames: [],
   staticTags: [],
   hasSections: false,
   hasContent: false,

@@ -1,6 +1,7 @@
 import type { AttributePlan } from '../html/attribute.ts'
 import type { EscapeContext } from '../html/contexts.ts'
 import type { PageType } from '../html/page-types.ts'
+import type { CodeFacts } from './analyze/code.ts'
 
 /** A parsed page: plain data. Every `at` is an offset in the source. */
 export interface Tree {
@@ -9,6 +10,8 @@ export interface Tree {
   nodes: TreeNode[]
   /** The code section and each `<script server>`. */
   sections: Snippet[]
+  /** The names of the start tags, WebDyne's or not, outside comments, code and `nosubst`. */
+  tagNames: string[]
 }
 
 export type TreeNode = TextNode | ValueNode | AttributeNode | StatementsNode | TagNode | LandmarkNode
@@ -71,9 +74,8 @@ export interface Snippet {
   text: string
 }
 
-export interface Code extends Snippet {
+export interface Code extends Snippet, CodeFacts {
   form: 'expression' | 'statements'
-  awaits: boolean
 }
 
 /** A substitution or a piece of inline code. */

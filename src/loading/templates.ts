@@ -4,7 +4,7 @@ import { LRUCache } from 'lru-cache'
 import { PageCache } from '../cache/index.ts'
 import { sourceFromString } from '../compiler/decode.ts'
 import { type CompiledPage, compilePage } from '../compiler/index.ts'
-import type { Source, SourceLocation } from '../diagnostics/source.ts'
+import type { SourceLocation } from '../diagnostics/source.ts'
 import { type PageType, pageTypeOf } from '../html/page-types.ts'
 import type { Site } from '../pipeline/site.ts'
 import type { Awaitable } from '../runtime/steps.ts'
@@ -23,20 +23,12 @@ interface Entry {
 /** Asks for a look at the file, however lately there was one. */
 export const NOW = Number.POSITIVE_INFINITY
 
-/** The first `await` that is least indented in the code section, or else the section's start. */
-function firstWaitIn(text: string): number {
-  const start = Math.max(0, text.search(/^__(?:PERL|JS|TS)__|<script[^>]*(?:\sserver|perl)/im))
-  const waits = [...text.slice(start).matchAll(/^([ \t]*)((?:(?!async\b|\/\/).)*?)\bawait\b/gm)]
-  const first = waits.sort((a, b) => a[1].length - b[1].length)[0]
-  return first ? start + first.index + first[1].length + first[2].length : start
-}
-
 /** Compiled pages and includes: in memory, and in `cacheDir` if there is one. */
 export class Templates {
   readonly #site: Site
   readonly #entries: LRUCache<string, Entry>
   readonly #disk: PageCache<CompiledPage> | undefined
-  readonly #loading = new WeakMap<Promise<unknown>, Source>()
+  readonly #loading = new WeakMap<Promise<unknown>, SourceLocation>()
 
   constructor(site: Site) {
     const { cacheMax, cacheDir } = site.settings
@@ -77,8 +69,7 @@ export class Templates {
 
   /** Where a code section that has not finished is likely to be waiting. */
   waitOf(loading: Promise<unknown>): SourceLocation | undefined {
-    const source = this.#loading.get(loading)
-    return source && { source, offset: firstWaitIn(source.text) }
+    return this.#loading.get(loading)
   }
 
   async close(): Promise<void> {
@@ -124,7 +115,7 @@ export class Templates {
     const loading = instantiate(this.#site, entry.file, entry.compiled, this.#site.compileOptions(entry.type))
     entry.template = loading
     if (loading instanceof Promise) {
-      this.#loading.set(loading, entry.file.source)
+      this.#loading.set(loading, { source: entry.file.source, offset: entry.compiled.manifest.awaitAt ?? 0 })
       // A code section that never finishes gets another try, once those who waited for it have given up.
       const giveUp = (): void => {
         clearTimeout(timer)

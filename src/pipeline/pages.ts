@@ -44,12 +44,8 @@ export class Pages {
       const listed = standsFor ? inherit(standsFor.own, declared) : declared
       const chain = listed.length === 0 ? folderChain : new ActiveChain([...folderChain.extensions, ...listed])
       const own = chain.extensions.slice(folderChain.extensions.length)
-      const withTags = own.find(({ tags }) => tags)
-      if (
-        withTags &&
-        Object.keys(withTags.tags ?? {}).some((tag) => new RegExp(`<${tag}[\\s/>]`, 'i').test(template.source.text))
-      )
-        throw tagsInOwnChain(withTags.name, at)
+      const withTags = own.find(({ tags = {} }) => template.manifest.tagNames.some((name) => Object.hasOwn(tags, name)))
+      if (withTags) throw tagsInOwnChain(withTags.name, at)
       this.#site.chains.hold(own)
       let flags: PageFlags
       try {

@@ -1,6 +1,8 @@
 import { LRUCache } from 'lru-cache'
 import { matcherOf, type PatternMatcher } from '../compiler/api-pattern.ts'
+import { tagNamesIn } from '../compiler/index.ts'
 import type { Manifest } from '../compiler/manifest.ts'
+import { pageTypeOf } from '../html/page-types.ts'
 import type { Site } from '../pipeline/site.ts'
 import type { PageRoute } from './routes.ts'
 
@@ -11,7 +13,6 @@ export interface ApiMatch {
   allow: string[]
 }
 
-const MENTIONS_API = /<api[\s/]|data-webdyne-api\b/i
 const matchers = new WeakMap<Manifest, PatternMatcher[]>()
 
 /** `rest` is the path below the page's own, and `path` the whole of it. `isExact` says that the path names the page. */
@@ -93,12 +94,16 @@ export class ApiRoutes {
   }
 
   #manifestOf(file: string, time: number): Manifest | undefined {
-    const { settings, sources, templates } = this.#site
-    if (time - (this.#without.get(file) ?? Number.NEGATIVE_INFINITY) < settings.checkInterval) return undefined
-    const manifest = MENTIONS_API.test(sources.read(file).source.text)
-      ? templates.compiled(file, time).manifest
-      : undefined
-    if (manifest?.apis.length) return manifest
+    const site = this.#site
+    if (time - (this.#without.get(file) ?? Number.NEGATIVE_INFINITY) < site.settings.checkInterval) return undefined
+    try {
+      const { manifest } = site.templates.compiled(file, time)
+      if (manifest.apis.length > 0) return manifest
+    } catch (error) {
+      // A faulty page with no `<api>` has nothing to do with this path.
+      const options = site.compileOptions(pageTypeOf(file) ?? 'html')
+      if (tagNamesIn(site.sources.read(file).source, options).includes('api')) throw error
+    }
     this.#without.set(file, time)
     return undefined
   }

@@ -1,5 +1,7 @@
 import { WebDyneError } from '../../diagnostics/error.ts'
 import type { Source } from '../../diagnostics/source.ts'
+import { codeFacts, GIVEN_NAMES } from '../analyze/code.ts'
+import { analyzeScopes } from '../analyze/scope.ts'
 import type { Code } from '../tree.ts'
 import { CUT_SHORT, errorFor, type Fault, faultOf, parseCode } from './syntax.ts'
 
@@ -21,18 +23,28 @@ export const isReserved = (name: string): boolean => NOT_NAMES.has(name)
 
 /** Names and fields, the commonest code, need no parser. */
 const PLAIN_PATH = new RegExp(
-  String.raw`^\s*(?!(?:${RESERVED.replaceAll(' ', '|')})\b)[a-zA-Z_]\w*(?:\??\.[a-zA-Z_]\w*){0,8}\s*$`,
+  String.raw`^(\s*)(?!(?:${[...NOT_NAMES].join('|')})\b)([a-zA-Z_]\w*)(?:\??\.[a-zA-Z_]\w*){0,8}\s*$`,
 )
 
 const SPANS_MARKUP = 'Statements that span markup go in `<?js … ?>`.'
 
 const WRAPPERS = { expression: ['(', '\n)'], statements: ['{', '\n}'] }
 
-function faultIn(source: Source, at: number, text: string, form: Code['form'], isAsync: boolean): Fault | undefined {
-  const opening = `[${isAsync ? 'async' : ''}()=>${WRAPPERS[form][0]}`
-  const locationAt = (offset: number) => ({ source, offset: at + Math.max(0, offset - opening.length) })
-  const fault = faultOf(parseCode(`${opening}${text}${WRAPPERS[form][1]}]`, locationAt))
-  return fault && { ...fault, offset: fault.offset - opening.length }
+function readAs(source: Source, at: number, text: string, form: Code['form']): Code | Fault {
+  const opening = `[async()=>${WRAPPERS[form][0]}`
+  const toPage = (offset: number) => at + Math.max(0, offset - opening.length)
+  const result = parseCode(`${opening}${text}${WRAPPERS[form][1]}]`, (offset) => ({ source, offset: toPage(offset) }))
+  const fault = faultOf(result)
+  if (fault) return { ...fault, offset: fault.offset - opening.length }
+  return { at, text, form, ...codeFacts(analyzeScopes(result.program), toPage, 1) }
+}
+
+function readPlainPath(at: number, text: string): Code | undefined {
+  const [, indent, name] = PLAIN_PATH.exec(text) ?? []
+  if (!name) return undefined
+  const free = [{ name, at: at + indent.length, isCalled: false }]
+  const given = GIVEN_NAMES.filter((each) => each === name)
+  return { at, text, form: 'expression', free, given, methodCalls: [], awaitAt: undefined }
 }
 
 function withoutLastSemicolon(text: string): string {
@@ -44,18 +56,13 @@ function withoutLastSemicolon(text: string): string {
 /** Reads inline code as one expression if it can, and else as statements. */
 export function readInline(source: Source, at: number, end: number): Code | Failure {
   const whole = source.text.slice(at, end)
-  if (PLAIN_PATH.test(whole)) return { at, text: whole, form: 'expression', awaits: false }
   try {
-    return parseInline(source, at, whole)
+    return readPlainPath(at, whole) ?? parseInline(source, at, whole)
   } catch (error) {
     // Markup that a wrong guess has taken in can look like very deep code.
     if (error instanceof WebDyneError) return { error: () => error, isPastLimit: true }
     throw error
   }
-}
-
-function awaitsAtTop(source: Source, at: number, text: string, form: Code['form']): boolean {
-  return /^\s*await\s/.test(text) || (/\bawait\b/.test(text) && !!faultIn(source, at, text, form, false))
 }
 
 function parseInline(source: Source, at: number, whole: string): Code | Failure {
@@ -65,9 +72,9 @@ function parseInline(source: Source, at: number, whole: string): Code | Failure 
   if (shorter !== whole) readings.push(['expression', shorter])
   readings.push(['statements', whole])
   for (const [form, text] of readings) {
-    const fault = faultIn(source, at, text, form, true)
-    if (fault) faults.push(fault)
-    else return { at, text, form, awaits: awaitsAtTop(source, at, text, form) }
+    const reading = readAs(source, at, text, form)
+    if ('form' in reading) return reading
+    faults.push(reading)
   }
   return { error: () => errorFor(whole, faultToTell(whole, faults), (offset) => ({ source, offset: at + offset })) }
 }

@@ -3,7 +3,7 @@ import type { ParseResult } from 'oxc-parser'
 import { codeTooLong, perlCode, syntaxError } from '../../diagnostics/compile-errors.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { MAX_CODE_TOKENS } from '../../diagnostics/limits.ts'
-import type { SourceLocation } from '../../diagnostics/source.ts'
+import type { Source, SourceLocation } from '../../diagnostics/source.ts'
 import { parseSync } from '../script/oxc.ts'
 import { assertShallow } from './depth.ts'
 import { findPerl } from './perl.ts'
@@ -41,6 +41,10 @@ export function faultOf({ errors }: ParseResult): Fault | undefined {
   const offset = Math.max(0, ...error.labels.map(({ start }) => start))
   return { message: error.message, offset, help: error.helpMessage ?? undefined }
 }
+
+/** Whether a stretch of the page parses as a module. */
+export const isModule = (source: Source, at: number, end: number): boolean =>
+  !faultOf(parseCode(source.text.slice(at, end), (offset) => ({ source, offset: at + offset })))
 
 /** The error for code that did not parse. `locationAt` takes offsets in that code. */
 export function errorFor(code: string, fault: Fault, locationAt: LocationAt): WebDyneError {

@@ -1,4 +1,5 @@
 import { isWholeValue } from '../../html/attribute.ts'
+import type { CodeFacts, GivenName } from '../analyze/code.ts'
 import type { Code, Interpolation, Value } from '../tree.ts'
 import type { Generator } from './generator.ts'
 import type { Js } from './page-state.ts'
@@ -13,25 +14,14 @@ const FROM_SELF = {
   say: '(...values) => self.say(...values)',
 }
 
-const NAME_CHARACTER = /[\w$]/
-
-/** Whether the name stands by itself in the code, and not only as a field or in a longer name. */
-export function mentions(code: string, name: string): boolean {
-  for (let at = code.indexOf(name); at !== -1; at = code.indexOf(name, at + 1)) {
-    const isField = code[at - 1] === '.' && !code.endsWith('...', at)
-    if (!isField && !NAME_CHARACTER.test(code.charAt(at - 1) + code.charAt(at + name.length))) return true
-  }
-  return false
-}
-
 /** The names that the code uses, but for those that the author has declared around it. */
-function wanted<Name extends string>(gen: Generator, code: string, names: readonly Name[]): Name[] {
+function wanted<Name extends GivenName>(gen: Generator, code: CodeFacts, names: readonly Name[]): Name[] {
   const isHidden = (name: string) => gen.page.names.has(name) || gen.statements.some((declared) => declared.has(name))
-  return names.filter((name) => mentions(code, name) && !isHidden(name))
+  return names.filter((name) => code.given.includes(name) && !isHidden(name))
 }
 
 /** Declares what the code uses of `vars`, `params`, `print` and `say`, with `var` so that it may declare them again. */
-export const declarations = (gen: Generator, code: string): Js =>
+export const declarations = (gen: Generator, code: CodeFacts): Js =>
   wanted(gen, code, Object.keys(FROM_SELF) as Array<keyof typeof FROM_SELF>)
     .map((name) => `var ${name} = ${FROM_SELF[name]};`)
     .join(' ')
@@ -40,17 +30,17 @@ export const declarations = (gen: Generator, code: string): Js =>
 export function inlineHandler(gen: Generator, code: Code, takesParam = false): Js {
   const text = gen.page.code(code)
   const body = code.form === 'expression' ? `return (${text}\n)` : `{${text}\n}`
-  return `${code.awaits ? 'async ' : ''}(self${takesParam ? ', param' : ''}) => { ${declarations(gen, code.text)} ${body} }`
+  return `${code.awaitAt === undefined ? '' : 'async '}(self${takesParam ? ', param' : ''}) => { ${declarations(gen, code)} ${body} }`
 }
 
 function codeValue(gen: Generator, code: Code): Js {
-  if (wanted(gen, code.text, ['self', 'print', 'say']).length > 0)
+  if (wanted(gen, code, ['self', 'print', 'say']).length > 0)
     return `$$r.evaluate(${gen.scope}, ${code.at}, ${inlineHandler(gen, code)})`
   const text = code.form === 'expression' ? `(${gen.page.code(code)}\n)` : `{{${gen.page.code(code)}\n}}`
-  const names = wanted(gen, code.text, ['vars', 'params'])
-  if (names.length === 0 && code.form === 'expression' && !code.awaits) return text
+  const names = wanted(gen, code, ['vars', 'params'])
+  if (names.length === 0 && code.form === 'expression' && code.awaitAt === undefined) return text
   const values = names.map((name) => `$$r.${name}Of(${gen.scope})`)
-  return `(${code.awaits ? 'async ' : ''}(${names.join(', ')}) => ${text})(${values.join(', ')})`
+  return `(${code.awaitAt === undefined ? '' : 'async '}(${names.join(', ')}) => ${text})(${values.join(', ')})`
 }
 
 /** Every object has these, so a quick look would find what nobody supplied. */

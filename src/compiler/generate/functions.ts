@@ -1,24 +1,13 @@
-import type { Attribute, Interpolation, TagNode, TreeNode, Value } from '../tree.ts'
+import { inlineCodeOf } from '../analyze/walk.ts'
+import type { TagNode, TreeNode } from '../tree.ts'
 import { type Emit, Generator } from './generator.ts'
 import type { Holds, Js } from './page-state.ts'
 
-const isCode = (hole: Interpolation): boolean => hole.kind === 'code'
-
-function valueHasCode(value: Value): boolean {
-  if (value.kind === 'text') return value.holes.some(isCode)
-  if (value.kind === 'list') return value.items.some(valueHasCode)
-  return value.kind === 'map' && value.entries.some((entry) => entry.some(valueHasCode))
-}
-
-const attributeHasCode = ({ value }: Attribute): boolean => valueHasCode(value)
-
 /** Whether anything in the node could read a name from `<?js ?>`. */
 export function hasCode(node: TreeNode): boolean {
-  if (node.type === 'value') return isCode(node.hole)
-  if (node.type === 'attribute') return node.holes.some(isCode)
-  if (node.type !== 'tag') return node.type === 'statements'
-  const attributes = [...node.attributes, ...(node.wrapper?.attributes ?? [])]
-  return node.code !== undefined || attributes.some(attributeHasCode) || node.children.some(hasCode)
+  return (
+    node.type === 'statements' || inlineCodeOf(node).length > 0 || (node.type === 'tag' && node.children.some(hasCode))
+  )
 }
 
 /** A function that is made once, when the page loads. It cannot see the names of `<?js ?>` outside it. */

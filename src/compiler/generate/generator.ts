@@ -1,4 +1,5 @@
 import type { SourceLocation } from '../../diagnostics/source.ts'
+import type { LexicalScope } from '../analyze/scope.ts'
 import type { Holds, Js, PageState } from './page-state.ts'
 
 export type Emit = (gen: Generator) => void
@@ -23,8 +24,8 @@ export class Generator {
   scope: Js = '$$s'
   /** Variables that a loop has put in JavaScript names. */
   locals: ReadonlyMap<string, Js> = new Map()
-  /** For each body with `<?js ?>` around this point, the names by which it hides those that inline code is given. */
-  statements: ReadonlyArray<ReadonlySet<string>>
+  /** For each body with `<?js ?>` around this point, the names that it has in scope here. */
+  statements: readonly LexicalScope[]
   /** `never` is inside a callback of the author's. */
   waiting: 'yield' | 'await' | 'never' = 'yield'
   /** Whether the function may have to wait, and so cannot be a plain one. */
@@ -111,7 +112,10 @@ export class Generator {
   }
 
   /** Runs `emit` with some of the generator's state changed. */
-  with(changes: Partial<Pick<Generator, 'out' | 'scope' | 'locals' | 'waiting' | 'part'>>, emit: () => void): void {
+  with(
+    changes: Partial<Pick<Generator, 'out' | 'scope' | 'locals' | 'waiting' | 'part' | 'statements'>>,
+    emit: () => void,
+  ): void {
     const before = Object.fromEntries(Object.keys(changes).map((key) => [key, this[key as keyof typeof changes]]))
     if (changes.out) this.raw('')
     Object.assign(this, changes)

@@ -1,10 +1,10 @@
 import type { Source } from '../../diagnostics/source.ts'
-import { type Declared, declaredIn } from '../code/section.ts'
+import { PageFacts } from '../analyze/index.ts'
 import type { Splice } from '../code/splice.ts'
 import type { Manifest } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
 import type { Snippet, Tree, TreeNode } from '../tree.ts'
-import { mentions, quoted } from './expressions.ts'
+import { quoted } from './expressions.ts'
 import { Generator } from './generator.ts'
 import { writeNodes } from './nodes.ts'
 import { PageState } from './page-state.ts'
@@ -24,21 +24,19 @@ export interface Generated {
   manifest: Manifest
 }
 
-const HOOKS = ['before', 'load', 'chain'] as const
-
 const isContent = (node: TreeNode): boolean =>
   node.type === 'text'
     ? node.text.trim() !== ''
     : node.type !== 'tag' || !(node.name === 'api' || node.attributes.some(({ name }) => name === 'require'))
 
 /** A tree to JavaScript. */
-export function generate(tree: Tree, source: Source, options: CompileOptions): Generated {
-  const declared = declarationsOf(tree, source, options)
-  const page = new PageState(
-    source,
-    options,
-    declared.map(({ name }) => name),
-  )
+export function generate(
+  tree: Tree,
+  source: Source,
+  options: CompileOptions,
+  facts = new PageFacts(tree, source, options),
+): Generated {
+  const page = new PageState(source, options, facts)
   const { manifest } = page
   const gen = new Generator(page)
   writeNodes(gen, tree.nodes, true)
@@ -46,16 +44,12 @@ export function generate(tree: Tree, source: Source, options: CompileOptions): G
   const inline = [...page.snippets]
   const sections = tree.sections.map((section) => `${page.code(section)}\n;`)
   manifest.hasContent = tree.nodes.some(isContent)
+  manifest.tagNames = tree.tagNames
+  manifest.awaitAt = facts.section?.awaitAt ?? tree.sections[0]?.at
 
-  // An imported name with a capital is likely to be a type, and mentioning one would make it an import of a value.
-  const asked = new Set([...manifest.handlers, manifest.flags.cache, manifest.flags.sse].map((each) => each?.name))
-  manifest.names = declared
-    .filter(({ name, from }) => !from || /^[^A-Z]/.test(name) || asked.has(name))
-    .map(({ name }) => name)
-  for (const each of declared) {
-    const hook = HOOKS.find((name) => name === each.name)
-    if (hook && (!each.from || isImportedAsHook(page, each))) manifest.hooks[hook] = each.at
-  }
+  const handlers = [manifest.handlers, manifest.flags.cache ?? [], manifest.flags.sse ?? []].flat()
+  manifest.names = facts.handlerNames(handlers)
+  manifest.hooks = facts.hooks(handlers)
 
   const imported = new Set(manifest.requires.flatMap(({ imports }) => imports).filter((name) => !page.names.has(name)))
   const shell = [
@@ -83,26 +77,4 @@ export function generate(tree: Tree, source: Source, options: CompileOptions): G
     data: page.data,
     manifest,
   }
-}
-
-function declarationsOf(tree: Tree, source: Source, { onFault }: CompileOptions): Declared[] {
-  try {
-    return declaredIn(source, tree.sections)
-  } catch (error) {
-    if (!onFault) throw error
-    onFault(error as Parameters<typeof onFault>[0])
-    return []
-  }
-}
-
-/** `import { load } from 'js-yaml'` is no hook. An import that the page has no other use for can be nothing else. */
-function isImportedAsHook(page: PageState, { name, at }: Declared): boolean {
-  const isUsed = page.snippets.some((snippet) => {
-    const isHere = snippet.at <= at && at < snippet.at + snippet.text.length
-    const text = isHere
-      ? snippet.text.slice(0, at - snippet.at) + snippet.text.slice(at - snippet.at + name.length)
-      : snippet.text
-    return mentions(text.replace(/\bfrom\s*(["']).*?\1|^[ \t]*\/\/.*|\/\*.*?(?:\*\/|$)/gm, ''), name)
-  })
-  return !isUsed && !page.manifest.handlers.some((handler) => handler.name === name)
 }

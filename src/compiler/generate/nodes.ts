@@ -1,12 +1,11 @@
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { type EscapeContext, isPlainText } from '../../html/contexts.ts'
-import { planStatements } from '../code/statements.ts'
 import { rebindBlocks } from '../tags/block.ts'
 import { definitionOf, type Siblings } from '../tags/index.ts'
 import { readPageFlags } from '../tags/page-flags.ts'
 import type { LandmarkNode, TagNode, TreeNode } from '../tree.ts'
 import { passAttribute, writeAttributeNode } from './attributes.ts'
-import { declarations, holeValue, mentions } from './expressions.ts'
+import { declarations, holeValue } from './expressions.ts'
 import type { Generator } from './generator.ts'
 import type { Js } from './page-state.ts'
 
@@ -31,14 +30,14 @@ function attempt(gen: Generator, write: () => void): boolean {
 }
 
 function writeStatements(gen: Generator, siblings: Siblings): void {
-  const { steps, awaits, declared } = planStatements(gen.page.source, siblings.nodes)
-  const code = steps.map((step) => (step.type === 'statements' ? step.code.text : '')).join('\n')
-  const hasSelf = ['self', 'vars', 'params', 'print', 'say'].some((name) => mentions(code, name))
+  const plan = gen.page.facts.planOf(siblings.nodes)
+  const { steps } = plan
+  const awaits = plan.awaitAt !== undefined
+  const hasSelf = plan.given.length > 0
   const call = gen.page.name('c')
   gen.mayWait = true
   if (awaits) gen.waiting = 'await'
-  if (hasSelf) gen.raw(`var ${call} = $$r.statements($$o, $$s), self = ${call}.self; ${declarations(gen, code)}`)
-  gen.statements = [...gen.statements, declared]
+  if (hasSelf) gen.raw(`var ${call} = $$r.statements($$o, $$s), self = ${call}.self; ${declarations(gen, plan)}`)
   gen.raw('{')
   for (const [index, step] of steps.entries()) {
     if (step.type === 'statements') {
@@ -47,7 +46,7 @@ function writeStatements(gen: Generator, siblings: Siblings): void {
     }
     // What comes next may be `else`, so all that belongs between two statements goes in this one block.
     gen.raw('{')
-    gen.with({ waiting: step.inCallback ? 'never' : gen.waiting }, () => {
+    gen.with({ waiting: step.inCallback ? 'never' : gen.waiting, statements: [...gen.statements, step.scope] }, () => {
       if (hasSelf) gen.call(step.nodes[0]?.at ?? 0, 'settle', call)
       gen.with({ scope: rebindBlocks(gen, step.nodes) }, () => writeEach(gen, step.nodes, siblings))
       const next = steps[index + 1]

@@ -1,6 +1,7 @@
 import { pageTooLarge } from '../../diagnostics/compile-errors.ts'
 import { MAX_GENERATED_CODE } from '../../diagnostics/limits.ts'
 import type { Source } from '../../diagnostics/source.ts'
+import type { PageFacts } from '../analyze/index.ts'
 import { Splice } from '../code/splice.ts'
 import { emptyManifest, type Manifest } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
@@ -19,6 +20,7 @@ export interface Holds {
 export class PageState {
   readonly source: Source
   readonly options: CompileOptions
+  readonly facts: PageFacts
   readonly manifest: Manifest = emptyManifest()
   /** The page's own markup. It goes beside the code, so that no parser has to read it again. */
   readonly literals = new Map<string, number>()
@@ -37,10 +39,11 @@ export class PageState {
   #lastName = 0
   #generated = 0
 
-  constructor(source: Source, options: CompileOptions, names: Iterable<string>) {
+  constructor(source: Source, options: CompileOptions, facts: PageFacts) {
     this.source = source
     this.options = options
-    this.names = new Set(names)
+    this.facts = facts
+    this.names = new Set(facts.section?.bindings.keys())
   }
 
   get snippets(): readonly Snippet[] {

@@ -23,7 +23,13 @@ export function parse(source: Source, options: CompileOptions): Tree {
   if (type === 'js' || type === 'json') placeInCode(scanner, 0)
   if (type === 'css') placeInCss(scanner)
   const tokens = type === 'csv' ? placeInCsv(scanner.tokens) : scanner.tokens
-  return { file: source.file, type, nodes: nest(source, tokens), sections: scanner.sections }
+  return {
+    file: source.file,
+    type,
+    nodes: nest(source, tokens),
+    sections: scanner.sections,
+    tagNames: [...scanner.tagNames],
+  }
 }
 
 /** Not for the other types, where `#main {` or `#,name` is content. */

@@ -21,6 +21,7 @@ function readMarkup(scanner: Scanner, at: number): void {
 
 function readTag(scanner: Scanner, at: number, name: string): void {
   scanner.open.meet(name)
+  if (!scanner.open.isVerbatim) scanner.tagNames.add(name)
   if (isWebDyneTag(scanner, name)) readWebDyneTag(scanner, at, name, scanner.textContext, () => readHead(scanner))
   else if (name !== 'script' || !readServerScript(scanner, at)) readElement(scanner, at)
 }
@@ -66,6 +67,7 @@ function readInWords(scanner: Scanner, at: number, place: Region['place']): void
   const isEndTag = text[at + 1] === '/'
   const name = tagNameAt(text, at + (isEndTag ? 2 : 1))
   const isCounted = open.verbatim?.element === name
+  if (!isEndTag && !open.isVerbatim) scanner.tagNames.add(name)
   if (isEndTag) {
     if (isCounted) open.end(name)
     readWebDyneEndTag(scanner, at, name)

@@ -35,6 +35,7 @@ const ANYTHING = new RegExp(String.raw`${HOLE_START}|<[a-z/!]|\]\]>`, 'gi')
 export class Scanner extends Cursor {
   readonly open = new OpenElements()
   readonly isXml = this.options.type === 'xml' || this.options.type === 'svg'
+  readonly tagNames = new Set<string>()
   /** Where a parser would drop a line break. */
   breakDroppedAt = -1
 

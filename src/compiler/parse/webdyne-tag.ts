@@ -21,6 +21,7 @@ export const isWebDyneTag = (scanner: Scanner, name: string): boolean =>
 
 /** Reads the start tag at `at` as the WebDyne tag `name`, which it either is or spells. */
 export function readStartTag(scanner: Scanner, at: number, name: string, place: EscapeContext) {
+  scanner.tagNames.add(name)
   scanner.count(at, PIECES_OF_CODE)
   scanner.serverCode.unsent(at, at + 1)
   const parsed = new ParsedTag(scanner, at, 'literals')

@@ -1,6 +1,6 @@
+import { constantNames, usesImport } from '../../compiler/analyze/script.ts'
 import type { CompiledScript } from '../../compiler/script/compile-script.ts'
 import { DEFAULT_EXPORT, type ImportedName } from '../../compiler/script/module-syntax.ts'
-import { constantNames, usesImport } from '../../compiler/script/names.ts'
 import { missingExport } from '../../diagnostics/load-errors.ts'
 import { type Script, withLocation } from '../../diagnostics/scripts.ts'
 import { rethrowing } from '../../runtime/steps.ts'

@@ -1,10 +1,12 @@
 import { unbalancedStatements } from '../../diagnostics/compile-errors.ts'
 import type { Source } from '../../diagnostics/source.ts'
+import { bareCode } from '../code/bare.ts'
+import { Splice } from '../code/splice.ts'
+import { errorFor, faultOf, parseCode } from '../code/syntax.ts'
 import type { StatementsNode, TreeNode } from '../tree.ts'
-import { bareCode } from './bare.ts'
-import { skeletonFacts } from './skeleton-facts.ts'
-import { Splice } from './splice.ts'
-import { errorFor, faultOf, parseCode } from './syntax.ts'
+import { type CodeFacts, codeFacts } from './code.ts'
+import { analyzeScopes, LexicalScope } from './scope.ts'
+import { isBlank } from './walk.ts'
 
 /** The markup between two `<?js ?>`. */
 export interface Slot {
@@ -12,19 +14,15 @@ export interface Slot {
   nodes: TreeNode[]
   /** It stands in a function of the author's, where nothing can wait. */
   inCallback: boolean
+  /** The names of the `<?js ?>` that it can see. */
+  scope: LexicalScope
 }
 
-export interface StatementsPlan {
+export interface StatementsPlan extends CodeFacts {
   steps: Array<StatementsNode | Slot>
-  awaits: boolean
-  /** Holds at least those of `self`, `vars`, `params`, `print` and `say` that the code declares for itself. */
-  declared: ReadonlySet<string>
 }
 
-const OPENING = '[async()=>{'
-const NEEDS_TREE = /=>|\bfunction\b|\b(?:self|vars|params|print|say)\b(?!\s*[.(])/
-
-const isBlank = (node: TreeNode): boolean => node.type === 'text' && node.text.trim() === ''
+const emptySlot = (): Slot => ({ type: 'slot', nodes: [], inCallback: false, scope: new LexicalScope() })
 
 /** JavaScript allows no statement between these two, so the white space there is dropped. */
 function mustTouch(before: StatementsNode | Slot | undefined, after: StatementsNode): boolean {
@@ -36,7 +34,7 @@ function mustTouch(before: StatementsNode | Slot | undefined, after: StatementsN
 
 function stepsOf(nodes: TreeNode[]): StatementsPlan['steps'] {
   const steps: StatementsPlan['steps'] = []
-  let slot: Slot = { type: 'slot', nodes: [], inCallback: false }
+  let slot = emptySlot()
   for (const node of nodes) {
     if (node.type !== 'statements') {
       slot.nodes.push(node)
@@ -44,7 +42,7 @@ function stepsOf(nodes: TreeNode[]): StatementsPlan['steps'] {
     }
     if (!slot.nodes.every(isBlank) || !mustTouch(steps.at(-1), node)) steps.push(slot)
     steps.push(node)
-    slot = { type: 'slot', nodes: [], inCallback: false }
+    slot = emptySlot()
   }
   return [...steps, slot]
 }
@@ -52,7 +50,7 @@ function stepsOf(nodes: TreeNode[]): StatementsPlan['steps'] {
 /** Checks the `<?js ?>` of one body together, with an empty block for each stretch of markup. */
 export function planStatements(source: Source, nodes: TreeNode[]): StatementsPlan {
   const steps = stepsOf(nodes)
-  const skeleton = new Splice().add(OPENING)
+  const skeleton = new Splice().add('[async()=>{')
   const slots: Array<[Slot, number]> = []
   for (const step of steps) {
     if (step.type === 'slot') slots.push([step, skeleton.text.length])
@@ -68,11 +66,12 @@ export function planStatements(source: Source, nodes: TreeNode[]): StatementsPla
     const offset = error.code === 'perl-code' ? undefined : unbalancedAt(nodes)
     throw offset === undefined ? error : unbalancedStatements({ source, offset })
   }
-  // Reading the tree is slow, and most code has nothing in it to find.
-  const facts = NEEDS_TREE.test(text.slice(OPENING.length)) ? skeletonFacts(result.program) : undefined
-  for (const [slot, offset] of slots) slot.inCallback = !!facts?.blocksInCallbacks.has(offset)
-  const awaits = /\bawait\b/.test(text) && !!faultOf(parseCode(text.replace('async', ''), locationAt))
-  return { steps, awaits, declared: facts?.declared ?? new Set() }
+  const scopes = analyzeScopes(result.program)
+  for (const [slot, offset] of slots) {
+    slot.scope = scopes.blocks.get(offset) ?? slot.scope
+    slot.inCallback = slot.scope.depth > 1
+  }
+  return { steps, ...codeFacts(scopes, (offset) => skeleton.nearestOffset(offset), 1) }
 }
 
 /** The first brace that closes nothing, or else the last that stays open. */

@@ -1,0 +1,57 @@
+import type { CallExpression } from 'oxc-parser'
+import type { Scopes } from './scope.ts'
+
+/** The names that inline code is given. */
+export const GIVEN_NAMES = ['self', 'vars', 'params', 'print', 'say'] as const
+export type GivenName = (typeof GIVEN_NAMES)[number]
+
+/** A use of a name. `at` is its offset in the page. */
+export interface NameUse {
+  name: string
+  at: number
+  isCalled: boolean
+}
+
+/** `object.name(…)`, with its first argument if that is a plain string. */
+export interface MethodCall {
+  name: string
+  argument?: { text: string; at: number }
+}
+
+/** What is known of a piece of a page's code, as plain data. */
+export interface CodeFacts {
+  /** Its uses of names that it does not declare. */
+  free: NameUse[]
+  /** The given names that it needs. */
+  given: GivenName[]
+  methodCalls: MethodCall[]
+  /** Where it first waits, outside any function of its own. */
+  awaitAt: number | undefined
+}
+
+/** From an offset in the text that was parsed to one in the page. */
+export type ToPage = (offset: number) => number
+
+function methodCallOf({ callee, arguments: [first] }: CallExpression, toPage: ToPage): MethodCall[] {
+  if (callee.type !== 'MemberExpression' || callee.computed) return []
+  const isPlainTemplate = first?.type === 'TemplateLiteral' && first.expressions.length === 0
+  const text = isPlainTemplate ? first.quasis[0].value.cooked : first?.type === 'Literal' && first.value
+  const { name } = callee.property
+  return [typeof text === 'string' ? { name, argument: { text, at: toPage(first.start) } } : { name }]
+}
+
+/** `depth` is 1 for code that was parsed inside a function of ours, and 0 for a module. */
+export function codeFacts({ free, blocks, awaits, calls }: Scopes, toPage: ToPage, depth: 0 | 1): CodeFacts {
+  const used = new Set(free.map(({ name }) => name))
+  // `eval` can reach any name, and `var params = params ?? {}` starts from the given one.
+  const [body] = blocks.values()
+  const isGiven = (name: string): boolean =>
+    used.has(name) || used.has('eval') || (body?.depth === depth && body.bindings.get(name)?.kind === 'var')
+  const firstWait = awaits.find((each) => each.depth === depth)
+  return {
+    free: free.map(({ name, start, use }) => ({ name, at: toPage(start), isCalled: use === 'call' })),
+    given: GIVEN_NAMES.filter(isGiven),
+    methodCalls: calls.flatMap((call) => methodCallOf(call, toPage)),
+    awaitAt: firstWait && toPage(firstWait.start),
+  }
+}

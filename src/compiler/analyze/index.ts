@@ -1,0 +1,104 @@
+import { WebDyneError } from '../../diagnostics/error.ts'
+import type { Source } from '../../diagnostics/source.ts'
+import type { Manifest, Mention } from '../manifest.ts'
+import type { CompileOptions } from '../options.ts'
+import type { TagNode, Tree, TreeNode } from '../tree.ts'
+import type { CodeFacts, MethodCall, NameUse } from './code.ts'
+import type { LexicalScope } from './scope.ts'
+import { analyzeSections, type SectionFacts } from './section.ts'
+import { planStatements, type StatementsPlan } from './statements.ts'
+import { inlineCodeOf } from './walk.ts'
+
+export const HOOKS = ['before', 'load', 'chain'] as const
+
+/** What a page's markup tree and syntax trees say of it. The generator and the linter both read this. */
+export class PageFacts {
+  /** Undefined if the page has no code section, or if that does not parse and faults are being collected. */
+  readonly section: SectionFacts | undefined
+  /** Every WebDyne tag, in the order of the source. */
+  readonly tags: TagNode[] = []
+  /** The uses of names that neither a piece of code nor a `<?js ?>` around it declares, in the code section too. */
+  readonly free: NameUse[] = []
+  readonly methodCalls: MethodCall[] = []
+  readonly #source: Source
+  readonly #plans = new Map<TreeNode[], StatementsPlan>()
+
+  constructor(tree: Tree, source: Source, { onFault }: CompileOptions) {
+    this.#source = source
+    try {
+      if (tree.sections.length > 0) this.section = analyzeSections(source, tree.sections)
+    } catch (error) {
+      if (!onFault || !(error instanceof WebDyneError)) throw error
+      onFault(error)
+    }
+    if (this.section) this.#addCode(this.section, [])
+    this.#addBody(tree.nodes, [])
+  }
+
+  /** The `<?js ?>` of one body, read together. Throws if they do not parse. */
+  planOf(nodes: TreeNode[]): StatementsPlan {
+    const plan = this.#plans.get(nodes) ?? planStatements(this.#source, nodes)
+    this.#plans.set(nodes, plan)
+    return plan
+  }
+
+  /** Where the code section or inline code first uses a top-level name of the code section. */
+  firstUseOf(name: string): number | undefined {
+    const inSection = this.section?.bindings.get(name)?.references[0]
+    return inSection ? this.section?.toPage(inSection.start) : this.free.find((use) => use.name === name)?.at
+  }
+
+  /**
+   * Where each hook is declared. `import { load } from 'js-yaml'` is no hook, so an import counts only if the page has
+   * no other use for it, in code or as one of the `handlers` that its tags name.
+   */
+  hooks(handlers: readonly Mention[]): Manifest['hooks'] {
+    const hooks: Manifest['hooks'] = {}
+    for (const name of HOOKS) {
+      const binding = this.section?.bindings.get(name)
+      if (!binding || binding.kind === 'namespace') continue
+      const isUsed = this.firstUseOf(name) !== undefined || handlers.some((handler) => handler.name === name)
+      if (binding.kind !== 'import' || !isUsed) hooks[name] = this.section?.toPage(binding.start)
+    }
+    return hooks
+  }
+
+  /** The top-level names that may be handlers. An import with a capital may be a type, so it counts only if a tag names it. */
+  handlerNames(handlers: readonly Mention[]): string[] {
+    const named = new Set(handlers.map(({ name }) => name))
+    return [...(this.section?.bindings.values() ?? [])]
+      .filter(
+        ({ name, kind }) => kind !== 'namespace' && (kind !== 'import' || /^[^A-Z]/.test(name) || named.has(name)),
+      )
+      .map(({ name }) => name)
+  }
+
+  #addBody(nodes: TreeNode[], around: LexicalScope[]): void {
+    const plan = this.#planIfSound(nodes)
+    if (!plan) this.#addNodes(nodes, around)
+    else this.#addCode(plan, around)
+    for (const step of plan?.steps ?? []) if (step.type === 'slot') this.#addNodes(step.nodes, [...around, step.scope])
+  }
+
+  /** The generator reports a fault when it reaches the body, so that faults come in the order of the source. */
+  #planIfSound(nodes: TreeNode[]): StatementsPlan | undefined {
+    try {
+      return nodes.some(({ type }) => type === 'statements') ? this.planOf(nodes) : undefined
+    } catch (error) {
+      if (error instanceof WebDyneError) return undefined
+      throw error
+    }
+  }
+
+  #addNodes(nodes: TreeNode[], around: LexicalScope[]): void {
+    for (const node of nodes) {
+      for (const code of inlineCodeOf(node)) this.#addCode(code, around)
+      if (node.type === 'tag' && this.tags.push(node)) this.#addBody(node.children, around)
+    }
+  }
+
+  #addCode({ free, methodCalls }: CodeFacts, around: LexicalScope[]): void {
+    for (const use of free) if (!around.some((scope) => scope.has(use.name))) this.free.push(use)
+    for (const call of methodCalls) this.methodCalls.push(call)
+  }
+}
