@@ -1,3 +1,5 @@
+import { figure, isOurs, medianOf } from './report.js'
+
 const WIDTH = 760
 const LABELS = 190
 const ROW = 20
@@ -5,21 +7,21 @@ const ROW = 20
 const escaped = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;')
 
 /** An SVG with a group of bars for each result, scaled to its longest. */
-export function chartOf(results) {
-  const shapes = []
-  let y = 8
-  for (const { title, unit, medians } of results) {
-    const longest = Math.max(...Object.values(medians))
+export function chartOf(results, caption) {
+  const shapes = [`<text x="12" y="${ROW}">${escaped(caption)}</text>`]
+  let y = ROW + 8
+  for (const { row, runs } of results) {
+    const bars = runs.map((run) => [run, medianOf(run, 'rate')]).sort((a, b) => b[1] - a[1])
     y += ROW
-    shapes.push(`<text x="12" y="${y}" font-weight="600">${escaped(`${title}: ${unit.split(',')[0]}`)}</text>`)
-    for (const [name, value] of Object.entries(medians)) {
-      const width = Math.round(((WIDTH - LABELS - 80) * value) / longest)
-      const fill = /^(?:webdyne|serve)/.test(name) ? '#1f6feb' : name.startsWith('constant') ? '#d0d7de' : '#8c959f'
+    shapes.push(`<text x="12" y="${y}" font-weight="600">${escaped(row.title)}</text>`)
+    for (const [run, value] of bars) {
+      const width = Math.round(((WIDTH - LABELS - 80) * value) / bars[0][1])
+      const fill = isOurs(run) ? '#1f6feb' : '#8c959f'
       y += ROW
       shapes.push(
-        `<text x="${LABELS - 8}" y="${y}" text-anchor="end">${escaped(name)}</text>`,
+        `<text x="${LABELS - 8}" y="${y}" text-anchor="end">${escaped(run.name)}</text>`,
         `<rect x="${LABELS}" y="${y - 12}" width="${width}" height="15" rx="2" fill="${fill}"/>`,
-        `<text x="${LABELS + width + 6}" y="${y}">${Math.round(value).toLocaleString('en')}</text>`,
+        `<text x="${LABELS + width + 6}" y="${y}">${figure(value)}</text>`,
       )
     }
     y += ROW / 2

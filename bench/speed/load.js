@@ -1,67 +1,70 @@
-import { execFile, spawn, spawnSync } from 'node:child_process'
-import { once } from 'node:events'
-import { availableParallelism } from 'node:os'
-import { join } from 'node:path'
-import { promisify } from 'node:util'
-import { PAGES } from './peers.js'
+// A load generator for loopback. wrk and autocannon count in whole seconds and abandon the requests in flight, and short
+// turns with an exact count of requests need neither to happen.
+import { connect } from 'node:net'
 
-const has = (command, ...args) => spawnSync(command, args).error === undefined
-const hasWrk = has('wrk', '--version')
-const canPin = availableParallelism() > 1 && spawnSync('taskset', ['-c', '1', 'true']).status === 0
+const TIMEOUT_MS = 30_000
+const buffer = Buffer.allocUnsafe(1 << 20)
 
-export const LOAD_TOOL = hasWrk ? 'wrk' : 'autocannon'
+/** A keep-alive connection with one request in flight. It reads a response's head, and only counts its body. */
+class Connection {
+  #head = ''
+  #bodyLeft = 0
+  #onResponse
 
-/** The server and the load each get a core of their own. */
-const onCore = (core, command) =>
-  canPin ? ['taskset', ['-c', String(core), ...command]] : [command[0], command.slice(1)]
+  constructor(port, request) {
+    this.request = request
+    this.socket = connect({
+      host: '127.0.0.1',
+      port,
+      noDelay: true,
+      onread: { buffer, callback: (n) => this.#read(n) },
+    })
+  }
 
-const PROJECT = join(import.meta.dirname, '../..')
-
-/** Starts a contender in a process of its own. `serve` is the `webdyne serve` command. */
-export async function startServer(kind) {
-  const { bin } = (await import('../../package.json', { with: { type: 'json' } })).default
-  const script =
-    kind === 'serve'
-      ? [join(PROJECT, bin.webdyne), 'serve', PAGES, '--port', '0']
-      : [join(import.meta.dirname, 'server.js'), kind]
-  const stdio = ['ignore', 'pipe', 'pipe', ...(kind === 'serve' ? [] : ['ipc'])]
-  const child = spawn(...onCore(0, [process.execPath, ...script]), { cwd: import.meta.dirname, stdio })
-  process.on('exit', () => child.kill())
-  const url = await new Promise((resolve, reject) => {
-    let said = ''
-    const listen = (text) => {
-      said += text
-      const found = /http:\/\/127\.0\.0\.1:\d+/.exec(said)
-      if (found) resolve(found[0])
+  #read(length) {
+    if (this.#bodyLeft > 0) this.#bodyLeft -= length
+    else {
+      const before = this.#head.length
+      const head = this.#head + buffer.latin1Slice(0, Math.min(length, 1024))
+      const end = head.indexOf('\r\n\r\n')
+      this.#head = end < 0 ? head : ''
+      if (end < 0) return
+      const size = /^HTTP\/1\.1 200 .*?\r\ncontent-length: (\d+)/is.exec(head)?.[1]
+      if (!size) return void this.socket.destroy(new Error(`Expected 200 with a length, and got:\n${head}`))
+      this.#bodyLeft = Number(size) - (before + length - end - 4)
     }
-    child.stdout.on('data', listen)
-    child.stderr.on('data', listen)
-    child.on('exit', () => reject(new Error(`The server "${kind}" ended: ${said}`)))
-  })
-  return {
-    url,
-    async memory() {
-      child.send('memory')
-      return (await once(child, 'message'))[0]
-    },
-    async stop() {
-      child.kill()
-      await once(child, 'exit')
-    },
+    if (this.#bodyLeft === 0) this.#onResponse()
+  }
+
+  /** Repeats the request until `deadline`, and gives the number of responses. */
+  repeatUntil(deadline) {
+    return new Promise((resolve, reject) => {
+      let count = 0
+      this.socket.on('error', reject).on('close', () => reject(new Error('The server closed a connection')))
+      this.#onResponse = () => {
+        count++
+        if (performance.now() < deadline) this.socket.write(this.request)
+        else resolve(count)
+      }
+      this.socket.write(this.request)
+    })
   }
 }
 
-/** Loads a URL on loopback. Any failed request fails the run. */
-export async function load(url, { seconds = 1, connections = 32 } = {}) {
-  if (!hasWrk) {
-    const result = await (await import('autocannon')).default({ url, connections, duration: seconds })
-    if (result.non2xx + result.errors > 0) throw new Error(`Requests to ${url} failed`)
-    return { requests: result.requests.total, rate: result.requests.total / result.duration }
+/** Opens connections to a path. Each has had one answer, so the server has done with accepting it. */
+export async function openConnections(port, path, { cookie, connections = 16 }) {
+  const request = Buffer.from(`GET ${path} HTTP/1.1\r\nHost: 127.0.0.1\r\n${cookie ? `Cookie: ${cookie}\r\n` : ''}\r\n`)
+  const all = Array.from({ length: connections }, () => new Connection(port, request))
+  const close = (error) => {
+    clearTimeout(timer)
+    for (const { socket } of all) socket.destroy(error)
   }
-  const { stdout } = await promisify(execFile)(...onCore(1, ['wrk', '-t1', `-c${connections}`, `-d${seconds}s`, url]))
-  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests to ${url} failed:\n${stdout}`)
-  return {
-    requests: Number(/(\d+) requests in/.exec(stdout)[1]),
-    rate: Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]),
+  const timer = setTimeout(close, TIMEOUT_MS, new Error(`${path} did not answer in time`))
+  async function run(milliseconds) {
+    const start = performance.now()
+    const counts = await Promise.all(all.map((connection) => connection.repeatUntil(start + milliseconds)))
+    return { count: counts.reduce((sum, count) => sum + count), seconds: (performance.now() - start) / 1000 }
   }
+  await run(0)
+  return { run, close }
 }
