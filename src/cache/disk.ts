@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto'
 import * as fs from 'node:fs'
-import { rename, rm, writeFile } from 'node:fs/promises'
+import { rm, writeFile } from 'node:fs/promises'
 import { unsafeCache } from '../diagnostics/cache-errors.ts'
+import { rename, renameSync } from '../rename.ts'
 import { digestOf, HEAD_BYTES, type Kind } from './entry.ts'
 
 export const SUBFOLDERS: Record<Kind, string> = { page: 'pages', output: 'output', purge: 'purges' }
@@ -79,7 +80,7 @@ export function replaceFileSync(file: string, bytes: Buffer): void {
   const draft = draftOf(file)
   try {
     fs.writeFileSync(draft, bytes, NEW_PRIVATE_FILE)
-    fs.renameSync(draft, file)
+    renameSync(draft, file)
   } catch (error) {
     fs.rmSync(draft, { force: true })
     throw error

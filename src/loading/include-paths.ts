@@ -30,6 +30,8 @@ function assertAllowed(file: string, root: string): void {
 export function computedPath(name: string, from: string, root: string): string {
   if (name.includes('\0')) throw includeRefused('cannot hold a NUL character')
   const file = includePath(name, realPathOf(from), root)
+  // On Windows, only to look up `\\host\share` is to connect to that host, with the server's credentials.
+  if (isAbsolute(relative(root, file))) throw includeRefused('must stay inside the root')
   const real = realPathOf(file)
   assertAllowed(real, root)
   return real
