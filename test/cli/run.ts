@@ -14,8 +14,12 @@ export const cleanEnv = (env = {}) => ({
 })
 
 /** Starts a command from `dist/`. It is killed, with its workers, when the test ends. */
-export function launch(cwd, [name, ...args], { env, input = '', bin = join(PROJECT, 'bin', `${name}.js`) } = {}) {
-  const child = spawn(process.execPath, [bin, ...args], { cwd, env: cleanEnv(env), detached: true })
+export function launch(
+  cwd,
+  [name, ...args],
+  { env, stdio, input = '', bin = join(PROJECT, 'bin', `${name}.js`) } = {},
+) {
+  const child = spawn(process.execPath, [bin, ...args], { cwd, env: cleanEnv(env), stdio, detached: true })
   const running = {
     child,
     stdout: '',

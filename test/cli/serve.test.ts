@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { existsSync } from 'node:fs'
 import { connect } from 'node:net'
+import { setTimeout } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
 import { folderWith } from '../support/folder.ts'
 import { eventually, run, startServer } from './run.ts'
@@ -124,6 +125,25 @@ describe.for([[[]], [['--workers', '2']]])('on SIGTERM, with %j', ([args]) => {
     expect(server.stdout).toContain('closed')
   })
 
+  test('a slow client gets the whole of a large page', async () => {
+    const server = await serving({ 'pages/big.psp': '<? "x".repeat(24e6) ?>' }, [...args, '--grace', '600'])
+    const response = await server.get('/big', { headers: { connection: 'keep-alive' } })
+    server.child.kill('SIGTERM')
+    await eventually(() => refuses(server)).toBe(true)
+    await setTimeout(200)
+    expect([(await response.text()).length, await server.ended]).toEqual([24e6, 0])
+  })
+
+  test('or on the message that stands for it on Windows, requests finish', async () => {
+    const server = await serving({ 'pages/slow.psp': SLOW }, args, { stdio: ['pipe', 'pipe', 'pipe', 'ipc'] })
+    const slow = server.text('/slow')
+    await eventually(() => server.stdout).toContain('begun')
+    server.child.send('shutdown')
+    await eventually(() => refuses(server)).toBe(true)
+    server.write('go', '')
+    expect([await slow, await server.ended]).toEqual(['finished\n', 0])
+  })
+
   test('a request that outlasts the grace period gets 503', async () => {
     const server = await serving({ 'pages/slow.psp': SLOW }, [...args, '--grace', '0'])
     const slow = server.get('/slow')
@@ -135,20 +155,36 @@ describe.for([[[]], [['--workers', '2']]])('on SIGTERM, with %j', ([args]) => {
 
 describe('--workers', () => {
   const PID = { 'pages/index.psp': '<? process.pid ?>' }
+  const pidOf = async (server) => Number(await server.text('/'))
+
+  /** A worker that is stopped accepts nothing, so the next request finds the other. */
   async function pidsOf(server) {
-    const pids = new Set()
-    for (let count = 0; count < 6; count++)
-      pids.add(await server.text('/', { signal: AbortSignal.timeout(1000) }).then(Number, () => 0))
-    return [...pids]
+    const first = await pidOf(server)
+    process.kill(first, 'SIGSTOP')
+    const second = await pidOf(server)
+    process.kill(first, 'SIGCONT')
+    return [first, second]
   }
 
   test('replaces dead workers on the same port', async () => {
     const server = await serving(PID, ['--workers', '2'])
     const first = await pidsOf(server)
-    expect(first).toHaveLength(2)
+    expect(new Set(first).size).toBe(2)
     for (const pid of first) process.kill(pid, 'SIGKILL')
-    await eventually(async () => (await pidsOf(server)).filter((pid) => pid && !first.includes(pid))).toHaveLength(2)
+    await eventually(() => server.stderr.match(/ended \(SIGKILL\)/g)).toHaveLength(2)
+    await eventually(() => refuses(server)).toBe(false)
+    expect(new Set([...first, ...(await pidsOf(server))]).size).toBe(4)
     expect(server.stderr).toContain(`Worker ${first[0]} ended (SIGKILL)`)
+  })
+
+  test('no request waits for a worker that is killed', async () => {
+    const server = await serving(PID, ['--workers', '2'])
+    const doomed = await pidOf(server)
+    process.kill(doomed, 'SIGSTOP')
+    const answers = Array.from({ length: 6 }, () => pidOf(server))
+    await Promise.race(answers)
+    process.kill(doomed, 'SIGKILL')
+    expect(await Promise.all(answers)).not.toContain(doomed)
   })
 
   test('reports a bad config once, and ends', async () => {

@@ -1,5 +1,5 @@
 import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http'
-import type { Socket } from 'node:net'
+import { Server as NetServer, type Socket } from 'node:net'
 import { setTimeout } from 'node:timers/promises'
 import { proxiedRequests } from '../../tooling/index.ts'
 import { logging } from './access-log.ts'
@@ -49,7 +49,8 @@ export class GracefulServer {
   /** Takes no more connections, waits out the grace period at most, and then closes the site. */
   async stop(site: { close(): Promise<void> }): Promise<void> {
     this.#isStopping = true
-    this.http.close()
+    // Not `http.close()`, which also closes idle connections: see `#sweep`.
+    NetServer.prototype.close.call(this.http)
     const deadline = performance.now() + this.#graceMs
     while (this.#sockets.size > 0 && performance.now() < deadline) {
       await setTimeout(SWEEP_MS)
@@ -63,7 +64,8 @@ export class GracefulServer {
 
   #sweep(): void {
     for (const res of this.#streams) if (isEventStream(res) && !res.writableEnded) res.end()
-    this.http.closeIdleConnections()
+    // Node counts a connection as idle once its response has ended, even if a slow client has yet to be sent most of it.
+    if (![...this.#sockets].some((socket) => socket.writableLength > 0)) this.http.closeIdleConnections()
     // Browsers open connections ahead of need, and Node does not count those as idle.
     for (const socket of this.#sockets) if (socket.bytesRead === 0) socket.destroy()
   }

@@ -5,7 +5,7 @@ import { counted } from '../shared/command.ts'
 import type { ServerOptions } from './flags.ts'
 import { listen, urlOf } from './listen.ts'
 import { CLOSE_MS } from './server.ts'
-import { stopSignal } from './signals.ts'
+import { SHUTDOWN, stopSignal } from './signals.ts'
 
 /** What a worker sends once it listens. The cluster's own event is also raised by any server that a config starts. */
 export const READY = 'webdyne:ready'
@@ -27,6 +27,7 @@ interface Life {
 /** Keeps a number of worker processes running. It loads none of the site itself. */
 class Supervisor {
   readonly #workers = new Set<Worker>()
+  readonly #ready = new WeakSet<Worker>()
   readonly #stopping = new AbortController()
 
   get isStopping(): boolean {
@@ -42,7 +43,11 @@ class Supervisor {
       worker.on('error', (error) => worker.process.pid === undefined && resolve(error.message))
     }).finally(() => this.#workers.delete(worker))
     const listened = new Promise<boolean>((resolve) => {
-      worker.on('message', (message) => message === READY && resolve(true))
+      worker.on('message', (message) => {
+        if (message !== READY) return
+        this.#ready.add(worker)
+        resolve(true)
+      })
     })
     return { pid: worker.process.pid, ended, listening: Promise.race([listened, ended.then(() => false)]) }
   }
@@ -74,8 +79,12 @@ class Supervisor {
 
   async stop(graceMs: number): Promise<void> {
     this.#stopping.abort()
-    for (const worker of this.#workers) worker.process.kill('SIGTERM')
-    // A worker in an endless loop hears no signal, and would outlive this process.
+    for (const worker of this.#workers) {
+      // One that is still starting would miss a message.
+      if (this.#ready.has(worker)) worker.send(SHUTDOWN)
+      else worker.process.kill('SIGTERM')
+    }
+    // A worker in an endless loop hears nothing, and would outlive this process.
     await setTimeout(graceMs + CLOSE_MS + 1000, undefined, { ref: false })
     this.kill()
   }
@@ -99,6 +108,8 @@ export async function superviseWorkers(
   argsFor: (port: number) => string[],
 ): Promise<number> {
   const port = await freePort(options)
+  // Workers accept connections themselves. One that the primary had handed to a worker as it died would hang for good.
+  cluster.schedulingPolicy = cluster.SCHED_NONE
   cluster.setupPrimary({ args: argsFor(port) })
   const supervisor = new Supervisor()
   process.on('exit', () => supervisor.kill())
