@@ -1,5 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
+import { connect } from 'node:net'
 import { onTestFinished, vi } from 'vitest'
 import { folderWith } from './folder.ts'
 import { freePort } from './port.ts'
@@ -10,7 +11,7 @@ const command = ['nginx', '/usr/sbin/nginx'].find((name) => spawnSync(name, ['-v
 export const lacksNginx = !process.env.CI && command === undefined
 if (lacksNginx) console.warn('Skipping the tests that need nginx: it is not installed.')
 
-const configFor = (port, upstreams) => `
+const configFor = (sites) => `
 daemon off;
 master_process off;
 pid nginx.pid;
@@ -18,22 +19,13 @@ events {}
 http {
   access_log off;
   ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`).join(' ')}
-  upstream site { ${upstreams.map((each) => `server 127.0.0.1:${each};`).join(' ')} }
-  server {
-    listen 127.0.0.1:${port};
-    location = /nginx-ready { return 204; }
-    location / {
-      proxy_pass http://site;
-      proxy_set_header Host $http_host;
-      add_header X-Upstream $upstream_addr always;
-    }
-  }
+  ${sites}
 }`
 
-/** Spreads requests over these loopback ports in turn, until the test ends. `X-Upstream` says who was asked. */
-export async function startNginx(upstreams) {
+/** Runs nginx until the test ends. `sitesFor` gets the address to listen on, and gives the inside of `http { }`. */
+export async function runNginx(sitesFor) {
   const port = await freePort()
-  const { root, path } = folderWith({ 'nginx.conf': configFor(port, upstreams) })
+  const { root, path } = folderWith({ 'nginx.conf': configFor(sitesFor(`127.0.0.1:${port}`)) })
   const child = spawn(command ?? 'nginx', ['-p', root, '-c', path('nginx.conf'), '-e', path('error.log')], {
     stdio: ['ignore', 'ignore', 'inherit'],
   })
@@ -42,7 +34,25 @@ export async function startNginx(upstreams) {
     child.kill('SIGKILL')
     await closed
   })
-  const url = `http://127.0.0.1:${port}`
-  await vi.waitFor(() => fetch(`${url}/nginx-ready`), 10_000)
-  return { url }
+  await vi.waitFor(async () => {
+    const probe = connect(port, '127.0.0.1')
+    await once(probe, 'connect')
+    probe.destroy()
+  }, 10_000)
+  return { url: `http://127.0.0.1:${port}`, port }
 }
+
+/** Spreads requests over these loopback ports in turn. `X-Upstream` says who was asked. */
+export const startNginx = (upstreams) =>
+  runNginx(
+    (address) => `
+    upstream site { ${upstreams.map((each) => `server 127.0.0.1:${each};`).join(' ')} }
+    server {
+      listen ${address};
+      location / {
+        proxy_pass http://site;
+        proxy_set_header Host $http_host;
+        add_header X-Upstream $upstream_addr always;
+      }
+    }`,
+  )
