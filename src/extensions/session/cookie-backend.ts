@@ -3,14 +3,16 @@ import { type Backend, type Found, randomId } from './backend.ts'
 import { usedTooEarly } from './errors.ts'
 import type { ExternalStore } from './external-store.ts'
 import { FileStore } from './file-store.ts'
+import type { HostWatch } from './host-watch.ts'
 import type { Settings } from './options.ts'
-import { type Change, createCookie, expiryOf, ifLive, type SessionData, type SessionRecord } from './record.ts'
+import { type Change, createCookie, dataOf, expiryOf, ifLive, type SessionData, type SessionRecord } from './record.ts'
 import type { Signer } from './secret.ts'
 
 /** What one `session()` has for one site. */
 export interface SiteSessions {
   settings: Settings
   signer: Signer
+  hosts: HostWatch
   store: FileStore | ExternalStore
 }
 
@@ -36,6 +38,9 @@ export class CookieBackend implements Backend {
   readonly #home: SiteSessions
   readonly #self: Page
   #fetched: { found?: Found | undefined; failure?: unknown } | undefined
+  /** The id that the browser has, or will have from this response. */
+  #cookieId: string | undefined
+  #needsRenewal = false
   #signed: { id: string; value: string } | undefined
 
   constructor(home: SiteSessions, self: Page) {
@@ -45,7 +50,7 @@ export class CookieBackend implements Backend {
 
   prefetch(): Promise<void> | undefined {
     const { store } = this.#home
-    if (store instanceof FileStore) return undefined
+    if (store instanceof FileStore || this.#self.context.requestHeader('cookie') === undefined) return undefined
     const fetch = async (): Promise<Found | undefined> => {
       const id = this.#sentId()
       return id === undefined ? undefined : this.#found(id, await store.read(id))
@@ -81,13 +86,17 @@ export class CookieBackend implements Backend {
     return this.#home.store.update(id, (current) => change(ifLive(current)))
   }
 
-  recordOf(_id: string, data: SessionData, current: SessionRecord | undefined): SessionRecord {
+  recordOf(_id: string, data: SessionData, current?: SessionRecord): SessionRecord {
     return { ...current, cookie: createCookie({ maxAge: this.#home.settings.life }), webdyne: data }
   }
 
-  announce(id: string | undefined): void {
+  publish(id: string | undefined): void {
     const { settings, signer } = this.#home
     const { req, res } = this.#self
+    const isSame = id === this.#cookieId && !this.#needsRenewal
+    if (isSame || res.headersSent) return
+    this.#cookieId = id
+    this.#needsRenewal = false
     const isNew = id === this.#signed?.id
     // A cookie that ends with the browser needs no renewal.
     if (id !== undefined && !isNew && settings.maxAge === undefined) return
@@ -107,8 +116,9 @@ export class CookieBackend implements Backend {
 
   #found(id: string, stored: SessionRecord | undefined): Found | undefined {
     const record = ifLive(stored)
-    return (
-      record && { id, record, isAging: expiryOf(record) - Date.now() < this.#home.settings.life * (1 - RENEWAL_SHARE) }
-    )
+    if (!record) return undefined
+    this.#cookieId = id
+    this.#needsRenewal = expiryOf(record) - Date.now() < this.#home.settings.life * (1 - RENEWAL_SHARE)
+    return { id, data: dataOf(record), isStored: true, needsRenewal: this.#needsRenewal }
   }
 }

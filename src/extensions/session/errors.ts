@@ -43,6 +43,18 @@ export const tooLateForCookie = () =>
     hint: 'Call `login()` or `sessionId()` in `before`.',
   })
 
+export const hostGaveNone = () =>
+  unavailable(
+    'session-store',
+    "The host's session middleware gave this request no session",
+    'express-session gives none while its store is disconnected.',
+  )
+
+export const tooLateForHost = () =>
+  new WebDyneError('session-too-late', 'cookie-session cannot save a change once the headers have been sent', {
+    hint: 'Change the session in `before`.',
+  })
+
 export const notJson = (key: string, cause?: unknown) =>
   new WebDyneError('bad-argument', `\`stateStore()\` cannot store \`${key}\` as JSON`, {
     hint: 'Store plain data: no function, promise, `Map`, `Set`, bigint or cycle.',

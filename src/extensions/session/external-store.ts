@@ -62,21 +62,36 @@ export class ExternalStore implements Store {
 
   /*
    * A store has no locks, so another machine may end the session between the read and the write. Whoever ends one
-   * leaves a mark first, and whoever writes looks for the mark afterwards. So one of the two removes the session last.
+   * writes a tombstone first, and whoever saves looks for it afterwards. So one of the two removes the session last.
    */
   update(id: string, change: Change): Promise<boolean> {
     return withLock(id, async () => {
       const current = await this.read(id)
       const next = await change(current)
       if (next === undefined) return false
-      return this.#ask(async () => {
-        if (next === END) await this.#set(tombstoneOf(id), { cookie: createCookie({ maxAge: TOMBSTONE_LIFE_MS }) })
-        else await this.#set(id, next)
-        if (next !== END && !(current && (await this.#get(tombstoneOf(id))))) return true
-        await called((done) => this.#store.destroy(id, done))
-        return false
-      })
+      return this.#ask(() => (next === END ? this.#end(id) : this.#write(id, next, current !== undefined)))
     })
+  }
+
+  async #write(id: string, record: SessionRecord, wasStored: boolean): Promise<boolean> {
+    await called((done) => this.#store.set(id, record as never, done))
+    const hasEnded = wasStored && (await this.#get(tombstoneOf(id))) !== undefined
+    if (hasEnded) await this.#destroy(id)
+    return !hasEnded
+  }
+
+  /** A full store refuses the tombstone, but still deletes. That may make room for a second try. */
+  async #end(id: string): Promise<false> {
+    const tombstone = { cookie: createCookie({ maxAge: TOMBSTONE_LIFE_MS }) }
+    const bury = () => this.#write(tombstoneOf(id), tombstone, false).catch(() => false)
+    const isBuried = await bury()
+    await this.#destroy(id)
+    if (!isBuried && (await bury())) await this.#destroy(id)
+    return false
+  }
+
+  #destroy(id: string): Promise<unknown> {
+    return called((done) => this.#store.destroy(id, done))
   }
 
   async #get(id: string): Promise<SessionRecord | undefined> {
@@ -87,13 +102,6 @@ export class ExternalStore implements Store {
       if (codeOf(error) === 'ENOENT') return undefined
       throw error
     }
-  }
-
-  /** The host's session saves itself, so that express-session does not write it again. */
-  #set(id: string, record: SessionRecord & { save?: unknown }): Promise<unknown> {
-    return called((done) =>
-      typeof record.save === 'function' ? record.save(done) : this.#store.set(id, record as never, done),
-    )
   }
 
   async #ask<T>(call: () => Promise<T>): Promise<T> {

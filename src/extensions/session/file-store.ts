@@ -4,7 +4,7 @@ import { opendir, unlink } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { SiteInfo } from '../../extension-api.ts'
 import { damagedSession, storeFailed } from './errors.ts'
-import { LOCK_SUFFIX, removeStaleLock, rewrite, unlessMissing } from './file-lock.ts'
+import { codeOf, LOCK_SUFFIX, removeStaleLock, rewrite, unlessMissing } from './file-lock.ts'
 import { withLock } from './lock.ts'
 import { type Change, END, ifLive, type SessionRecord, type Store } from './record.ts'
 
@@ -76,10 +76,15 @@ export class FileStore implements Store {
   #update(file: string, change: Change): Promise<boolean> {
     return withLock(file, async () => {
       let isEnding = false
-      const isWritten = await rewrite(file, async () => {
+      const edit = async () => {
         const next = await change(this.#read(file, true))
         isEnding = next === END
         return next === END ? ENDED : next && JSON.stringify(next)
+      }
+      const isWritten = await rewrite(file, edit).catch(async (error) => {
+        // A full disk refuses the lock, but a session can still be deleted.
+        if (/^(?:ENOSPC|EDQUOT)$/.test(codeOf(error) ?? '') && (isEnding || (await edit()) === ENDED)) return false
+        throw error
       })
       if (isEnding) await unlink(file).catch(unlessMissing)
       return isWritten && !isEnding

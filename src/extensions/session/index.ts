@@ -2,6 +2,7 @@ import type { Extension, Page, SiteInfo } from '../../extension-api.ts'
 import type { SiteSessions } from './cookie-backend.ts'
 import { ExternalStore } from './external-store.ts'
 import { FileStore } from './file-store.ts'
+import { HostWatch } from './host-watch.ts'
 import { membersFor, type SessionMembers } from './members.ts'
 import { resolveOptions, type SessionOptions } from './options.ts'
 import { Signer } from './secret.ts'
@@ -41,7 +42,12 @@ export function session(options: SessionOptions = {}): Extension<SessionMembers>
     members: membersFor(sessionOf),
     setup(site) {
       const store = settings.store ? ExternalStore.of(settings.store, site.timeout) : new FileStore(site, settings.life)
-      homes.set(site, { settings, store, signer: new Signer(settings.secrets, site.dataDir) })
+      homes.set(site, {
+        settings,
+        store,
+        hosts: HostWatch.of(site),
+        signer: new Signer(settings.secrets, site.dataDir),
+      })
     },
     request(self, next) {
       const visitor = sessionOf(self)

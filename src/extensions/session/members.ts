@@ -55,11 +55,7 @@ export function membersFor(sessionOf: (self: Page) => Session): SessionMembers &
     stateStore(values) {
       if (!isFields(values))
         throw badArgument('The argument of `stateStore()`', "an object, as in `stateStore({ colour: 'blue' })`")
-      const visitor = use(this)
-      const { addsAny, store } = visitor.state.prepare(values)
-      if (addsAny) visitor.id()
-      store()
-      visitor.noteChange()
+      use(this).store(values)
     },
     stateFetch(...given: unknown[]) {
       const key = keyIn(given, 'stateFetch')
@@ -67,11 +63,7 @@ export function membersFor(sessionOf: (self: Page) => Session): SessionMembers &
       return (key === undefined ? state.all() : state.get(key)) as never
     },
     stateDelete(...given: unknown[]) {
-      const key = keyIn(given, 'stateDelete')
-      const visitor = use(this)
-      if (key === undefined) visitor.state.clear()
-      else visitor.state.delete(key)
-      visitor.noteChange()
+      use(this).delete(keyIn(given, 'stateDelete'))
     },
   }
 }

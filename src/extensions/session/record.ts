@@ -17,16 +17,15 @@ export interface SessionRecord {
 
 export const END = Symbol('end')
 
-/** Gives the record to write, `END` to remove it, or nothing to leave it. It may be run more than once. */
+/** Returns the record to write, `END` to remove it, or nothing to leave it. It may run more than once. */
 export type Change = (current: SessionRecord | undefined) => Promise<SessionRecord | typeof END | undefined>
 
-/** Where sessions are kept. */
 export interface Store {
-  /** One at a time for each id. False if nothing was written, or the session ended meanwhile. */
+  /** Runs one change at a time for each id. False if nothing was written, or the session ended meanwhile. */
   update(id: string, change: Change): Promise<boolean>
 }
 
-export function dataOf(record: SessionRecord | undefined): SessionData | undefined {
+export function dataOf(record: SessionRecord | null | undefined): SessionData | undefined {
   const data = record?.webdyne
   if (data && data.version !== FORMAT) throw unknownFormat('The session', data.version)
   return data
@@ -45,7 +44,7 @@ interface Cookie {
 
 let expressSession: { Cookie: new (options: object) => Cookie } | undefined
 
-/** express-session's own, whose getters its stores read. A site that stores nothing never loads it. */
+/** express-session's own class, whose getters its stores read. A site that stores nothing never loads it. */
 export function createCookie(options: { maxAge?: number; expires?: Date; secure?: boolean }): Cookie {
   expressSession ??= createRequire(import.meta.url)('express-session') as NonNullable<typeof expressSession>
   return new expressSession.Cookie({ sameSite: 'lax', ...options })

@@ -1,39 +1,41 @@
 import type { ServerResponse } from 'node:http'
+import onHeaders from 'on-headers'
 
-export interface Saver {
-  /** Puts the cookie on the response now, since the headers are about to be fixed. */
-  announce(): void
-  /** Undefined if all is saved. */
-  flush(): Promise<void> | undefined
+export interface ResponseHooks {
+  beforeHeaders(): void
+  /** Returns a promise only if the response must wait. */
+  save(): Promise<void> | undefined
+  beforeEnd(): void
+  report(error: unknown): void
 }
 
-type Method = (...args: unknown[]) => ServerResponse
+/** Runs the listeners that set cookies, and tells all other code that the request has been answered. */
+export function fixHeaders(res: ServerResponse): void {
+  if (!res.headersSent) res.writeHead(res.statusCode)
+}
 
 /**
- * For code that answers through `self.res`, which does not wait for the chain: the response still carries the cookie,
- * and does not end until the session is saved. If that fails, the connection is cut, so that no success is reported.
+ * Code that answers through `self.res` does not wait for the chain. This makes its response carry the cookie, and end
+ * only once the session is saved. If that fails, the connection is cut, so that no success is reported.
  */
-export function holdResponse(res: ServerResponse, saver: Saver, report: (error: unknown) => void): void {
-  const writeHead = res.writeHead as Method
-  const end = res.end as Method
+export function holdResponse(res: ServerResponse, hooks: ResponseHooks): void {
+  const { end } = res
   let isEnding = false
-  res.writeHead = ((...args) => {
-    saver.announce()
-    return writeHead.apply(res, args)
-  }) as Method
-  res.end = ((...args) => {
+  onHeaders(res, hooks.beforeHeaders)
+  res.end = ((...args: Parameters<typeof end>) => {
     if (isEnding) return res
-    const saving = saver.flush()
-    if (!saving) return end.apply(res, args)
+    const finish = () => {
+      hooks.beforeEnd()
+      return end.apply(res, args)
+    }
+    const saving = hooks.save()
+    if (!saving) return finish()
     isEnding = true
-    // This sends nothing yet, but tells all other code that the request has been answered.
-    if (!res.headersSent) res.writeHead(res.statusCode)
-    saving
-      .then(() => end.apply(res, args))
-      .catch((error) => {
-        res.destroy()
-        report(error)
-      })
+    fixHeaders(res)
+    saving.then(finish).catch((error) => {
+      res.destroy()
+      hooks.report(error)
+    })
     return res
-  }) as Method
+  }) as typeof end
 }

@@ -1,44 +1,33 @@
 import type { Backend } from './backend.ts'
-import { dataOf, END, FORMAT, type SessionRecord } from './record.ts'
-import type { Changes } from './state.ts'
+import { dataOf, END, type SessionData, type SessionRecord } from './record.ts'
 
 /** What a request has done to its session since the last save. */
 export interface Plan {
-  /** The id in the store, if any, and the id from now on, if any. */
+  /** The id in the store, if any. */
   from: string | undefined
+  /** The id from now on, if any. */
   to: string | undefined
-  isLoggedOut: boolean
-  user: string | undefined
-  changes: Changes
-  /** What a login starts from if the old session has ended meanwhile. */
-  fallback: Record<string, unknown> | undefined
+  isLogout: boolean
+  /** What a new id starts from, if the store has nothing under the old one. */
+  fallback: SessionData | undefined
+  apply(stored: SessionData | undefined): SessionData
 }
 
-/** False if the session ended while the request ran, and so stays ended. */
-export async function save(
-  backend: Backend,
-  { from, to, isLoggedOut, user, changes, fallback }: Plan,
-): Promise<boolean> {
-  if (from !== undefined && from === to) {
-    return backend.update(from, async (current) => {
-      const data = dataOf(current)
-      return (
-        current && backend.recordOf(from, { ...data, version: FORMAT, state: changes.appliedTo(data?.state) }, current)
-      )
-    })
+/** False if the session ended while the request ran. It then stays ended. */
+export async function save(backend: Backend, { from, to, isLogout, fallback, apply }: Plan): Promise<boolean> {
+  if (from !== undefined && from === to)
+    return backend.update(from, async (current) => current && backend.recordOf(from, apply(dataOf(current)), current))
+  const begin = async (old?: SessionRecord): Promise<void> => {
+    if (to !== undefined)
+      await backend.update(to, async () => backend.recordOf(to, apply(old ? dataOf(old) : fallback)))
   }
-  const begin = async (old: SessionRecord | undefined): Promise<void> => {
-    if (to === undefined) return
-    const state = changes.appliedTo(isLoggedOut ? undefined : old ? dataOf(old)?.state : fallback)
-    await backend.update(to, async () => backend.recordOf(to, { version: FORMAT, user, state }, undefined))
-  }
-  if (from === undefined) await begin(undefined)
-  else {
-    // The new one is written first, so that a failure between the two loses nothing.
+  // A login writes the new session first, so that a failure loses nothing. A logout stands even if the store is full.
+  if (from !== undefined) {
     await backend.update(from, async (old) => {
-      await begin(old)
+      if (!isLogout) await begin(old)
       return old && END
     })
   }
+  if (from === undefined || isLogout) await begin()
   return true
 }

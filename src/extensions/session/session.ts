@@ -1,48 +1,65 @@
 import { type Page, WebDyneError } from '../../extension-api.ts'
-import type { Backend } from './backend.ts'
+import type { Backend, Found } from './backend.ts'
 import { CookieBackend, type SiteSessions } from './cookie-backend.ts'
-import { storeFailed, tooLateForCookie } from './errors.ts'
+import { hostGaveNone, storeFailed, tooLateForCookie } from './errors.ts'
 import { hostBackendOf } from './host-backend.ts'
-import { dataOf } from './record.ts'
-import { holdResponse, type Saver } from './response.ts'
+import { pageKeyOf } from './host-watch.ts'
+import { FORMAT, type SessionData } from './record.ts'
+import { holdResponse } from './response.ts'
 import { type Plan, save } from './save.ts'
 import { State } from './state.ts'
 
-function asStoreFailure(error: unknown): WebDyneError {
-  return error instanceof WebDyneError && error.status !== 503 ? error : storeFailed(error)
+/** Runs a call to the backend, whose failure is a 503. */
+function attempt<T>(call: () => T): T {
+  try {
+    return call()
+  } catch (error) {
+    throw asStoreFailure(error)
+  }
 }
 
+const asStoreFailure = (error: unknown): WebDyneError =>
+  error instanceof WebDyneError && error.status !== 503 ? error : storeFailed(error)
+
 /** One request's view of its session. Nothing is read until it is used, and nothing is written until it is changed. */
-export class Session implements Saver {
-  readonly #home: SiteSessions
+export class Session {
+  readonly #site: SiteSessions
   readonly #self: Page
+  readonly #state = new State()
+  readonly #page: string
   #knownBackend: Backend | undefined
-  #state: State | undefined
-  #user: string | undefined
+  #isOpen = false
   #id: string | undefined
-  /** The id that the store has, or is about to, and the one that the browser has. */
+  #user: string | undefined
+  /** The id that the store has, or is about to have. */
   #savedId: string | undefined
-  #announcedId: string | undefined
-  #foundUser: string | undefined
-  #isLoggedOut = false
-  #isAging = false
+  #savedUser: string | undefined
+  #fallback: SessionData | undefined
+  /** What has happened since the last save. */
+  #hasLoggedIn = false
+  #hasLoggedOut = false
+  #needsRenewal = false
+  #isUnpublished = false
   #isHolding = false
   #saving: Promise<void> | undefined
   /** While the chain's hook is going to save, changes wait for it. */
   isInHook = false
 
-  /** `self` is the request's own, never that of a render which is being kept. */
-  constructor(home: SiteSessions, self: Page) {
-    this.#home = home
+  /** `self` is the request's own, never that of a render whose output is cached. */
+  constructor(site: SiteSessions, self: Page) {
+    this.#site = site
     this.#self = self
+    this.#page = pageKeyOf(self)
+    site.hosts.note(this.#page, self.context.nodeRequest)
   }
 
   prefetch(): Promise<void> | undefined {
-    return this.#home.settings.store && this.#hasCookies ? this.#backend.prefetch?.() : undefined
+    return this.#site.settings.store && this.#backend.prefetch?.()
   }
 
   get state(): State {
-    return this.#open()
+    this.#open()
+    return this.#state
   }
 
   get user(): string | undefined {
@@ -53,55 +70,56 @@ export class Session implements Saver {
   /** Begins a session if there is none. */
   id(): string {
     this.#open()
-    return this.#id ?? this.#begin(this.#isLoggedOut)
+    return this.#id ?? this.#begin(false)
+  }
+
+  store(values: object): void {
+    this.state.set(values, () => this.id())
+    this.#noteChange()
+  }
+
+  /** Deletes one key, or all. */
+  delete(key: string | undefined): void {
+    if (key === undefined) this.state.clear()
+    else this.state.delete(key)
+    this.#noteChange()
   }
 
   login(user: string): void {
     this.#open()
     this.#begin(true)
     this.#user = user
+    this.#hasLoggedIn = true
   }
 
   logout(): void {
-    this.#open().clear()
-    this.#backend.forget?.()
-    this.#id = this.#user = undefined
-    this.#isLoggedOut = true
-    this.noteChange()
+    this.#open()
+    this.#backend.logout?.()
+    this.#end()
+    this.#noteChange()
   }
 
-  noteChange(): void {
-    const { report } = this.#self.context.site
-    if (!this.#isHolding) holdResponse(this.#self.res, this, report)
-    this.#isHolding = true
-    // As in an event stream or `onEnd`.
-    if (!this.isInHook) queueMicrotask(() => this.flush()?.catch(report))
-  }
-
-  announce(): void {
-    if (this.#id === this.#announcedId || this.#self.res.headersSent) return
-    this.#announcedId = this.#id
-    this.#backend.announce(this.#id)
-  }
-
+  /** Saves what has changed. Returns a promise only if a save is under way. */
   flush(): Promise<void> | undefined {
-    const state = this.#state
-    const isChanged = this.#id !== this.#savedId || (this.#id !== undefined && state?.isChanged)
-    if (!state || (!isChanged && !this.#isAging)) return this.#saving
+    if (!this.#isOpen) return undefined
+    this.#followHost()
+    const isChanged = this.#id !== this.#savedId || (this.#id !== undefined && this.#state.isChanged)
+    if (!isChanged && !this.#needsRenewal) return this.#saving
+    const user = this.#user
+    const patch = this.#state.takeChanges()
     const plan: Plan = {
       from: this.#savedId,
       to: this.#id,
-      isLoggedOut: this.#isLoggedOut,
-      user: this.#user,
-      // A login form that is sent twice must not lose the basket. But what a logout ended never comes back.
-      fallback: this.#foundUser === undefined && this.#id !== this.#savedId ? state.all() : undefined,
-      changes: state.take(),
+      isLogout: this.#hasLoggedOut,
+      fallback: this.#fallback,
+      apply: (stored) => ({ ...stored, version: FORMAT, user, state: patch(stored?.state) }),
     }
-    const isRenewal = this.#isAging && plan.from === plan.to
     this.#savedId = this.#id
-    this.#isLoggedOut = this.#isAging = false
+    this.#hasLoggedIn = this.#hasLoggedOut = this.#needsRenewal = false
     const saving = Promise.resolve(this.#saving)
-      .then(() => this.#save(plan, isRenewal, !isChanged))
+      .then(() => this.#save(plan, user))
+      // A renewal that fails can be tried again by the next request.
+      .catch(isChanged ? undefined : this.#self.context.site.report)
       .finally(() => {
         if (this.#saving === saving) this.#saving = undefined
       })
@@ -109,53 +127,102 @@ export class Session implements Saver {
     return saving
   }
 
-  async #save(plan: Plan, isRenewal: boolean, mayFail: boolean): Promise<void> {
+  async #save(plan: Plan, user: string | undefined): Promise<void> {
     try {
-      if (!(await save(this.#backend, plan))) return
-      if (!isRenewal || this.#id !== plan.to) this.announce()
-      else if (!this.#self.res.headersSent) this.#backend.announce(plan.to)
+      if (await save(this.#backend, plan)) {
+        this.#savedUser = user
+        return this.#publish(true)
+      }
     } catch (error) {
-      // The browser keeps the cookie that it has.
-      this.#id = this.#savedId = this.#announcedId
-      this.#user = this.#foundUser
-      if (!mayFail) throw asStoreFailure(error)
-      this.#self.context.site.report(asStoreFailure(error))
-    }
-  }
-
-  #open(): State {
-    if (this.#state) return this.#state
-    this.#self.context.vary('Cookie')
-    try {
-      const found = this.#hasCookies ? this.#backend.find() : undefined
-      const data = dataOf(found?.record)
-      this.#id = this.#savedId = this.#announcedId = found?.id
-      this.#user = this.#foundUser = data?.user
-      this.#isAging = found?.isAging ?? false
-      this.#state = new State(data?.state)
-      return this.#state
-    } catch (error) {
+      this.#id = this.#savedId = plan.from
+      this.#user = this.#savedUser
+      this.#abandon()
       throw asStoreFailure(error)
     }
+    this.#abandon()
   }
 
-  #begin(mustDiffer: boolean): string {
+  /** The browser keeps the cookie that it has. */
+  #abandon(): void {
+    this.#isUnpublished = false
+    this.#backend.abandon?.()
+  }
+
+  #publish(isSaved: boolean): void {
+    this.#followHost()
+    if (!this.#isUnpublished) return
+    this.#isUnpublished = false
+    this.#backend.publish(this.#id, { version: FORMAT, user: this.#user, state: this.#state.all() }, isSaved)
+  }
+
+  #open(): void {
+    if (this.#isOpen) {
+      this.#followHost()
+      return
+    }
+    const { context } = this.#self
+    context.vary('Cookie')
+    if (this.#site.hosts.isMissing(this.#page, context.nodeRequest)) throw hostGaveNone()
+    const found = this.#load()
+    this.#savedId = found?.isStored ? found.id : undefined
+    this.#savedUser = this.#user
+    this.#needsRenewal = found?.needsRenewal ?? false
+    this.#isOpen = true
+    if (this.#needsRenewal) this.#noteChange()
+  }
+
+  #load(): Found | undefined {
+    const found = attempt(() => this.#backend.find())
+    const data = found?.data
+    this.#id = found?.id
+    this.#state.stored = data?.state
+    if (!this.#hasLoggedIn) this.#user = data?.user
+    // A login form that is sent twice must not lose the basket. But what a logout ended never comes back.
+    this.#fallback = found?.isStored && data?.user !== undefined ? undefined : data
+    return found
+  }
+
+  /** After the host's `regenerate`, this request's changes apply to the new session. Its `destroy` drops them. */
+  #followHost(): void {
+    const change = this.#backend.hostChange?.()
+    if (!change) return
+    this.#load()
+    if (change === 'destroyed') this.#end()
+    else if (this.#hasLoggedIn || this.#state.hasAdditions) this.#id ??= this.#backend.createId(false)
+  }
+
+  #begin(isLogin: boolean): string {
     if (this.#self.res.headersSent) throw tooLateForCookie()
-    try {
-      this.#id = this.#backend.createId(mustDiffer)
-    } catch (error) {
-      throw asStoreFailure(error)
-    }
-    this.noteChange()
+    this.#id = attempt(() => this.#backend.createId(isLogin))
+    this.#noteChange()
     return this.#id
   }
 
-  get #hasCookies(): boolean {
-    return this.#self.context.requestHeader('cookie') !== undefined
+  #end(): void {
+    this.#state.clear()
+    this.#id = this.#user = this.#fallback = undefined
+    this.#hasLoggedIn = false
+    this.#hasLoggedOut = true
+  }
+
+  #noteChange(): void {
+    const { report } = this.#self.context.site
+    const flush = () => this.flush()
+    this.#isUnpublished = true
+    // As in an event stream or `onEnd`.
+    if (!this.isInHook) Promise.resolve().then(flush).catch(report)
+    if (this.#isHolding) return
+    this.#isHolding = true
+    holdResponse(this.#self.res, {
+      beforeHeaders: () => this.#publish(false),
+      save: flush,
+      beforeEnd: () => this.#backend.beforeEnd?.(),
+      report,
+    })
   }
 
   get #backend(): Backend {
-    this.#knownBackend ??= hostBackendOf(this.#self) ?? new CookieBackend(this.#home, this.#self)
+    this.#knownBackend ??= hostBackendOf(this.#self) ?? new CookieBackend(this.#site, this.#self)
     return this.#knownBackend
   }
 }

@@ -1,8 +1,13 @@
 import { notJson, stateTooLarge } from './errors.ts'
 
-export const MAX_STATE_LENGTH = 2 ** 20
+const MAX_STATE_LENGTH = 2 ** 20
 
-/** JSON would turn these into `{}` without a word. */
+type Values = Record<string, unknown>
+
+/** Applies one request's changes to the values that are stored by now. */
+export type Patch = (stored: Values | undefined) => Values
+
+/** JSON would silently turn these into `{}`. */
 function refuseLoss(_key: string, value: unknown): unknown {
   if (value instanceof Map || value instanceof Set || value instanceof Promise) throw new TypeError('Not plain data')
   return value
@@ -19,78 +24,71 @@ function toJson(key: string, value: unknown): string | undefined {
   return json
 }
 
-type Entries = Map<string, string | undefined>
-
-/** What a request has done to the state. Undefined stands for a deleted key. */
-export class Changes {
-  readonly entries: Entries = new Map()
-  isCleared = false
-
-  get isEmpty(): boolean {
-    return !this.isCleared && this.entries.size === 0
-  }
-
-  appliedTo(stored: Record<string, unknown> | undefined): Record<string, unknown> {
-    const merged = new Map(Object.entries((!this.isCleared && stored) || {}))
-    for (const [key, json] of this.entries) {
-      if (json === undefined) merged.delete(key)
-      else merged.set(key, JSON.parse(json))
-    }
-    return Object.fromEntries(merged)
-  }
-}
+/** Several times as fast as `structuredClone`, and a session holds only JSON. */
+const copyOf = (value: unknown): unknown => (typeof value === 'object' ? JSON.parse(JSON.stringify(value)) : value)
 
 /** The state as one request sees it. Values go in and out as copies, so each reads as it will on the next request. */
 export class State {
-  #stored: Record<string, unknown>
-  #changes = new Changes()
-
-  constructor(stored: Record<string, unknown> = {}) {
-    this.#stored = stored
-  }
+  /** Never changed in place, since other requests may share it. */
+  stored: Values | undefined
+  /** JSON by key, or undefined for a deleted key. */
+  #changes = new Map<string, string | undefined>()
+  #isCleared = false
 
   get isChanged(): boolean {
-    return !this.#changes.isEmpty
+    return this.#isCleared || this.#changes.size > 0
+  }
+
+  get hasAdditions(): boolean {
+    return [...this.#changes.values()].some((json) => json !== undefined)
   }
 
   get(key: string): unknown {
-    const { entries, isCleared } = this.#changes
-    const json = entries.get(key)
+    const json = this.#changes.get(key)
     if (json !== undefined) return JSON.parse(json)
-    const isStored = !isCleared && !entries.has(key) && Object.hasOwn(this.#stored, key)
-    return isStored ? structuredClone(this.#stored[key]) : undefined
+    if (this.#isCleared || this.#changes.has(key) || !this.stored || !Object.hasOwn(this.stored, key)) return undefined
+    return copyOf(this.stored[key])
   }
 
-  all(): Record<string, unknown> {
-    return this.#changes.appliedTo(structuredClone(this.#stored))
+  all(): Values {
+    return this.#patch()(copyOf(this.stored) as Values | undefined)
   }
 
-  /** Checks all the values, and gives the function that stores them. */
-  prepare(values: object): { addsAny: boolean; store(): void } {
+  /** Stores all the values or none. `beforeAdding` runs once they have been checked, and may refuse by throwing. */
+  set(values: object, beforeAdding: () => void): void {
     const entries = Object.entries(values).map(([key, value]) => [key, toJson(key, value)] as const)
-    const length = JSON.stringify({ ...this.#changes.appliedTo(this.#stored), ...values }).length
-    if (length > MAX_STATE_LENGTH) throw stateTooLarge(MAX_STATE_LENGTH)
-    return {
-      addsAny: entries.some(([, json]) => json !== undefined),
-      store: () => {
-        for (const [key, json] of entries) this.#changes.entries.set(key, json)
-      },
-    }
+    if (JSON.stringify({ ...this.#patch()(this.stored), ...values }).length > MAX_STATE_LENGTH)
+      throw stateTooLarge(MAX_STATE_LENGTH)
+    if (entries.some(([, json]) => json !== undefined)) beforeAdding()
+    for (const [key, json] of entries) this.#changes.set(key, json)
   }
 
   delete(key: string): void {
-    this.#changes.entries.set(key, undefined)
+    this.#changes.set(key, undefined)
   }
 
   clear(): void {
-    this.#changes = Object.assign(new Changes(), { isCleared: true })
+    this.#changes = new Map()
+    this.#isCleared = true
   }
 
   /** Hands over the changes, to be saved. */
-  take(): Changes {
-    const changes = this.#changes
-    this.#stored = changes.appliedTo(this.#stored)
-    this.#changes = new Changes()
-    return changes
+  takeChanges(): Patch {
+    const patch = this.#patch()
+    this.stored = patch(this.stored)
+    this.#changes = new Map()
+    this.#isCleared = false
+    return patch
+  }
+
+  #patch(changes = this.#changes, isCleared = this.#isCleared): Patch {
+    return (stored) => {
+      const merged = new Map(Object.entries((!isCleared && stored) || {}))
+      for (const [key, json] of changes) {
+        if (json === undefined) merged.delete(key)
+        else merged.set(key, JSON.parse(json))
+      }
+      return Object.fromEntries(merged)
+    }
   }
 }

@@ -50,7 +50,7 @@ describe.for(Object.keys(FAULTS))('a store that %s', (kind) => {
 
   test.for(['stateStore({ a: 2 })', 'login("bob")', 'logout()'])('on writing makes %s a 503', async (call) => {
     const { site, store } = await loggedIn()
-    store.faults = { set: fault }
+    store.faults = { set: fault, destroy: fault }
     const response = await site.run(`self.${call}`)
     expect([response.status, cookieOf(response)]).toEqual([503, undefined])
     store.faults = {}

@@ -245,6 +245,15 @@ test.for([{}, { store: slowStore() }])('maxAge counts from the last use', async 
   expect((await after(100_001)).json.user).toBeUndefined()
 })
 
+test('the cookie is renewed when the page answers through res', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] })
+  const site = await sessionSite({ maxAge: 100_000 })
+  await site.run('self.login("ada")')
+  vi.setSystemTime(Date.now() + 60_000)
+  const { headers } = await site.run('self.res.json(self.user())')
+  expect(headers['set-cookie'][0]).toContain(`Expires=${new Date(Date.now() + 100_000).toUTCString()}`)
+})
+
 describe('members', () => {
   test('those that only act return nothing', async () => {
     const site = await sessionSite(
