@@ -102,6 +102,14 @@ export const valueInScript = (at: SourceLocation | undefined, element: string) =
       : 'Send it with `<json id="data" perl>…</json>`, and read that element from the script.',
   )
 
+export const valueInScriptOption = (at: SourceLocation | undefined, attribute: string) =>
+  fault(
+    at,
+    'value-in-script',
+    `\`${attribute}\` cannot hold both a value and a \`js:\` option`,
+    'Give the code an attribute of its own, such as `hx-confirm="js:…"`.',
+  )
+
 export const valueInInnerMarkup = (at: SourceLocation | undefined) =>
   fault(
     at,

@@ -1,9 +1,21 @@
 import { decodeHTMLAttribute } from 'entities/decode'
+import { valueInInnerMarkup, valueInScriptOption } from '../diagnostics/compile-errors.ts'
+import type { SourceLocation } from '../diagnostics/source.ts'
+import { type AttributeKind, attributeKind } from './attribute-kinds.ts'
 import { codeContexts } from './code.ts'
 import { ESCAPERS, type Escape, escapeFor, TEXT } from './contexts.ts'
 import { cssContexts } from './css.ts'
-import { type AttributeKind, attributeKind, BOOLEAN_ATTRIBUTES } from './elements.ts'
 import { escapeHtml, escapeXmlAttribute, sealEntity } from './escape.ts'
+import { Raw } from './html.ts'
+import {
+  handlerContexts,
+  holdsScript,
+  optionContexts,
+  startsScript,
+  triggerContexts,
+  withoutScript,
+  withoutScriptOptions,
+} from './htmx.ts'
 import { assembleUrl, encodeUrlPart, isUrlSettled, schemeOf, type UrlContext, urlContexts } from './url.ts'
 import { isOn } from './values.ts'
 
@@ -19,9 +31,9 @@ export interface AttributePlan {
   escapes: Escape[]
   /**
    * `url`: the whole URL is checked. `encoded`: a `javascript:` or `data:` URL, whose values are escaped for the inner
-   * language and then percent-encoded. `boolean`: bare or absent.
+   * language and then percent-encoded. `boolean`: bare or absent. `confirm` and `options`: kept from starting `js:`.
    */
-  treatment: 'each' | 'url' | 'encoded' | 'srcdoc' | 'boolean'
+  treatment: 'each' | 'url' | 'encoded' | 'srcdoc' | 'boolean' | 'confirm' | 'options'
   xml: boolean
 }
 
@@ -34,6 +46,8 @@ export interface AttributeSource {
   /** As written, with entities. One more than there are values. */
   literals: readonly string[]
   xml?: boolean
+  /** For the error, if a value would land where it cannot be made safe. */
+  location?: SourceLocation
 }
 
 export const isWholeValue = (literals: readonly string[]): boolean =>
@@ -57,24 +71,29 @@ function planValues(kind: AttributeKind, literals: string[]): Pick<AttributePlan
   if (kind === 'code') return { treatment: 'each', escapes: codeContexts(literals) }
   if (kind === 'style') return { treatment: 'each', escapes: cssContexts(literals) }
   if (kind === 'srcdoc') return { treatment: 'srcdoc', escapes: all('html') }
-  if (kind === 'text') return { treatment: 'each', escapes: all('plain') }
+  if (kind === 'text' || kind === 'boolean') return { treatment: 'each', escapes: all('plain') }
+  if (kind === 'htmx-trigger') return { treatment: 'each', escapes: triggerContexts(literals) }
+  if (kind === 'htmx-handlers') return { treatment: 'each', escapes: handlerContexts(literals) }
+  if (kind === 'htmx-options') return { treatment: 'options', escapes: optionContexts(literals) }
+  if (kind !== 'url' && startsScript(literals[0])) return planValues('code', literals)
+  if (kind === 'htmx-confirm') return { treatment: 'confirm', escapes: all('plain') }
   if (schemeOf(literals[0]) === 'javascript') return { treatment: 'encoded', escapes: codeContexts(literals) }
   if (holdsMarkup(literals[0])) return { treatment: 'encoded', escapes: all('html') }
   return { treatment: isUrlSettled(literals[0]) ? 'each' : 'url', escapes: urlContexts(literals) }
 }
 
-/** Undefined if a value would land where it cannot be made safe. */
-export function planAttribute(source: AttributeSource): AttributePlan | undefined {
+export function planAttribute(source: AttributeSource): AttributePlan {
   const { element, lead = ` ${source.name}`, quote = '"', xml = false } = source
   const name = source.name.toLowerCase()
   const literals = source.literals.map((literal) => decodeHTMLAttribute(literal))
   const kind = attributeKind(element, name)
-  if (kind === 'srcdoc' && !landsInInnerText(literals)) return undefined
+  if (kind === 'srcdoc' && !landsInInnerText(literals)) throw valueInInnerMarkup(source.location)
+  if (kind === 'htmx-options' && literals.some(holdsScript)) throw valueInScriptOption(source.location, name)
   const written = source.literals.map((literal, index) =>
     (index < literals.length - 1 ? sealEntity(literal) : literal).replaceAll(quote, escapeHtml(quote)),
   )
   const plan = { lead, quote, literals, written, xml, ...planValues(kind, literals) }
-  if (!xml && BOOLEAN_ATTRIBUTES.has(name) && isWholeValue(literals)) plan.treatment = 'boolean'
+  if (!xml && kind === 'boolean' && isWholeValue(literals)) plan.treatment = 'boolean'
   return plan
 }
 
@@ -86,7 +105,11 @@ export function attributeValue({ literals, escapes, treatment }: AttributePlan, 
     const piece = treatment === 'srcdoc' ? escapeFor(TEXT, value) : ESCAPERS[escapes[index]](value)
     text += (treatment === 'encoded' ? encodeUrlPart(piece) : piece) + literals[index + 1]
   }
-  return text
+  if (treatment === 'confirm')
+    return values[0] instanceof Raw && literals[0] === '' && startsScript(String(values[0]))
+      ? text
+      : withoutScript(text)
+  return treatment === 'options' ? withoutScriptOptions(text) : text
 }
 
 /** The whole attribute with the space before it, or nothing if its value drops it. */
@@ -106,6 +129,5 @@ const ATTRIBUTE_NAME = /^[^\s"'<>/=\p{Cc}]+$/u
 
 /** An attribute whose name is only known at run time, escaped as `name="${value}"` would be in a page. */
 export function wholeAttribute(element: string, name: string, value: unknown): string {
-  const plan = ATTRIBUTE_NAME.test(name) ? planAttribute({ element, name, literals: ['', ''] }) : undefined
-  return plan ? renderAttribute(plan, [value]) : ''
+  return ATTRIBUTE_NAME.test(name) ? renderAttribute(planAttribute({ element, name, literals: ['', ''] }), [value]) : ''
 }

@@ -26,7 +26,8 @@ export function codeContexts(literals: readonly string[]): CodeContext[] {
   return places
 }
 
-const unicodeEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
+export const unicodeEscape = (char: string): string =>
+  char.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
 
 /** Valid between any JavaScript quotes and in JSON, and unable to end a `<script>`. */
 export const escapeCodeString = (text: string): string =>
@@ -74,7 +75,8 @@ export function toJson(value: unknown, { canonical, pretty }: JsonOptions = {}):
 }
 
 /** A JSON literal with no quote or entity that the markup or code around it could take for its own. */
-export const codeLiteral = (value: unknown): string => toJson(value).replace(/['`>&]/g, unicodeEscape)
+export const codeLiteral = (value: unknown): string =>
+  toJson(value).replace(/['`>&]|\\["\\]/g, (found) => (found === '\\\\' ? found : unicodeEscape(found.slice(-1))))
 
 /** After a minus sign, with which a negative number must not make a decrement. */
 export const negatedLiteral = (value: unknown): string => codeLiteral(value).replace(/^-/, ' -')

@@ -3,8 +3,9 @@ import { escapeCssString, escapeCssUrl, escapeCssUrlPath, escapeCssUrlQuery, esc
 import { escapeCsvField, escapeCsvRest, escapeCsvStart } from './csv.ts'
 import { escapeCdata, escapeHtml, escapeXml } from './escape.ts'
 import { isHtml, Raw } from './html.ts'
+import { escapeHcon, escapeHtmxString, escapeTrigger, filterLiteral, htmxLiteral } from './htmx.ts'
 import { BLOCKED_URL, encodePath, encodeUrlPart, hasSafeScheme } from './url.ts'
-import { isList, toText } from './values.ts'
+import { isList, isRecord, toText } from './values.ts'
 
 type Escaper = (value: unknown) => string
 
@@ -18,6 +19,8 @@ const unlessRaw =
   (value) =>
     value instanceof Raw ? value.toString() : escaper(toText(value))
 
+const hconText = unlessRaw(escapeHcon)
+
 /** Each language that a value can land in, and how the value is written there. */
 export const ESCAPERS = {
   html: ofText(escapeHtml),
@@ -29,6 +32,11 @@ export const ESCAPERS = {
   'code-string': ofText(escapeCodeString),
   'code-template': ofText(escapeCodeTemplate),
   'code-inert': ofText(escapeInertCode),
+  trigger: unlessRaw(escapeTrigger),
+  hcon: (value) => (isRecord(value) ? htmxLiteral(value) : hconText(value)),
+  'filter-literal': filterLiteral,
+  'htmx-literal': htmxLiteral,
+  'htmx-string': ofText(escapeHtmxString),
   css: unlessRaw(escapeCssValue),
   'css-string': ofText(escapeCssString),
   'css-url': unlessRaw(escapeCssUrl),

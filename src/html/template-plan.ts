@@ -1,4 +1,4 @@
-import { valueInInnerMarkup, valueInName, valueInScript } from '../diagnostics/compile-errors.ts'
+import { valueInName, valueInScript } from '../diagnostics/compile-errors.ts'
 import { type AttributePlan, planAttribute } from './attribute.ts'
 import { codeContexts } from './code.ts'
 import { ELEMENT_TEXT, type EscapeContext, TEXT } from './contexts.ts'
@@ -48,7 +48,6 @@ export function planTemplate(strings: readonly string[]): TemplateStep[] {
       literal(leadStart(text, attribute))
       const lead = (text.slice(at, attribute.start) || ' ') + name
       const plan = planAttribute({ element: tag.name, name, lead, quote: value?.quote || '"', literals })
-      if (!plan) throw valueInInnerMarkup(undefined)
       steps.push(plan, gapAfter(text, tag, attribute))
       at = attribute.end
     }

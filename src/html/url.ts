@@ -14,9 +14,14 @@ export function schemeOf(url: string): string | undefined {
 }
 
 export function hasSafeScheme(url: string): boolean {
-  const scheme = schemeOf(url)
+  // htmx 4 drops braces when it joins an inherited attribute, and `{js:` would then be code.
+  const scheme = url.includes(':') ? schemeOf(url.replace(/[{}]/g, '')) : undefined
   return scheme === undefined || scheme === 'https' || scheme === 'http' || scheme === 'mailto' || scheme === 'tel'
 }
+
+/** For one ASCII character, including those that `encodeURIComponent` leaves. */
+export const percentEncode = (char: string): string =>
+  `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`
 
 const UNRESERVED = /^[\w.~-]*$/
 

@@ -19,6 +19,16 @@ export function isList(value: unknown): value is Iterable<unknown> {
   return value.toString === Object.prototype.toString && !(value instanceof Map)
 }
 
+/** A Map, or an object with no text of its own as a Date has. */
+export const isRecord = (value: unknown): boolean =>
+  value instanceof Map ||
+  (typeof value === 'object' &&
+    value !== null &&
+    !isList(value) &&
+    !isThenable(value) &&
+    !(Symbol.toPrimitive in value) &&
+    (typeof value.toString !== 'function' || value.toString === Object.prototype.toString))
+
 /** A value as in a template literal, except that null is empty, a list has no commas, and an object is an error. */
 export function toText(value: unknown): string {
   if (typeof value === 'string') return value

@@ -91,6 +91,35 @@ describe('code', () => {
   ])
 })
 
+describe('htmx', () => {
+  const attribute = (name, value, v, output) => [`<a ${name}="${value}">`, v, `<a ${name}="${output}">`]
+  withValues([
+    ...['hx-trigger', 'data-hx-trigger:inherited:append', 'hx-trigger-inherited'].map((name) =>
+      attribute(name, '${v}', 'every 5s, load[f()]', 'every 5s, load%5Bf()%5D'),
+    ),
+    attribute('hx-trigger', '${v}', raw('keyup[ctrlKey]'), 'keyup[ctrlKey]'),
+    attribute('hx-trigger', "a[b[0]=='${v}'] from:#${v}", 'c-1', "a[b[0]=='c-1'] from:#c-1"),
+    attribute('hx-trigger', 'a[${v}.includes(b)]', [1, 2], 'a[Array.of(1,2).includes(b)]'),
+    attribute('hx-confirm', 'Remove ${v}?', 'js:a', 'Remove js:a?'),
+    attribute('hx-confirm', '${v}: sure?', 'js', '\u2060js: sure?'),
+    attribute('hx-confirm', '${v}', raw('js:f()'), 'js:f()'),
+    attribute('hx-confirm', 'js:f(${v})', 'a', 'js:f(&quot;a&quot;)'),
+    attribute('hx-get', 'javascript:f(${v})', 'a b', 'javascript:f(&quot;a b&quot;)'),
+    attribute('hx-get:inherited', '${v}', '{js:f()', 'about:invalid'),
+    attribute('hx-query', '/a?q=${v}', '&', '/a?q=%26'),
+    attribute('data-sse-connect', '${v}', 'js:f()', 'about:invalid'),
+    attribute('hx-vals', 'a:${v}', '\\"', 'a:&quot;\\\\\\u0022&quot;'),
+    attribute('hx-boost', '${v}', false, 'false'),
+    attribute('hx-boost', '${v}', 'swap:outerHTML target:#main', 'swap:outerHTML target:#main'),
+    attribute('hx-status:422', 'target:#row-${v}', '1 text:a', 'target:#row-1 text%3Aa'),
+    attribute('hx-config', '${v}', { timeout: 5 }, '{&quot;timeout&quot;:5}'),
+    attribute('hx-on', '${v} -> f(${v})', 'a;', 'a%3B -> f(&quot;a\\u003b&quot;)'),
+    attribute('data-x-text', '${v}', 'a', '&quot;a&quot;'),
+    attribute('data-x-offset', '${v}', 'a', 'a'),
+  ])
+  refuses([['<a hx-config="confirm:js:f(${v})">', 'value-in-script 1:28']])
+})
+
 describe('style and srcdoc', () => {
   const style = (value, v, output) => [`<a style="${value}">`, v, `<a style="${output}">`]
   withValues([

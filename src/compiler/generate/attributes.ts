@@ -1,6 +1,5 @@
-import { valueInInnerMarkup } from '../../diagnostics/compile-errors.ts'
 import { type AttributePlan, isWholeValue, planAttribute } from '../../html/attribute.ts'
-import { BOOLEAN_ATTRIBUTES } from '../../html/elements.ts'
+import { attributeKind } from '../../html/attribute-kinds.ts'
 import { escapeHtml } from '../../html/escape.ts'
 import { isOn } from '../../html/values.ts'
 import type { Attribute, Interpolation, Value } from '../tree.ts'
@@ -43,9 +42,7 @@ export const writeAttributeNode = (gen: Generator, plan: AttributePlan, holes: I
   writePlanned(gen, plan, valuesOf(gen, holes))
 
 function planOf(gen: Generator, element: string, name: string, at: number, literals: string[]): AttributePlan {
-  const plan = planAttribute({ element, name, literals: literals.map(escapeHtml) })
-  if (!plan) throw valueInInnerMarkup(gen.location(at))
-  return plan
+  return planAttribute({ element, name, literals: literals.map(escapeHtml), location: gen.location(at) })
 }
 
 /** Writes a WebDyne tag's attribute on an ordinary element, escaped as if it had been written there. */
@@ -56,7 +53,10 @@ export function passAttribute(gen: Generator, element: string, attribute: Omit<A
   } else if (value.kind !== 'constant') {
     writePlanned(gen, planOf(gen, element, spelling, at, ['', '']), [valueJs(gen, value)])
   } else if (value.value === true) gen.text(` ${spelling}`)
-  else if (BOOLEAN_ATTRIBUTES.has(spelling.toLowerCase()) && /^(?:0|false|1|true|)$/.test(String(value.value))) {
+  else if (
+    attributeKind(element, spelling.toLowerCase()) === 'boolean' &&
+    /^(?:0|false|1|true|)$/.test(String(value.value))
+  ) {
     if (isOn(value.value)) gen.text(` ${spelling}`)
   } else if (value.value !== null) gen.text(` ${spelling}="${escapeHtml(String(value.value))}"`)
 }

@@ -1,5 +1,5 @@
 import { badLiteral } from '../../diagnostics/compile-errors.ts'
-import { attributeKind } from '../../html/elements.ts'
+import { attributeKind, isCode } from '../../html/attribute-kinds.ts'
 import type { AttributeSpan } from '../../html/start-tag.ts'
 import type { Attribute, Interpolation, Value } from '../tree.ts'
 import { Backticks } from './backticks.ts'
@@ -15,7 +15,7 @@ export function splitValue(
   span: AttributeSpan,
 ): { literals: string[]; holes: Interpolation[] } {
   const { text } = cursor
-  const backticks = attributeKind(parsed.tag.name, span.name.toLowerCase()) === 'code' ? new Backticks() : undefined
+  const backticks = isCode(attributeKind(parsed.tag.name, span.name.toLowerCase())) ? new Backticks() : undefined
   const literals = ['']
   const holes: Interpolation[] = []
   const { start, end } = span.value ?? { start: 0, end: 0 }

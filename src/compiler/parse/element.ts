@@ -1,4 +1,3 @@
-import { valueInInnerMarkup } from '../../diagnostics/compile-errors.ts'
 import { planAttribute } from '../../html/attribute.ts'
 import { FIRST_BREAK_ELEMENTS, VOID_ELEMENTS } from '../../html/elements.ts'
 import {
@@ -98,8 +97,8 @@ function readAttribute(scanner: Scanner, parsed: ParsedTag, attribute: Attribute
   const start = leadStart(text, attribute)
   const lead = (text.slice(start, attribute.start) || ' ') + name
   const quote = value.quote || '"'
-  const plan = planAttribute({ element: parsed.tag.name, name, lead, quote, literals, xml: scanner.isXml })
-  if (!plan) throw valueInInnerMarkup(scanner.location(holes[0].at))
+  const location = scanner.location(holes[0].at)
+  const plan = planAttribute({ element: parsed.tag.name, name, lead, quote, literals, xml: scanner.isXml, location })
   const node = { type: 'attribute', at: attribute.start, plan, holes } as const
   scanner.replace(start, attribute.end, node, gapAfter(text, parsed.tag, attribute))
 }

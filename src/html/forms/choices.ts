@@ -1,7 +1,7 @@
 import { badChoice, badLabels } from '../../diagnostics/form-errors.ts'
 import { escapeFor, TEXT } from '../contexts.ts'
 import { escapeHtml } from '../escape.ts'
-import { isList, isThenable, toArray, toEntries, toText } from '../values.ts'
+import { isList, isRecord, toArray, toEntries, toText } from '../values.ts'
 
 /** One option of a menu, or one button of a group. */
 export interface Choice {
@@ -19,22 +19,13 @@ export interface Choices {
   isDisabled: boolean
 }
 
-/** A Map, or an object with no text of its own as a Date has. */
-const isMap = (value: unknown): boolean =>
-  value instanceof Map ||
-  (typeof value === 'object' &&
-    value !== null &&
-    !isList(value) &&
-    !isThenable(value) &&
-    (typeof value.toString !== 'function' || value.toString === Object.prototype.toString))
-
 /** A request has only strings, so everything is compared as text. */
 export const textsOf = (value: unknown): string[] => toArray(value).map(toText)
 
 function pairsOf(values: unknown): Array<[value: unknown, label?: unknown]> {
-  if (isMap(values)) return toEntries(values)
+  if (isRecord(values)) return toEntries(values)
   return toArray(values).map((value) => {
-    if (isMap(value) || isList(value)) throw badChoice()
+    if (isRecord(value) || isList(value)) throw badChoice()
     return [value]
   })
 }
@@ -47,7 +38,7 @@ function disablesAll(disabled: unknown, values: string[]): boolean {
 
 /** From the attributes of those names. */
 export function choicesOf(values: unknown, labels: unknown, disabled: unknown): Choices {
-  if (labels !== undefined && labels !== null && !isMap(labels)) throw badLabels()
+  if (labels !== undefined && labels !== null && !isRecord(labels)) throw badLabels()
   const labelOf = new Map(toEntries(labels).map(([value, label]) => [toText(value), label]))
   const off = new Set(typeof disabled === 'boolean' || disabled === '' ? [] : textsOf(disabled))
   const items = pairsOf(values).map(([given, label]): Choice => {
