@@ -3,12 +3,12 @@ import { dirname, join, relative, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { folderInUse, unwritable, wrongKindOfPath } from '../diagnostics/command-errors.ts'
 import { statsOf } from '../tooling/index.ts'
+import { manifestFor } from './package-json.ts'
 import { command, oneOperand, USUAL_HELP } from './shared/command.ts'
-import { manifestFor } from './starter/manifest.ts'
 
 const STARTER = fileURLToPath(new URL('../../starter', import.meta.url))
 
-/** What `git init` and installing this package leave behind. */
+/** Names that do not count as content: what `git init` and installing this package leave behind. */
 const HARMLESS =
   /^(?:\.git|\.gitignore|\.npmrc|\.DS_Store|node_modules|package(?:-lock)?\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/
 

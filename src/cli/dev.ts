@@ -13,9 +13,9 @@ import { ReloadChannel, SCRIPT_PATH, sendClient } from './reload/channel.ts'
 import { injectReload, isForDocument } from './reload/inject.ts'
 import { LiveSite } from './reload/live-site.ts'
 import { adviceOnMissing } from './reload/not-found.ts'
-import { listenerOf, sendFailure } from './server/final.ts'
 import { SERVER_FLAGS, SERVER_HELP, serverOptionsOf } from './server/flags.ts'
 import { listen, urlOf } from './server/listen.ts'
+import { listenerOf, sendFailure } from './server/listener.ts'
 import { GracefulServer } from './server/server.ts'
 import { stopSignal } from './server/signals.ts'
 import { command, optionalOperand } from './shared/command.ts'
@@ -34,7 +34,7 @@ function sendHtml(res: ServerResponse, status: number, markup: string): void {
   res.writeHead(status, { 'Content-Type': 'text/html; charset=utf-8', 'Cache-Control': 'no-store' }).end(markup)
 }
 
-/** A browser gets HTML, which can reload once the page is there or mended. */
+/** Sends a browser its 404 or error as HTML, so that it reloads once the page is created or fixed. */
 function sendReloadingFailure(res: ServerResponse, error: WebDyneError | undefined, settings?: Settings): void {
   const text = error ? publicMessage(error) : 'Not Found'
   const advice = !error && settings && isLocalAndUnproxied(res.req) && adviceOnMissing(res.req.url ?? '/', settings)
@@ -49,7 +49,7 @@ async function answer(live: LiveSite, channel: ReloadChannel, req: IncomingMessa
   await live.settled
   const { site, fault } = live
   if (isForDocument(req)) injectReload(req, res, channel.version)
-  // An event stream lasts too long to be blamed for all that is written meanwhile.
+  // Data files written during a request cause no reload. An event stream lasts too long to count as one.
   if (!req.headers.accept?.includes('event-stream')) res.once('close', live.watcher.beginRender())
   if (site && !fault) listenerOf(site, (_, error) => sendReloadingFailure(res, error, site.settings))(req, res)
   else if (fault && isLocalAndUnproxied(req)) sendHtml(res, 500, errorPage(fault))

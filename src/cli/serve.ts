@@ -1,11 +1,11 @@
 import cluster from 'node:cluster'
 import { displayPath, findConfig, loadConfig, openSite, projectOf } from '../tooling/index.ts'
-import { listenerOf } from './server/final.ts'
+import { READY, superviseWorkers } from './server/cluster.ts'
 import { SERVER_FLAGS, SERVER_HELP, type ServerOptions, serverOptionsOf } from './server/flags.ts'
 import { listen, urlOf } from './server/listen.ts'
+import { listenerOf } from './server/listener.ts'
 import { GracefulServer } from './server/server.ts'
 import { stopSignal } from './server/signals.ts'
-import { READY, superviseWorkers } from './server/workers.ts'
 import { command, optionalOperand } from './shared/command.ts'
 
 const GRACE_SECONDS = 10
@@ -22,7 +22,7 @@ async function serveHere(options: ServerOptions, root: string | undefined, conf:
   const { settings } = projectOf(await loadConfig(findConfig(conf)), { root })
   const site = openSite(settings)
   const server = new GracefulServer(listenerOf(site), options)
-  // A promise that a page forgot harms nothing else. After a throw that nothing caught, the process may be unsound.
+  // An unhandled rejection harms only its own page. After an uncaught exception, the process may be unsound.
   process.on('unhandledRejection', (error) => site.log(error))
   const crashed = new Promise<number>((resolve) => {
     process.on('uncaughtException', (error) => {
@@ -54,12 +54,7 @@ export const serve = command({
     const given = Object.entries(flags).flatMap(([name, value]) =>
       value === false ? [] : value === true ? `--${name}` : `--${name}=${value}`,
     )
-    return superviseWorkers(options, options.workers, (port) => [
-      'serve',
-      ...given,
-      `--port=${port}`,
-      '--',
-      ...operands,
-    ])
+    const argsFor = (port: number) => ['serve', ...given, `--port=${port}`, '--', ...operands]
+    return superviseWorkers(options, options.workers, argsFor)
   },
 })

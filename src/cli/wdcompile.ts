@@ -13,10 +13,10 @@ import {
   realPathOf,
   type Settings,
 } from '../tooling/index.ts'
+import { outlineOf } from './outline.ts'
 import { CONF_HELP, command, counted, oneOperand, USUAL_HELP } from './shared/command.ts'
 import { pageInput } from './shared/input.ts'
 import { withProgress } from './shared/progress.ts'
-import { outlineOf } from './show/outline.ts'
 
 const help = `Usage: wdcompile [options] FILE
        wdcompile [options] DIR

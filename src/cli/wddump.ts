@@ -6,7 +6,7 @@ import { command, oneOperand, USUAL_HELP } from './shared/command.ts'
 const help = `Usage: wddump [options] FILE
        wddump [options] DIR
 
-Prints an entry of cacheDir: a compiled page, kept output, or the mark of a purge. Given a folder, lists its entries.
+Prints an entry of cacheDir: a compiled page, cached output, or the record of a purge. Given a folder, lists its entries.
 
   --json                 Print JSON
 ${USUAL_HELP}`
@@ -14,7 +14,7 @@ ${USUAL_HELP}`
 const contentOf = ({ kind, content }: CacheEntry): unknown =>
   kind === 'page' ? JSON.parse(content.toString()) : content.toString()
 
-/** Kept output may hold a visitor's text, which must not drive the terminal. */
+/** Cached output may hold a visitor's text, which must not drive the terminal. */
 const printable = (text: string): string =>
   text.replace(/[^\P{Cc}\t\n]/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`)
 

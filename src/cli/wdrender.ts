@@ -2,9 +2,9 @@ import type { IncomingMessage, RequestListener } from 'node:http'
 import { dirname } from 'node:path'
 import { answeredNotFound } from '../diagnostics/command-errors.ts'
 import { findConfig, loadConfig, openPage, printError, projectOf, statsOf, withLocation } from '../tooling/index.ts'
-import { exchange, headOf, pairsOf, requestOf } from './render/request.ts'
-import { Sink } from './render/sink.ts'
-import { sendFailure } from './server/final.ts'
+import { OutputFile } from './render/output-file.ts'
+import { fetchInMemory, headOf, pairsOf, requestOf } from './render/request.ts'
+import { sendFailure } from './server/listener.ts'
 import { CONF_HELP, command, oneOperand, USUAL_HELP, wholeNumber } from './shared/command.ts'
 import { pageInput } from './shared/input.ts'
 
@@ -30,11 +30,11 @@ const MAX_REPEAT = 1_000_000_000
 const NO_FRAGMENT =
   "The answer is 204, with no content. To fire a section that has a target, add --headers_in 'HX-Target: id'"
 
-async function printBody(response: IncomingMessage, sink: Sink): Promise<void> {
-  await sink.write('')
+async function printBody(response: IncomingMessage, output: OutputFile): Promise<void> {
+  await output.write('')
   for await (const chunk of response) {
-    await sink.write(chunk)
-    if (sink.isClosed) return
+    await output.write(chunk)
+    if (output.isClosed) return
   }
 }
 
@@ -58,7 +58,7 @@ export const wdrender = command({
 
   async run(flags, operands) {
     const operand = oneOperand(operands, 'FILE')
-    const asked = requestOf(flags)
+    const request = requestOf(flags)
     const variables = Object.fromEntries(pairsOf('--param', flags.param))
     const repeat = wholeNumber('--repeat', flags.repeat, 1, MAX_REPEAT)
     const { file, bytes } = await pageInput(operand)
@@ -80,22 +80,22 @@ export const wdrender = command({
         sendFailure(res, error === undefined ? undefined : withLocation(error))
       })
 
-    const sink = new Sink(flags.outfile)
+    const output = new OutputFile(flags.outfile)
     const showsHead = flags.header || flags.header_only
     try {
-      for (let count = 0; count < repeat && !hasFailed && !sink.isClosed; count++) {
-        const response = await exchange(listener, page.path, asked)
+      for (let count = 0; count < repeat && !hasFailed && !output.isClosed; count++) {
+        const response = await fetchInMemory(listener, page.path, request)
         const target = response.headers.location ?? response.headers['hx-redirect']
-        await sink.endLine()
-        if (showsHead) await sink.write(`${headOf(response)}\n`)
+        await output.endLine()
+        if (showsHead) await output.write(`${headOf(response)}\n`)
         else if (target) console.error(`The page redirects to ${target}`)
         else if (flags.htmx && response.statusCode === 204) console.error(NO_FRAGMENT)
-        if (!hasFailed && !flags.header_only) await printBody(response, sink)
+        if (!hasFailed && !flags.header_only) await printBody(response, output)
         response.destroy()
         // Lets the response end, which is when a page's `onEnd` runs.
         await new Promise(setImmediate)
       }
-      if (sink.isTerminal) await sink.endLine()
+      if (output.isTerminal) await output.endLine()
     } catch (error) {
       if (!hasFailed) throw error
     } finally {

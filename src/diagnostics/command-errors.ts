@@ -55,9 +55,7 @@ export const badManifest = (file: string) =>
   })
 
 export const configWithoutOptions = () =>
-  new WebDyneError('bad-config', 'It has no default export', {
-    hint: 'Write `export default defineConfig({ … })`.',
-  })
+  new WebDyneError('bad-config', 'It has no default export', { hint: 'Write `export default defineConfig({ … })`.' })
 
 export const configNotLoaded = (file: string, cause: WebDyneError) =>
   new WebDyneError(cause.code, `Cannot use \`${displayPath(file)}\`: ${cause.reason}`, { hint: cause.hint, cause })
@@ -74,10 +72,8 @@ const LISTEN_FAULTS: Record<string, [reason: string, hint: string] | undefined> 
 }
 
 export function cannotListen(host: string, port: number, cause: NodeJS.ErrnoException) {
-  const [reason, hint] = LISTEN_FAULTS[cause.code ?? ''] ?? [
-    cause.code ?? cause.message,
-    'Check `--host` and `--port`.',
-  ]
+  const [reason = cause.code ?? cause.message, hint = 'Check `--host` and `--port`.'] =
+    LISTEN_FAULTS[cause.code ?? ''] ?? []
   return new WebDyneError('cannot-listen', `Cannot listen on ${host}, port ${port}: ${reason}`, { hint, cause })
 }
 

@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders, ServerResponse } from 'node:http'
 import { setImmediate } from 'node:timers/promises'
 import { isNavigation, wantsDocument } from '../runtime/request/partial.ts'
-import { whenResponseEnds } from './body/response-end.ts'
 import { formatEvent } from './event-format.ts'
+import { whenResponseEnds } from './response-end.ts'
 
 export interface EventOptions {
   signal: AbortSignal

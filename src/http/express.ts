@@ -6,14 +6,14 @@ const newApp = (): Application => (createRequire(import.meta.url)('express') as 
 
 let app: Application | undefined
 
-/** Lends its prototypes to requests that did not come through Express. Most never ask, and so never load it. */
+/** An app whose prototypes are given to requests that did not come through Express. Express is loaded only when needed. */
 export function expressApp(): Application {
   app ??= newApp()
   return app
 }
 
 /**
- * A class for a server's requests, whose address, scheme and host follow Express's `trust proxy`. They are born with
+ * A class for a server's requests, whose address, scheme and host follow Express's `trust proxy`. They are created with
  * Express's prototype, since changing an object's prototype is what makes Express slow.
  */
 export function proxiedRequests(trust: number | string): typeof IncomingMessage {

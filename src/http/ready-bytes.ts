@@ -1,15 +1,16 @@
 import { createHash } from 'node:crypto'
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
-import { type Coding, codingFor, compress, MIN_COMPRESSED_BYTES } from './codings.ts'
+import { mergeVary } from '../runtime/request/messages.ts'
+import { type Coding, codingFor, compress, MIN_COMPRESSED_BYTES } from './compression.ts'
 import { respond } from './respond.ts'
 
 /** The body in one coding. Each has a tag of its own, as a strong ETag must. */
 interface Variant {
   etag: string
-  coding: Coding | undefined
+  coding?: Coding
   /** Undefined until it is made, and for good if it would be no smaller. */
-  bytes: Buffer | undefined
-  isBegun: boolean
+  bytes?: Buffer
+  isStarted?: boolean
 }
 
 type Variants = Record<Coding | 'identity', Variant>
@@ -24,42 +25,21 @@ const withoutWeakness = (etag: string): string => (etag.startsWith('W/') ? etag.
 
 /** Whether a GET or HEAD request already has what this ETag stands for. Proxies weaken tags, so `W/` is ignored. */
 export function isNotModified(req: IncomingMessage, etag: string): boolean {
-  const held = req.headers['if-none-match']
-  if (held === undefined || (req.method !== 'GET' && req.method !== 'HEAD')) return false
-  if (held === etag || held === '*') return true
-  return held.match(/"[^"]*"/g)?.includes(withoutWeakness(etag)) ?? false
+  const cached = req.headers['if-none-match']
+  if (cached === undefined || (req.method !== 'GET' && req.method !== 'HEAD')) return false
+  if (cached === etag || cached === '*') return true
+  return cached.match(/"[^"]*"/g)?.includes(withoutWeakness(etag)) ?? false
 }
 
 function variantsOf(body: Buffer): Variants {
   let variants = variantsByBody.get(body)
   if (variants === undefined) {
     const etag = etagOf(body)
-    const coded = (coding: Coding) => ({
-      etag: `${etag.slice(0, -1)}-${coding}"`,
-      coding,
-      bytes: undefined,
-      isBegun: false,
-    })
-    variants = {
-      identity: { etag, coding: undefined, bytes: body, isBegun: true },
-      br: coded('br'),
-      gzip: coded('gzip'),
-    }
+    const coded = (coding: Coding) => ({ etag: `${etag.slice(0, -1)}-${coding}"`, coding })
+    variants = { identity: { etag, bytes: body }, br: coded('br'), gzip: coded('gzip') }
     variantsByBody.set(body, variants)
   }
   return variants
-}
-
-function begin(variant: Variant, coding: Coding, body: Buffer): void {
-  variant.isBegun = compress(body, coding, (bytes) => {
-    variant.bytes = bytes
-  })
-}
-
-function varyWithEncoding(vary: OutgoingHttpHeaders[string]): string {
-  if (vary === undefined || vary === '') return 'Accept-Encoding'
-  const names = Array.isArray(vary) ? vary.join(', ') : String(vary)
-  return /(?:^|,)\s*(?:\*|accept-encoding)\s*(?:,|$)/i.test(names) ? names : `${names}, Accept-Encoding`
 }
 
 /**
@@ -80,7 +60,7 @@ export function sendReady(
 
   let coding: Coding | undefined
   if (body.length >= MIN_COMPRESSED_BYTES && set['content-encoding'] === undefined) {
-    headers.Vary = varyWithEncoding(set.vary)
+    headers.Vary = mergeVary(set.vary, 'Accept-Encoding')
     const mayTransform = !String(set['cache-control'] ?? cacheControl).includes('no-transform')
     if (mayTransform) coding = codingFor(req.headers['accept-encoding'])
   }
@@ -90,15 +70,19 @@ export function sendReady(
   const ownTag = set.etag === undefined ? undefined : String(set.etag)
   if (req.headers['if-none-match'] !== undefined) {
     // The client may hold the plain form from before the compressed one was ready.
-    const held = (ownTag ? [ownTag] : [wanted.etag, identity.etag]).find((etag) => isNotModified(req, etag))
-    if (held !== undefined) {
-      headers.ETag = held
+    const cached = (ownTag ? [ownTag] : [wanted.etag, identity.etag]).find((etag) => isNotModified(req, etag))
+    if (cached !== undefined) {
+      headers.ETag = cached
       respond(res, 304, headers)
       return
     }
   }
 
-  if (coding !== undefined && !wanted.isBegun) begin(wanted, coding, body)
+  if (coding !== undefined && !wanted.isStarted) {
+    wanted.isStarted = compress(body, coding, (bytes) => {
+      wanted.bytes = bytes
+    })
+  }
   const sent = wanted.bytes === undefined ? identity : wanted
   const bytes = sent.bytes ?? body
   if (set['content-type'] === undefined) headers['Content-Type'] = contentType

@@ -6,7 +6,7 @@ import { brotliDecompressSync, gunzipSync } from 'node:zlib'
 import compression from 'compression'
 import express from 'express'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { codingFor } from '../../src/http/codings.ts'
+import { codingFor } from '../../src/http/compression.ts'
 import { etagOf, isNotModified, sendReady } from '../../src/http/ready-bytes.ts'
 import { eventually } from '../cache/support.ts'
 

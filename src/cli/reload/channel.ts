@@ -29,7 +29,7 @@ const CLIENT = `(() => {
 `
 
 /**
- * Tells browsers the site's version, when they connect and when it changes. A page that was made from another reloads.
+ * Tells browsers the site's version, when they connect and when it changes. A page of another version reloads.
  * It uses WebSockets, which do not count towards a browser's six connections to a host, as event streams would.
  */
 export class ReloadChannel {

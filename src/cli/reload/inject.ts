@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto'
-import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import { SCRIPT_PATH } from './channel.ts'
-import { allowingReload } from './policy.ts'
+import { allowingReload } from './csp.ts'
 
 /** Whether the answer will be a document of its own, and not go to a script. */
 export function isForDocument({ headers }: IncomingMessage): boolean {
   if (headers['hx-request'] || headers['x-alpine-request'] || headers['x-requested-with']) return false
-  // Browsers say so only to HTTPS and localhost.
+  // Browsers send this header only to HTTPS and localhost.
   const destination = headers['sec-fetch-dest']
   return destination === undefined || /^(?:document|i?frame)$/.test(String(destination))
 }
@@ -17,7 +17,7 @@ const isWholeHtml = (res: ServerResponse, status: number): boolean =>
   !/^attachment/i.test(String(res.getHeader('content-disposition'))) &&
   ![204, 205, 206, 304].includes(status)
 
-function makeRoom(res: ServerResponse, tag: string, nonce: string): void {
+function adjustHeaders(res: ServerResponse, tag: string, nonce: string): void {
   if (res.hasHeader('content-length'))
     res.setHeader('Content-Length', Number(res.getHeader('content-length')) + tag.length)
   for (const name of ['Content-Security-Policy', 'Content-Security-Policy-Report-Only']) {
@@ -42,10 +42,9 @@ export function injectReload(req: IncomingMessage, res: ServerResponse, version:
   res.writeHead = (status: number, ...rest: unknown[]) => {
     const given = rest.find((each) => typeof each === 'object')
     if (Array.isArray(given)) return Reflect.apply(writeHead, res, [status, ...rest])
-    for (const [name, value] of Object.entries((given ?? {}) as OutgoingHttpHeaders))
-      if (value !== undefined) res.setHeader(name, value)
+    for (const [name, value] of Object.entries(given ?? {})) if (value !== undefined) res.setHeader(name, value)
     isAdding = isWholeHtml(res, status)
-    if (isAdding) makeRoom(res, tag, nonce)
+    if (isAdding) adjustHeaders(res, tag, nonce)
     return Reflect.apply(writeHead, res, [status, ...rest.filter((each) => typeof each === 'string')])
   }
 

@@ -7,7 +7,7 @@ import { isInside, type Settings } from '../../tooling/index.ts'
 const CODE = /\.(?:psp|inc|[cm]?[jt]s)$/i
 const CONTENT = /\.(?:md|txt|html?|svg|json|csv|xml|ya?ml)$/i
 
-/** One save is often several writes, and one command several files. */
+/** The debounce: one save is often several writes, and one command may write several files. */
 const QUIET_MS = 60
 /** A file's time comes from a coarser clock than ours. */
 const CLOCK_SLACK_MS = 12
@@ -18,7 +18,7 @@ type Folders = Pick<Settings, 'root' | 'lib' | 'dataDir' | 'cacheDir' | 'assets'
 /** Calls back when a person saves a file of the site. What the site writes itself must not count, or it would loop. */
 export class SiteWatcher {
   readonly #onChange: () => void
-  /** Those that count wherever they are, and whatever they are called. */
+  /** Files that the site has used. They are watched wherever they are, and whatever they are called. */
   readonly #files = new Set<string>()
   readonly #renders: Array<{ from: number; to: number }> = []
   #folders: Folders | undefined
@@ -39,11 +39,11 @@ export class SiteWatcher {
       ignorePermissionErrors: true,
       persistent: false,
       alwaysStat: true,
-      // Its own rule for editors' files would also skip names that only look like theirs.
+      // With this on, chokidar would skip any name that looks like an editor's temporary file.
       atomic: false,
       ignored: (path) => !this.#files.has(path) && !this.#isInSite(path),
     })
-      .on('all', (event, path, stats) => event.endsWith('Dir') || this.#notice(path, stats))
+      .on('all', (event, path, stats) => event.endsWith('Dir') || this.#onEvent(path, stats))
       .on('error', (error) => console.error(`Edits may go unnoticed: ${(error as Error).message}`))
     await once(this.#watcher, 'ready').catch(() => {})
     await outdated?.close()
@@ -78,7 +78,7 @@ export class SiteWatcher {
     return !names.some((name) => name.startsWith('.') || name === 'node_modules')
   }
 
-  #counts(path: string, stats: Stats | undefined): boolean {
+  #isEdit(path: string, stats: Stats | undefined): boolean {
     if (CODE.test(path)) return true
     const isContent = CONTENT.test(path) || this.#folders?.assets.has(extname(path).slice(1).toLowerCase())
     if (!isContent && !this.#files.has(path)) return false
@@ -86,8 +86,8 @@ export class SiteWatcher {
     return /\.css$/i.test(path) || !this.#renders.some(({ from, to }) => from <= changedAt && changedAt <= to + 1)
   }
 
-  #notice(path: string, stats: Stats | undefined): void {
-    if (!this.#counts(path, stats)) return
+  #onEvent(path: string, stats: Stats | undefined): void {
+    if (!this.#isEdit(path, stats)) return
     clearTimeout(this.#timer)
     this.#timer = setTimeout(this.#onChange, QUIET_MS).unref()
   }

@@ -65,15 +65,15 @@ export function requestOf({ get, post, method, headers_in: lines = [], htmx }: R
 }
 
 /** Speaks real HTTP to the listener, over a pair of streams, so that no port is opened. */
-export function exchange(listener: RequestListener, path: string, asked: PageRequest): Promise<IncomingMessage> {
-  const [near, far] = duplexPair()
-  near.on('close', () => far.destroy())
-  far.on('close', () => near.push(null))
+export function fetchInMemory(listener: RequestListener, path: string, asked: PageRequest): Promise<IncomingMessage> {
+  const [client, server] = duplexPair()
+  client.on('close', () => server.destroy())
+  server.on('close', () => client.push(null))
   const local = { remoteAddress: '127.0.0.1', localAddress: '127.0.0.1', localPort: 80 }
-  createServer(listener).emit('connection', Object.assign(far, local))
+  createServer(listener).emit('connection', Object.assign(server, local))
   const { method, query, headers, body } = asked
   return new Promise((resolve, reject) => {
-    request({ method, path: path + query, headers, createConnection: () => near as Socket }, resolve)
+    request({ method, path: path + query, headers, createConnection: () => client as Socket }, resolve)
       .on('error', reject)
       .end(body)
   })

@@ -47,7 +47,7 @@ function trustOf(text: string): number | string {
 
 const looksLikeTrust = (arg = ''): boolean => /^\d+$|,/.test(arg) || isSubnet(arg.split('/')[0])
 
-/** `parseArgs` has no flag whose value may be left out. */
+/** Turns a bare `--trust-proxy` into `--trust-proxy=1`, since `parseArgs` has no optional values. */
 export const withBareTrustProxy = (args: string[]): string[] =>
   args.map((arg, index) => (/^--trust[-_]proxy$/.test(arg) && !looksLikeTrust(args[index + 1]) ? `${arg}=1` : arg))
 

@@ -40,10 +40,10 @@ export class GracefulServer {
     const options = { keepAliveTimeout: KEEP_ALIVE_MS, ...(trust && { IncomingMessage: proxiedRequests(trust) }) }
     this.http = createServer(options, (req, res) => {
       if (this.#isStopping) res.setHeader('Connection', 'close')
-      if (req.headers.accept?.includes('event-stream')) hold(this.#streams, res)
+      if (req.headers.accept?.includes('event-stream')) track(this.#streams, res)
       answer(req, res)
     })
-    this.http.on('connection', (socket) => hold(this.#sockets, socket))
+    this.http.on('connection', (socket) => track(this.#sockets, socket))
   }
 
   /** Takes no more connections, waits out the grace period at most, and then closes the site. */
@@ -71,7 +71,7 @@ export class GracefulServer {
   }
 }
 
-function hold<Item extends Socket | ServerResponse>(open: Set<Item>, item: Item): void {
+function track<Item extends Socket | ServerResponse>(open: Set<Item>, item: Item): void {
   open.add(item)
   item.once('close', () => open.delete(item))
 }

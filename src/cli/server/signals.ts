@@ -1,7 +1,7 @@
 import cluster from 'node:cluster'
 
 /** One Ctrl-C can arrive twice: from the terminal, and again through npm. */
-const ECHO_MS = 1000
+const REPEAT_MS = 1000
 
 /** Asks a child process to stop, as PM2 does. On Windows, SIGTERM would end it at once. */
 export const SHUTDOWN = 'shutdown'
@@ -12,7 +12,7 @@ export function stopSignal(): Promise<void> {
     let firstAt: number | undefined
     const onSignal = (): void => {
       firstAt ??= performance.now()
-      if (cluster.isPrimary && performance.now() - firstAt > ECHO_MS) process.exit(1)
+      if (cluster.isPrimary && performance.now() - firstAt > REPEAT_MS) process.exit(1)
       resolve()
     }
     // SIGBREAK is Ctrl-Break on Windows, which service wrappers send too.

@@ -22,7 +22,7 @@ interface Definition<Known extends Flags> {
   run(values: Values<Known>, operands: string[]): Promise<number>
 }
 
-const USUAL_FLAGS = { help: { type: 'boolean', short: 'h' }, version: { type: 'boolean', short: 'v' } } as const
+const COMMON_FLAGS = { help: { type: 'boolean', short: 'h' }, version: { type: 'boolean', short: 'v' } } as const
 
 export const USUAL_HELP = `  -h, --help             Show this text
   -v, --version          Show the version`
@@ -30,21 +30,17 @@ export const USUAL_HELP = `  -h, --help             Show this text
 export const CONF_HELP = '  --conf FILE            The config file. Default: $WEBDYNE_CONF, else ./webdyne.config.ts'
 
 /** `--headers-in` and `--headers_in` are one flag. */
-function respelt(arg: string, names: string[]): string {
+function canonicalFlag(arg: string, names: string[]): string {
   const plain = (name: string) => name.replaceAll('_', '-')
   return arg.replace(/(?<=^--)[\w-]+/, (given) => names.find((name) => plain(name) === plain(given)) ?? given)
 }
 
 function parse(given: string[], options: Flags) {
   const names = Object.keys(options)
-  const args = given.map((arg) => respelt(arg, names))
-  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
-    if (token.kind !== 'option' || names.includes(token.name)) continue
-    throw unknownFlag(
-      token.rawName,
-      names.map((name) => `--${name}`),
-    )
-  }
+  const args = given.map((arg) => canonicalFlag(arg, names))
+  const known = names.map((name) => `--${name}`)
+  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens)
+    if (token.kind === 'option' && !names.includes(token.name)) throw unknownFlag(token.rawName, known)
   try {
     return parseArgs({ args, options, allowPositionals: true })
   } catch (error) {
@@ -53,7 +49,7 @@ function parse(given: string[], options: Flags) {
 }
 
 /** Prints what stopped a command, and gives the exit code. */
-export function failure(name: string, thrown: unknown): number {
+function failure(name: string, thrown: unknown): number {
   const error = withLocation(thrown)
   if (error.code !== WRONG_CALL) {
     printError(error)
@@ -66,7 +62,7 @@ export function failure(name: string, thrown: unknown): number {
 export function command<const Known extends Flags>({ name, help, flags, run }: Definition<Known>): Command {
   return async (args) => {
     try {
-      const { values, positionals } = parse(args, { ...flags, ...USUAL_FLAGS })
+      const { values, positionals } = parse(args, { ...flags, ...COMMON_FLAGS })
       if (!values.help && !values.version) return await run(values as Values<Known>, positionals)
       console.log(values.help ? help : VERSION)
       return 0

@@ -2,7 +2,7 @@ import type { Extension, Page } from '../../extension-api.ts'
 import { closed } from './errors.ts'
 import { readWorkers, type WorkerOptions } from './options.ts'
 import { Pool } from './pool.ts'
-import { callOf, outcomeOf, type Transport } from './protocol.ts'
+import { callOf, resultOf, type Transport } from './protocol.ts'
 import { Remote } from './remote.ts'
 
 export type { WorkerOptions }
@@ -42,7 +42,7 @@ export function workers(byName: Readonly<Record<string, WorkerOptions>>): Extens
         const { signal } = self
         signal.throwIfAborted()
         const call = callOf(name, ++lastId, rest.join('::'), self, param)
-        return outcomeOf(await transportOf(name, options, self).send(call, signal))
+        return resultOf(await transportOf(name, options, self).send(call, signal))
       }
     },
 

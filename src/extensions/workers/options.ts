@@ -1,7 +1,7 @@
 import { badName, invalidOption, needsCommandOrUrl, noWorkers, unknownOption } from './errors.ts'
 import { MAX_PROCESSES } from './limits.ts'
 
-/** Resident processes that read calls from standard input and write answers to standard output. */
+/** Long-running processes that read calls from standard input and write answers to standard output. */
 export interface CommandWorker {
   /** The program and its arguments. No shell reads them. */
   command: readonly string[]

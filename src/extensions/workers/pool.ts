@@ -3,64 +3,67 @@ import { cannotStart, closed, tooBusy } from './errors.ts'
 import { MAX_WAITING } from './limits.ts'
 import type { CommandWorker } from './options.ts'
 import type { Answer, Call, Transport } from './protocol.ts'
-import { type Job, type Owner, Resident } from './resident.ts'
-import { Scripts } from './scripts.ts'
+import { ScriptWatcher } from './script-watcher.ts'
+import { type Job, WorkerProcess } from './worker-process.ts'
 
-const FIRST_PAUSE_MS = 50
-const MAX_PAUSE_MS = 2000
+const FIRST_BACKOFF_MS = 50
+const MAX_BACKOFF_MS = 2000
 
 /** A command's processes, started as calls need them, and the calls that wait for a free one. */
-export class Pool implements Transport, Owner {
+export class Pool implements Transport {
   readonly name: string
   readonly options: CommandWorker
   readonly site: SiteInfo
-  readonly #scripts: Scripts
-  readonly #residents = new Set<Resident>()
+  readonly #scripts: ScriptWatcher
+  readonly #processes = new Set<WorkerProcess>()
   /** In the order of arrival. */
   readonly #waiting = new Set<Job>()
-  /** Since the last answer. */
+  /** How many processes have failed since the last answer. */
   #failures = 0
   /** While it runs, no process is started. */
-  #pause: NodeJS.Timeout | undefined
+  #backoff: NodeJS.Timeout | undefined
 
   constructor(name: string, options: CommandWorker, site: SiteInfo) {
     this.name = name
     this.options = options
     this.site = site
-    this.#scripts = new Scripts(options, site.checkInterval)
+    this.#scripts = new ScriptWatcher(options, site.checkInterval)
   }
 
   send(call: Call, signal: AbortSignal): Promise<Answer> {
     if (this.#waiting.size >= MAX_WAITING) return Promise.reject(tooBusy(this.name))
     if (this.#scripts.haveChanged()) {
-      for (const resident of this.#residents) resident.retire()
-      this.#forgive()
+      for (const worker of this.#processes) worker.retire()
+      this.#resetBackoff()
     }
-    const { promise, job } = jobFor(call)
-    // A call under way is left to finish: a visitor who leaves must not cost a process.
+    let job: Job
+    const answer = new Promise<Answer>((resolve, reject) => {
+      job = { call, resolve, reject, isAbandoned: false }
+      this.#waiting.add(job)
+    })
+    // A call under way is left to finish: to cancel it would mean killing its process.
     const abandon = (): void => {
       job.isAbandoned = true
       this.#waiting.delete(job)
       job.reject(signal.reason)
     }
     signal.addEventListener('abort', abandon)
-    this.#waiting.add(job)
     this.#dispatch()
-    return promise.finally(() => signal.removeEventListener('abort', abandon))
+    return answer.finally(() => signal.removeEventListener('abort', abandon))
   }
 
   answered(): void {
-    this.#forgive()
+    this.#resetBackoff()
     this.#dispatch()
   }
 
-  ended(resident: Resident, hasFailed: boolean): void {
-    this.#residents.delete(resident)
+  ended(worker: WorkerProcess, hasFailed: boolean): void {
+    this.#processes.delete(worker)
     if (hasFailed && ++this.#failures > 1) {
-      const delay = Math.min(FIRST_PAUSE_MS * 2 ** (this.#failures - 2), MAX_PAUSE_MS)
-      clearTimeout(this.#pause)
-      this.#pause = setTimeout(() => {
-        this.#pause = undefined
+      const delay = Math.min(FIRST_BACKOFF_MS * 2 ** (this.#failures - 2), MAX_BACKOFF_MS)
+      clearTimeout(this.#backoff)
+      this.#backoff = setTimeout(() => {
+        this.#backoff = undefined
         this.#dispatch()
       }, delay).unref()
     }
@@ -70,33 +73,33 @@ export class Pool implements Transport, Owner {
   async close(): Promise<void> {
     for (const job of this.#waiting) job.reject(closed(this.name))
     this.#waiting.clear()
-    this.#forgive()
-    await Promise.all([...this.#residents].map((resident) => resident.stop(closed(this.name))))
+    this.#resetBackoff()
+    await Promise.all([...this.#processes].map((worker) => worker.stop(closed(this.name))))
   }
 
-  #forgive(): void {
+  #resetBackoff(): void {
     this.#failures = 0
-    clearTimeout(this.#pause)
-    this.#pause = undefined
+    clearTimeout(this.#backoff)
+    this.#backoff = undefined
   }
 
   #dispatch(): void {
     for (const job of this.#waiting) {
-      const staying = [...this.#residents].filter(({ isLeaving }) => !isLeaving)
-      const free = staying.find(({ isFree }) => isFree)
-      if (!free && (this.#pause || staying.length >= (this.options.processes ?? 1))) return
+      const running = [...this.#processes].filter(({ isStopping }) => !isStopping)
+      const free = running.find(({ isFree }) => isFree)
+      if (!free && (this.#backoff || running.length >= (this.options.processes ?? 1))) return
       this.#waiting.delete(job)
-      const resident = free ?? this.#startFor(job)
-      resident?.run(job)
+      const worker = free ?? this.#startFor(job)
+      worker?.run(job)
     }
   }
 
-  #startFor(job: Job): Resident | undefined {
+  #startFor(job: Job): WorkerProcess | undefined {
     const refuse = (cause: Error): void => job.reject(cannotStart(this.name, this.options.command[0], cause))
     try {
-      const started = Resident.start(this)
-      if (started instanceof Resident) {
-        this.#residents.add(started)
+      const started = WorkerProcess.start(this)
+      if (started instanceof WorkerProcess) {
+        this.#processes.add(started)
         return started
       }
       void started.then(refuse)
@@ -105,12 +108,4 @@ export class Pool implements Transport, Owner {
     }
     return undefined
   }
-}
-
-function jobFor(call: Call): { promise: Promise<Answer>; job: Job } {
-  let job!: Job
-  const promise = new Promise<Answer>((resolve, reject) => {
-    job = { call, resolve, reject, isAbandoned: false }
-  })
-  return { promise, job }
 }

@@ -21,10 +21,10 @@ export interface Transport {
   close(): Promise<void> | void
 }
 
-/** JSON allows them in strings, but some languages' line readers end a line at them. */
+/** JSON allows these in strings, but some languages' line readers end a line at them. */
 const LINE_SEPARATORS = /[\u0085\u2028\u2029]/g
 
-function jsonValue(_key: string, value: unknown): unknown {
+function toJsonValue(_key: string, value: unknown): unknown {
   if (value instanceof Map) return Object.fromEntries(value)
   if (value instanceof Set) return [...value]
   return typeof value === 'bigint' ? String(value) : value
@@ -34,7 +34,10 @@ export function callOf(worker: string, id: number, handler: string, self: Page, 
   const { method, path } = self.context
   const fields = { id, handler, param: param ?? null, params: self.params, method, path }
   try {
-    const json = JSON.stringify(fields, typeof param === 'object' || typeof param === 'bigint' ? jsonValue : undefined)
+    const json = JSON.stringify(
+      fields,
+      typeof param === 'object' || typeof param === 'bigint' ? toJsonValue : undefined,
+    )
     const escaped = json.replace(LINE_SEPARATORS, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
     return { id, line: `${escaped}\n` }
   } catch (error) {
@@ -42,7 +45,7 @@ export function callOf(worker: string, id: number, handler: string, self: Page, 
   }
 }
 
-/** Nothing unless the text answers that call. An `id` alone does, since JSON leaves out an undefined result. */
+/** Parses the answer to this call, or gives undefined. `{ id }` alone counts, since JSON leaves out an undefined result. */
 export function answerTo({ id }: Call, text: string): Answer | undefined {
   let answer: Answer
   try {
@@ -58,7 +61,7 @@ export function answerTo({ id }: Call, text: string): Answer | undefined {
 export const isFailure = ({ error }: Answer): boolean => error !== undefined && error !== null
 
 /** Returns or throws as the handler would have. */
-export function outcomeOf(answer: Answer): unknown {
+export function resultOf(answer: Answer): unknown {
   if (!isFailure(answer)) return answer.result
   const { error, status } = answer
   const message = [error, Object(error).message].find((each) => typeof each === 'string') ?? JSON.stringify(error)

@@ -1,7 +1,7 @@
 import http, { type ClientRequest, type IncomingMessage } from 'node:http'
 import https from 'node:https'
 import { type SiteInfo, WebDyneError } from '../../extension-api.ts'
-import { answerTooLong, badStatus, closed, hung, nonsense, tooBusy, unreachable } from './errors.ts'
+import { answerTooLong, badAnswer, badStatus, closed, timedOut, tooBusy, unreachable } from './errors.ts'
 import { MAX_ANSWER_BYTES, MAX_CONNECTIONS, MAX_WAITING } from './limits.ts'
 import type { UrlWorker } from './options.ts'
 import { type Answer, answerTo, type Call, isFailure, type Transport } from './protocol.ts'
@@ -42,7 +42,7 @@ export class Remote implements Transport {
       )
     })
     const abandon = (): void => fail(signal.reason)
-    const timer = setTimeout(() => fail(hung(this.#name, this.#timeout, false)), this.#timeout).unref()
+    const timer = setTimeout(() => fail(timedOut(this.#name, this.#timeout, false)), this.#timeout).unref()
     signal.addEventListener('abort', abandon)
     this.#calls.add(fail)
     try {
@@ -75,7 +75,7 @@ export class Remote implements Transport {
     const status = Number(response.statusCode)
     if (answer && isFailure(answer)) return { status, ...answer }
     if (status >= 300) throw badStatus(this.#name, status)
-    if (!answer) throw nonsense(this.#name, text)
+    if (!answer) throw badAnswer(this.#name, text)
     return answer
   }
 }

@@ -1,18 +1,19 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Readable } from 'node:stream'
 import { bodyAlreadyRead, unsupportedEncoding } from '../../diagnostics/request-errors.ts'
+import type { Settings } from '../../options/index.ts'
 import { NOTHING_SUBMITTED, type Submitted } from '../../runtime/request/fields.ts'
 import { http2StreamOf } from '../http2.ts'
+import { adoptParsed, isUnparsed, type ParsedRequest, wasRead } from './adopt.ts'
 import { readBytes } from './bytes.ts'
 import { type BodyKind, encodingOf, kindOf, typeParameter } from './content-type.ts'
 import { discardBody } from './discard.ts'
-import { adoptParsed, isUnparsed, type ParsedRequest, wasRead } from './earlier.ts'
-import { leaveForLater } from './later.ts'
-import type { BodyLimits } from './limits.ts'
 import { parseForm, parseJson } from './parse.ts'
+import { exposeToHost } from './replay.ts'
 
 export { discardBody } from './discard.ts'
-export type { BodyLimits } from './limits.ts'
+
+export type BodyLimits = Pick<Settings, 'postMax' | 'uploads'>
 
 const results = new WeakMap<IncomingMessage, Submitted | Promise<Submitted>>()
 
@@ -54,7 +55,7 @@ async function read(req: ParsedRequest, res: ServerResponse, kind: BodyKind, lim
     const submitted = await (kind === 'multipart'
       ? readMultipart(req, res, limits, req)
       : parseBytes(req, kind, await readBytes(req, limits.postMax)))
-    leaveForLater(req, kind, submitted)
+    exposeToHost(req, kind, submitted)
     return submitted
   } catch (error) {
     discardBody(req, res)
@@ -62,7 +63,7 @@ async function read(req: ParsedRequest, res: ServerResponse, kind: BodyKind, lim
   }
 }
 
-/** `express.raw` and `express.text` read a body without parsing it. Their `req.body` stays as it is. */
+/** For a body that earlier middleware has read. `express.raw` and `express.text` leave it unparsed, so it is parsed here. */
 function adopt(req: ParsedRequest, res: ServerResponse, kind: BodyKind | undefined, limits: BodyLimits) {
   const { body } = req
   if (kind && body === undefined) return Promise.reject(bodyAlreadyRead())

@@ -8,8 +8,8 @@ import { MAX_PARAMETERS } from '../../diagnostics/limits.ts'
 import * as errors from '../../diagnostics/request-errors.ts'
 import { tooManyParameters } from '../../diagnostics/run-errors.ts'
 import type { Fields, Submitted } from '../../runtime/request/fields.ts'
-import type { BodyLimits } from './limits.ts'
-import { whenResponseEnds } from './response-end.ts'
+import { whenResponseEnds } from '../response-end.ts'
+import type { BodyLimits } from './index.ts'
 import { PRIVATE_FILE, TempFiles } from './temp-files.ts'
 import { createUpload, plainName } from './upload.ts'
 
@@ -39,7 +39,7 @@ export async function readMultipart(
   // Without a header that announces a body, as in HTTP/2, multer would skip the request.
   const headers = { ...req.headers, 'transfer-encoding': 'chunked' }
   // Given the request itself, multer would read all of a refused body, however long, before it reported anything.
-  const standIn = Object.assign(new Readable({ read() {} }), { headers, readable: false })
+  const stub = Object.assign(new Readable({ read() {} }), { headers, readable: false })
   let textBytes = 0
   let bodyBytes = 0
   let detach: (() => void) | undefined
@@ -47,7 +47,7 @@ export async function readMultipart(
   const parsed = new Promise<void>((resolve, reject) => {
     function fail(error: Error): void {
       detach?.()
-      standIn.destroy(error)
+      stub.destroy(error)
       reject(error instanceof WebDyneError ? error : malformed(error.message))
     }
 
@@ -61,7 +61,7 @@ export async function readMultipart(
     }
 
     function takeFile(_: unknown, file: Express.Multer.File, done: () => void): void {
-      if (standIn.destroyed) return
+      if (stub.destroyed) return
       if (!uploads) fail(errors.uploadsOff())
       else if (temp.isRemoved) fail(errors.bodyCutOff())
       else if (files.length >= maxFiles) fail(errors.tooManyFiles(maxFiles))
@@ -96,10 +96,10 @@ export async function readMultipart(
       storage: { _handleFile: takeFile, _removeFile: (_req, _file, done) => done(null) },
       streamHandler: feed,
     } satisfies Options & { streamHandler: unknown }
-    standIn.on('error', () => {})
-    multer(options).any()(standIn as unknown as Request, res as Response, (error?: unknown) => {
+    stub.on('error', () => {})
+    multer(options).any()(stub as unknown as Request, res as Response, (error?: unknown) => {
       if (error) fail(error as Error)
-      // multer passes on a request whose type it cannot parse, without asking to be fed.
+      // multer passes on a request whose type it cannot parse, without calling `streamHandler`.
       else if (!detach) fail(malformed('Its `Content-Type` is malformed'))
       else resolve()
     })

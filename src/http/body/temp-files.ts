@@ -3,9 +3,9 @@ import { rm } from 'node:fs/promises'
 import type { ServerResponse } from 'node:http'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { whenResponseEnds } from './response-end.ts'
+import { whenResponseEnds } from '../response-end.ts'
 
-/** For the owner's eyes only, and never through a link that was planted in the temporary folder. */
+/** Only the owner may read the file. `wx` refuses to follow a link that was planted in the temporary folder. */
 export const PRIVATE_FILE = { flag: 'wx', mode: 0o600 } as const
 
 /** The temporary files of one request. They go when its response ends. */

@@ -16,7 +16,7 @@ export interface ReceivedFile {
   size: number
 }
 
-/** The last step of a name, so that even a page that joins it to a folder stays in that folder. */
+/** A file's name without its folders, so that a page that joins it to a folder stays in that folder. */
 export function plainName(name: string): string {
   const last = name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1).replace(/\p{Cc}/gu, '')
   return /^\.{0,2}$/.test(last) ? 'unnamed' : last

@@ -4,7 +4,7 @@ import cookieParser from 'cookie-parser'
 import type { Application, Request, Response } from 'express'
 import type { Params } from '../page-type.ts'
 
-/** A request from nobody, for rendering without a server or for every visitor. */
+/** A request with no headers or address, for a standalone render, or one whose output all visitors share. */
 export function blankRequest(method: string, url: string): IncomingMessage {
   const req = new IncomingMessage(new Socket())
   Object.assign(req, { method, url, httpVersion: '1.1', httpVersionMajor: 1, httpVersionMinor: 1, complete: true })
@@ -41,7 +41,7 @@ export function lendExpress(app: Application, req: IncomingMessage, res: ServerR
 
 const parseCookies = cookieParser()
 
-/** On a stand-in, since a `req.cookies` of ours would make the host's own cookie-parser skip the request. */
+/** Parses cookies without setting `req.cookies`, which would make the host's own cookie-parser skip the request. */
 export function cookiesOf(req: IncomingMessage): Params {
   const holder = { headers: req.headers, cookies: (req as Partial<Request>).cookies } as Request
   parseCookies(holder, undefined as never, () => {})

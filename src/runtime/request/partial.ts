@@ -35,7 +35,7 @@ export const isNavigation = (headers: IncomingHttpHeaders): boolean =>
 
 export const acceptsHtml = (headers: IncomingHttpHeaders): boolean => /text\/html/i.test(headers.accept ?? '')
 
-/** Whether htmx 4 wants a document to select from or to fill the body with. A body that asks for itself is connecting. */
+/** Whether htmx 4 wants a whole document. A request from `<body>` itself looks the same, but opens an event stream. */
 export const wantsDocument = (headers: IncomingHttpHeaders): boolean =>
   headers['hx-request-type'] === 'full' && acceptsHtml(headers) && !/^body(?:#|$)/.test(String(headers['hx-source']))
 
@@ -55,6 +55,6 @@ function htmxTarget(headers: IncomingHttpHeaders): string {
   if (isSet(headers['hx-target-uri-autoencoded'])) return percentDecode(target)
   const hash = target.indexOf('#')
   if (hash !== -1) return percentDecode(target.slice(hash + 1))
-  // Only htmx 4 sends a request type. Its bare word is the tag of an element that has no id.
+  // Only htmx 4 sends a request type. Its target without a `#` is the tag name of an element that has no id.
   return headers['hx-request-type'] === undefined ? target : ''
 }

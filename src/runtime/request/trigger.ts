@@ -22,7 +22,7 @@ function eventsIn(header: string): Array<[string, unknown]> {
   }
 }
 
-/** Both versions hand a scalar to listeners as `detail.value`. Only htmx 2 does so for a list or null. */
+/** A detail that htmx 2 and 4 read alike. Both give a scalar as `detail.value`, but only htmx 2 does so for a list or null. */
 function portable(detail: unknown): unknown {
   const json = JSON.stringify(detail)
   if (json === undefined) return {}

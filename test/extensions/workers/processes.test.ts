@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { workers } from '../../../src/extensions/workers/index.ts'
 import { Pool } from '../../../src/extensions/workers/pool.ts'
-import { Resident } from '../../../src/extensions/workers/resident.ts'
+import { WorkerProcess } from '../../../src/extensions/workers/worker-process.ts'
 import { isRunning, siteWith, soon, WORKER } from './support.ts'
 
 const answering = (fields) => `?with=${encodeURIComponent(JSON.stringify(fields))}`
@@ -90,7 +90,7 @@ describe('processes', () => {
   })
 
   test('they start as calls need them, up to `processes`', async () => {
-    const start = vi.spyOn(Resident, 'start')
+    const start = vi.spyOn(WorkerProcess, 'start')
     onTestFinished(() => start.mockRestore())
     const site = await siteWith({ processes: 2 })
     expect(start).toHaveBeenCalledTimes(0)
@@ -218,7 +218,7 @@ describe('a pool', () => {
 
   test('pauses longer after each failure in a row', async () => {
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
-    const start = vi.spyOn(Resident, 'start')
+    const start = vi.spyOn(WorkerProcess, 'start')
     onTestFinished(() => vi.useRealTimers() && start.mockRestore())
     const pool = poolOf('false')
     for (const pause of [0, 0, 50, 100, 200, 400, 800, 1600, 2000, 2000]) {

@@ -3,7 +3,7 @@ import { resolve } from 'node:path'
 import { unwritable } from '../../diagnostics/command-errors.ts'
 
 /** Standard output, or a file that is left alone until there is something for it. */
-export class Sink {
+export class OutputFile {
   /** Whether the reader has gone. */
   isClosed = false
   readonly #file: string | undefined

@@ -16,7 +16,7 @@ const MAX_DELAY_MS = 5000
 const STEADY_MS = 10_000
 const MAX_FAILED_STARTS = 5
 
-interface Life {
+interface Started {
   pid: number | undefined
   /** False if it ended first. */
   listening: Promise<boolean>
@@ -34,8 +34,9 @@ class Supervisor {
     return this.#stopping.signal.aborted
   }
 
-  fork(env: NodeJS.ProcessEnv = {}): Life {
-    const worker = cluster.fork(env)
+  fork(isFirst = false): Started {
+    // Only the first worker may flush the cache.
+    const worker = cluster.fork(isFirst ? {} : { WEBDYNE_STARTUP_CACHE_FLUSH: '0' })
     this.#workers.add(worker)
     const ended = new Promise<number | string>((resolve) => {
       worker.once('exit', (code, signal) => resolve(signal ?? code))
@@ -52,24 +53,19 @@ class Supervisor {
     return { pid: worker.process.pid, ended, listening: Promise.race([listened, ended.then(() => false)]) }
   }
 
-  /** The first worker has flushed the cache, if that was asked for. */
-  forkAnother(): Life {
-    return this.fork({ WEBDYNE_STARTUP_CACHE_FLUSH: '0' })
-  }
-
   /** Replaces the worker each time that it ends, until the server stops or its replacements keep failing to start. */
-  async keep(first: Life): Promise<void> {
+  async restartOnExit(first: Started): Promise<void> {
     let delay = 0
     let failedStarts = 0
-    for (let life = first; ; life = this.forkAnother()) {
-      const bornAt = performance.now()
-      failedStarts = (await life.listening) ? 0 : failedStarts + 1
-      const cause = await life.ended
+    for (let worker = first; ; worker = this.fork()) {
+      const startedAt = performance.now()
+      failedStarts = (await worker.listening) ? 0 : failedStarts + 1
+      const cause = await worker.ended
       if (this.isStopping) return
-      const ended = `Worker ${life.pid} ended (${cause}).`
+      const ended = `Worker ${worker.pid} ended (${cause}).`
       if (failedStarts === MAX_FAILED_STARTS)
         return console.error(`${ended} It is not replaced, since ${failedStarts} in a row have failed to start.`)
-      const wasSteady = failedStarts === 0 && performance.now() - bornAt > STEADY_MS
+      const wasSteady = failedStarts === 0 && performance.now() - startedAt > STEADY_MS
       delay = wasSteady ? 0 : Math.min(delay * 2 || FIRST_DELAY_MS, MAX_DELAY_MS)
       console.error(`${ended} Another starts in ${delay} ms.`)
       await setTimeout(delay, undefined, { signal: this.#stopping.signal }).catch(() => {})
@@ -94,7 +90,7 @@ class Supervisor {
   }
 }
 
-/** Settles the port before any worker asks, so that `--port 0` stays the same port when they are all replaced. */
+/** Chooses the port before any worker asks, so that `--port 0` stays the same port when they are all replaced. */
 async function freePort(options: ServerOptions): Promise<number> {
   const probe = createServer((socket) => socket.destroy())
   const port = await listen(probe, options)
@@ -115,16 +111,16 @@ export async function superviseWorkers(
   process.on('exit', () => supervisor.kill())
   void stopSignal().then(() => supervisor.stop(options.graceMs))
 
-  // One goes ahead, so that a bad config is reported once, and what a site makes at its first start is made once.
-  const first = supervisor.fork()
+  // One starts first, so that a bad config is reported once, and what a site makes at its first start is made once.
+  const first = supervisor.fork(true)
   if (!(await first.listening) || supervisor.isStopping) {
     const cause = await first.ended
     return supervisor.isStopping ? 0 : Number(cause) || 1
   }
-  const lives = [first, ...Array.from({ length: count - 1 }, () => supervisor.forkAnother())]
-  const kept = Promise.all(lives.map((life) => supervisor.keep(life)))
-  await Promise.all(lives.map(({ listening }) => listening))
+  const started = [first, ...Array.from({ length: count - 1 }, () => supervisor.fork())]
+  const supervised = Promise.all(started.map((worker) => supervisor.restartOnExit(worker)))
+  await Promise.all(started.map(({ listening }) => listening))
   if (!supervisor.isStopping) console.log(`Serving ${urlOf(options.host, port)} with ${counted(count, 'worker')}`)
-  await kept
+  await supervised
   return supervisor.isStopping ? 0 : 1
 }

@@ -1,4 +1,4 @@
-import type { Attribute, Interpolation, Tree, TreeNode, Value } from '../../tooling/index.ts'
+import type { Attribute, Interpolation, Tree, TreeNode, Value } from '../tooling/index.ts'
 
 const SIGILS = { parameter: '+', cgi: '*', request: '^' }
 

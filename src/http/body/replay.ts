@@ -1,11 +1,11 @@
 import { Readable } from 'node:stream'
 import type { Fields, Submitted } from '../../runtime/request/fields.ts'
+import type { ParsedRequest } from './adopt.ts'
 import { type BodyKind, typeParameter } from './content-type.ts'
-import type { ParsedRequest } from './earlier.ts'
 import { chunksOf } from './upload.ts'
 
 /** Leaves a body that has been read where later middleware looks for it, in case the page passes the request on. */
-export function leaveForLater(req: ParsedRequest, kind: BodyKind, submitted: Submitted): void {
+export function exposeToHost(req: ParsedRequest, kind: BodyKind, submitted: Submitted): void {
   if (kind !== 'json') req.body = toObject(submitted.fields)
   else if (submitted.json !== undefined) req.body = submitted.json
   if (kind !== 'multipart') return

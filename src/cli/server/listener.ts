@@ -2,7 +2,7 @@ import { type RequestListener, type ServerResponse, STATUS_CODES } from 'node:ht
 import type { WebDyneError } from '../../index.ts'
 import { publicMessage, type RunningSite, withLocation } from '../../tooling/index.ts'
 
-/** They describe something that is not being sent. */
+/** Headers that describe the body that the failure replaces. */
 const CONTENT_HEADER = /^(?:content-(?!security)|etag$|last-modified$|expires$)/
 
 /** A plain 404, or an error's status with what a visitor may be told. */

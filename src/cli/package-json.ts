@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { badManifest } from '../../diagnostics/command-errors.ts'
-import { VERSION } from '../../tooling/index.ts'
+import { badManifest } from '../diagnostics/command-errors.ts'
+import { VERSION } from '../tooling/index.ts'
 
 const NAME = 'express-webdyne'
 const HOME = resolve(fileURLToPath(new URL('../../..', import.meta.url)))

@@ -19,7 +19,7 @@ export interface ParsedRequest extends IncomingMessage {
   files?: MulterFile[] | Record<string, MulterFile[]>
 }
 
-/** `req.body` says nothing, since Express 4's parsers set it to `{}` even when they read nothing. */
+/** Whether earlier middleware has read the body. `req.body` is no sign, since Express 4's parsers always set it. */
 export const wasRead = (req: ParsedRequest): boolean => req._body === true || req.readableEnded || req.readableDidRead
 
 /** Whether `body` is still as it was sent. */
@@ -55,7 +55,7 @@ function flatten(body: unknown): Fields {
   return fields
 }
 
-/** A storage engine that leaves neither a path nor bytes has put the file out of reach. */
+/** The files that the host's multer took. One with neither a path nor bytes, as in cloud storage, is left out. */
 function uploadsOf({ file, files }: ParsedRequest, res: ServerResponse): Submitted['uploads'] {
   let temp: TempFiles | undefined
   return [file, ...Object.values(files ?? {}).flat()].flatMap((file?: MulterFile) => {

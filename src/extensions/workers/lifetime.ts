@@ -4,13 +4,13 @@ import type { Socket } from 'node:net'
 /** Where there are process groups, a worker leads its own, so that what it starts can be ended with it. */
 export const HAS_GROUPS = process.platform !== 'win32'
 
-/** Its input ends only when the server's process does, even by SIGKILL. It gets a number, and nothing of the command. */
+/** A shell script that kills the process group `$1` when its input ends, which is when the server dies, even by SIGKILL. */
 const WATCHDOG = 'read _; kill -s KILL -- "-$1"'
 
-const living = new Set<ChildProcess>()
+const children = new Set<ChildProcess>()
 
 export function kill(child: ChildProcess): void {
-  if (!living.has(child)) return
+  if (!children.has(child)) return
   try {
     process.kill(HAS_GROUPS ? -Number(child.pid) : Number(child.pid), 'SIGKILL')
   } catch {
@@ -19,11 +19,11 @@ export function kill(child: ChildProcess): void {
 }
 
 function killAll(): void {
-  for (const child of living) kill(child)
+  for (const child of children) kill(child)
 }
 
 /** Lets the server's process end while the child runs. */
-function release(child: ChildProcess): void {
+function unref(child: ChildProcess): void {
   child.unref()
   for (const pipe of child.stdio ?? []) (pipe as Socket | null)?.on('error', () => {}).unref()
 }
@@ -35,8 +35,8 @@ function startWatchdog(pid: number): ChildProcess | undefined {
       detached: true,
       env: {},
     })
-    // Without a `/bin/sh`, a worker is left with the end of its input and the exit handler.
-    release(watchdog.on('error', () => {}))
+    // Without a `/bin/sh`, the end of the worker's input and our exit handler must do.
+    unref(watchdog.on('error', () => {}))
     return watchdog
   } catch {
     return undefined
@@ -44,15 +44,15 @@ function startWatchdog(pid: number): ChildProcess | undefined {
 }
 
 /** Ties a running child to the server: it neither keeps the server's process alive nor outlives it. */
-export function tether(child: ChildProcess): void {
-  release(child)
-  if (living.size === 0) process.on('exit', killAll)
-  living.add(child)
+export function killWithParent(child: ChildProcess): void {
+  unref(child)
+  if (children.size === 0) process.on('exit', killAll)
+  children.add(child)
   const watchdog = HAS_GROUPS ? startWatchdog(Number(child.pid)) : undefined
   child.once('exit', () => {
     if (HAS_GROUPS) kill(child)
     if (watchdog?.pid !== undefined) watchdog.kill('SIGKILL')
-    living.delete(child)
-    if (living.size === 0) process.off('exit', killAll)
+    children.delete(child)
+    if (children.size === 0) process.off('exit', killAll)
   })
 }

@@ -4,14 +4,14 @@ export type Coding = 'br' | 'gzip'
 
 /** Anything smaller fits in one packet as it is. */
 export const MIN_COMPRESSED_BYTES = 1024
-/** Up to here, compressing on the location takes under a millisecond or so. */
+/** Up to here, compressing synchronously takes about a millisecond at most. */
 const MAX_INLINE_BYTES = 16 * 1024
-/** Files and DNS need the thread pool too. */
+/** Compressions at a time. Files and DNS need the thread pool too. */
 const MAX_JOBS = 2
 const MAX_REMEMBERED_HEADERS = 64
 
 let jobs = 0
-/** Clients send only a handful of different headers. */
+/** The choice for each `Accept-Encoding` header. Clients send only a handful of different ones. */
 const choices = new Map<string, Coding | null>()
 
 /** The coding that an `Accept-Encoding` header likes best, Brotli winning a tie. */

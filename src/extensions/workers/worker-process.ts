@@ -1,16 +1,15 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import type { SiteInfo } from '../../extension-api.ts'
 import { ErrorLog } from './error-log.ts'
-import { answerTooLong, died, hung, nonsense, standardError } from './errors.ts'
+import { answerTooLong, badAnswer, died, standardError, timedOut } from './errors.ts'
+import { HAS_GROUPS, kill, killWithParent } from './lifetime.ts'
 import { readLines } from './lines.ts'
-import type { CommandWorker } from './options.ts'
+import type { Pool } from './pool.ts'
 import { type Answer, answerTo, type Call } from './protocol.ts'
-import { HAS_GROUPS, kill, tether } from './tether.ts'
 
 /** How long a process has to end by itself once its input has. */
 const GRACE_MS = 1000
-/** How long to wait for a dead process's last words, if something that it started holds its pipes open. */
+/** How long to wait for a dead process's remaining output, if a child of its own holds the pipes open. */
 const DRAIN_MS = 200
 
 export interface Job {
@@ -21,46 +20,38 @@ export interface Job {
   isAbandoned: boolean
 }
 
-export interface Owner {
-  readonly name: string
-  readonly site: SiteInfo
-  readonly options: CommandWorker
-  answered(): void
-  ended(resident: Resident, hasFailed: boolean): void
-}
-
 /** One process. It has one call at a time, so that whatever goes wrong with it fails no other. */
-export class Resident {
-  readonly #owner: Owner
+export class WorkerProcess {
+  readonly #pool: Pool
   readonly #child: ChildProcessWithoutNullStreams
   readonly #log: ErrorLog
   readonly #ended: Promise<void>
   #job: Job | undefined
   #timer: NodeJS.Timeout | undefined
   #fault: Error | undefined
-  #isLeaving = false
+  #isStopping = false
 
-  /** Throws, or gives a promise of the reason, if the program cannot be run. */
-  static start(owner: Owner): Resident | Promise<Error> {
-    const { command, cwd, env } = owner.options
+  /** If the program cannot be run, Node either throws or reports it later. Then the result is a promise of the error. */
+  static start(pool: Pool): WorkerProcess | Promise<Error> {
+    const { command, cwd, env } = pool.options
     const child = spawn(command[0], command.slice(1), {
       cwd,
       env: { ...process.env, ...env },
       detached: HAS_GROUPS,
       windowsHide: true,
     })
-    return child.pid === undefined ? once(child, 'error').then(([error]) => error) : new Resident(owner, child)
+    return child.pid === undefined ? once(child, 'error').then(([error]) => error) : new WorkerProcess(pool, child)
   }
 
-  private constructor(owner: Owner, child: ChildProcessWithoutNullStreams) {
-    const { name, site } = owner
-    this.#owner = owner
+  private constructor(pool: Pool, child: ChildProcessWithoutNullStreams) {
+    const { name, site } = pool
+    this.#pool = pool
     this.#child = child
     this.#log = new ErrorLog(child.stderr, (text) => site.report(standardError(name, text)))
-    tether(child)
+    killWithParent(child)
     readLines(
       child.stdout,
-      (line) => this.#take(line),
+      (line) => this.#onLine(line),
       () => this.#fail(answerTooLong(name)),
     )
     this.#ended = new Promise<void>((resolve) => {
@@ -73,31 +64,31 @@ export class Resident {
   }
 
   get isFree(): boolean {
-    return !this.#job && !this.#fault && !this.#isLeaving && (this.#child.exitCode ?? this.#child.signalCode) === null
+    return !this.#job && !this.#fault && !this.#isStopping && (this.#child.exitCode ?? this.#child.signalCode) === null
   }
 
-  get isLeaving(): boolean {
-    return this.#isLeaving
+  get isStopping(): boolean {
+    return this.#isStopping
   }
 
   run(job: Job): void {
-    const { name, options, site } = this.#owner
+    const { name, options, site } = this.#pool
     const timeout = options.timeout ?? site.timeout
     this.#job = job
-    this.#timer = setTimeout(() => this.#fail(hung(name, timeout, true)), timeout).unref()
+    this.#timer = setTimeout(() => this.#fail(timedOut(name, timeout, true)), timeout).unref()
     this.#child.stdin.write(job.call.line)
   }
 
   /** Ends the process once it has answered the call under way. */
   retire(): void {
-    if (this.#isLeaving) return
-    this.#isLeaving = true
+    if (this.#isStopping) return
+    this.#isStopping = true
     if (!this.#job) this.#endInput()
   }
 
-  /** Ends the process within the time of grace. A call that is unanswered by then fails with `reason`. */
+  /** Ends the process within `GRACE_MS`. A call that is unanswered by then fails with `reason`. */
   stop(reason: Error): Promise<void> {
-    this.#isLeaving = true
+    this.#isStopping = true
     this.#child.ref()
     this.#endInput(reason)
     return this.#ended
@@ -109,19 +100,19 @@ export class Resident {
     this.#timer = setTimeout(() => this.#fail(reason), GRACE_MS).unref()
   }
 
-  #take(line: string): void {
+  #onLine(line: string): void {
     const job = this.#job
-    // What a process says as it leaves harms no call.
-    if (this.#fault || (this.#isLeaving && !job)) return
+    // Output from a process that is stopping, with no call under way, is ignored.
+    if (this.#fault || (this.#isStopping && !job)) return
     const answer = job && answerTo(job.call, line)
     if (job && answer) {
       clearTimeout(this.#timer)
       this.#job = undefined
       job.resolve(answer)
-      if (this.#isLeaving) this.#endInput()
-      // After the rest of this chunk, so that nonsense behind the answer does not fail the next call.
-      queueMicrotask(() => this.#owner.answered())
-    } else this.#fail(nonsense(this.#owner.name, line))
+      if (this.#isStopping) this.#endInput()
+      // After the rest of this chunk, so that stray output behind the answer does not fail the next call.
+      queueMicrotask(() => this.#pool.answered())
+    } else this.#fail(badAnswer(this.#pool.name, line))
   }
 
   #fail(fault: Error | undefined): void {
@@ -129,20 +120,20 @@ export class Resident {
     kill(this.#child)
   }
 
-  /** Only now does a call fail, so that all of the process's standard error is in the log before it. */
+  /** Runs when the process has ended. Its call fails only now, so that its standard error is logged first. */
   #finish(): void {
-    const { name, site } = this.#owner
+    const { name, site } = this.#pool
     const { exitCode, signalCode, stdio } = this.#child
     const job = this.#job
     clearTimeout(this.#timer)
     for (const pipe of stdio) pipe?.destroy()
     this.#log.flush()
-    const hasFailed = job !== undefined || (!this.#isLeaving && (this.#fault !== undefined || exitCode !== 0))
+    const hasFailed = job !== undefined || (!this.#isStopping && (this.#fault !== undefined || exitCode !== 0))
     if (hasFailed) {
       const fault = this.#fault ?? died(name, exitCode, signalCode)
       if (job && !job.isAbandoned) job.reject(fault)
       else site.report(fault)
     }
-    this.#owner.ended(this, hasFailed && !this.#isLeaving)
+    this.#pool.ended(this, hasFailed && !this.#isStopping)
   }
 }

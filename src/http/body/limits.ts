@@ -1,5 +1,0 @@
-export interface BodyLimits {
-  /** The most bytes of a body, or of a multipart form's text fields together. */
-  postMax: number
-  uploads: false | { maxFileSize: number; maxFiles: number }
-}
