@@ -2,8 +2,8 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import { setMaxListeners } from 'node:events'
 import { type Extension, type Page, WebDyneError } from '../../extension-api.ts'
 import type { Database } from './database.ts'
-import type { Dialect, Statement } from './drivers/driver.ts'
-import { notAFunction } from './errors.ts'
+import { type Dialect, isRead, type Query } from './drivers/driver.ts'
+import { notAFunction, settingOnOneConnection } from './errors.ts'
 import type { Target, Transaction, Work } from './transaction.ts'
 import type { Row } from './types.ts'
 
@@ -53,8 +53,9 @@ export class Client {
     this.#self = self
   }
 
-  query(statement: Statement): Promise<Row[]> {
-    return this.#target().query(statement)
+  query(query: Query): Promise<Row[]> {
+    for (const { setting } of query) if (setting) throw settingOnOneConnection(setting)
+    return this.#target().query(query)
   }
 
   /** Keeps the transaction under way from committing before `action` has ended, even if it is not awaited. */
@@ -97,13 +98,13 @@ export class Client {
 
   /** Each statement follows the request's earlier writes, also those that were not awaited. */
   readonly #outside: Target = {
-    query: (statement) => {
+    query: (query) => {
       const progress = this.#progress()
       progress.impatience ??= impatienceOf(this.#self.signal)
       // After a timeout, the error page may still ask.
       const stop = progress.impatience.aborted ? undefined : progress.impatience
-      const rows = this.#database.query(statement, progress.lastWrite, stop)
-      if (!statement.isRead) progress.lastWrite = new Promise((resolve) => rows.then(resolve, resolve))
+      const rows = this.#database.query(query, progress.lastWrite, stop)
+      if (!isRead(query)) progress.lastWrite = new Promise((resolve) => rows.then(resolve, resolve))
       return rows
     },
     transact: <Result>(work: Work<Result>) =>

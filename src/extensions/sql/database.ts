@@ -1,13 +1,13 @@
 import { setMaxListeners } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { Dialect, Driver, Statement } from './drivers/driver.ts'
+import type { Dialect, Driver, Query } from './drivers/driver.ts'
 import { openPostgres } from './drivers/postgres.ts'
 import { openSqlite } from './drivers/sqlite.ts'
 import { closed, tookTooLong } from './errors.ts'
 import type { Location } from './location.ts'
-import { literalsOf, statementOf } from './statement.ts'
-import { type Target, Transaction, type Work } from './transaction.ts'
-import type { Row, Sql, SqlOptions } from './types.ts'
+import { changeSchema } from './schema-change.ts'
+import { inTransaction, type Target, type Work } from './transaction.ts'
+import type { Row, SqlOptions } from './types.ts'
 import { until } from './waiting.ts'
 
 /** How long closing waits for statements that are under way, in milliseconds. */
@@ -20,25 +20,25 @@ const limitAfter = (timeout: number): number => Math.min(timeout + 100, 2 ** 31 
 export class Database {
   readonly dialect: Dialect
   readonly #address: string
-  readonly #setup: SqlOptions['setup']
+  readonly #options: SqlOptions
   readonly #timeout: number
   readonly #running = new Map<AbortController, Promise<unknown>>()
   #driver: Promise<Driver> | undefined
   #ready: Promise<Driver> | undefined
   #isClosed = false
 
-  constructor({ dialect, address }: Location, setup: SqlOptions['setup'], timeout: number) {
+  constructor({ dialect, address }: Location, options: SqlOptions, timeout: number) {
     this.dialect = dialect
     this.#address = address
-    this.#setup = setup
+    this.#options = options
     this.#timeout = timeout
   }
 
   /** It starts once `after` has settled. */
-  query(statement: Statement, after?: Promise<unknown>, stop?: AbortSignal): Promise<Row[]> {
+  query(query: Query, after?: Promise<unknown>, stop?: AbortSignal): Promise<Row[]> {
     return this.#limited(this.#timeout, stop, async (signal) => {
       const driver = await this.#whenReady(signal, after)
-      return driver.run(statement, signal)
+      return driver.run(query, signal)
     })
   }
 
@@ -52,7 +52,7 @@ export class Database {
       this.#timeout,
       stop,
       async (signal): Promise<Awaited<Result>> =>
-        await inTransaction(await this.#whenReady(signal, after), work, outside, signal, false),
+        await inTransaction(await this.#whenReady(signal, after), work, outside, signal),
     )
   }
 
@@ -85,25 +85,17 @@ export class Database {
         throw error
       })
       const driver = await this.#driver
-      if (!this.#setup) return driver
-      const run = (transaction: Transaction) => this.#setup?.(this.#sqlFor(transaction))
+      const { setup } = this.#options
       const outside: Target = { query: (each) => this.query(each), transact: (work) => this.transact(work, outside) }
-      await inTransaction(driver, { run, isSuccess: () => false }, outside, signal, true)
+      if (setup) await changeSchema({ driver, dialect: this.dialect, outside, signal }, setup, { keepSettings: true })
       return driver
     })
   }
 
   #open(): Promise<Driver> {
-    return this.dialect === 'sqlite' ? openSqlite(this.#address) : openPostgres(this.#address, this.#timeout)
-  }
-
-  #sqlFor(transaction: Transaction): Sql {
-    return (text, ...values) => {
-      const rows = transaction.query(statementOf(literalsOf(text), values, this.dialect))
-      // If it is not awaited, its failure still fails the transaction.
-      rows.catch(() => {})
-      return rows as Promise<never[]>
-    }
+    return this.dialect === 'sqlite'
+      ? openSqlite(this.#address, this.#options.driver)
+      : openPostgres(this.#address, this.#timeout)
   }
 
   async #limited<Result>(
@@ -127,20 +119,5 @@ export class Database {
       stop?.removeEventListener('abort', abort)
       this.#running.delete(controller)
     }
-  }
-}
-
-async function inTransaction<Result>(
-  driver: Driver,
-  work: Work<Result>,
-  outside: Target,
-  signal: AbortSignal,
-  isExclusive: boolean,
-): Promise<Awaited<Result>> {
-  const session = await driver.begin(signal, isExclusive)
-  try {
-    return await new Transaction(session, outside, signal).complete(work, 'commit')
-  } finally {
-    await session.end()
   }
 }

@@ -1,4 +1,5 @@
 import { WebDyneError } from '../../extension-api.ts'
+import { FOREIGN_KEYS } from './connection-settings.ts'
 
 const messageOf = (cause: unknown): string => {
   const { message, code } = (cause ?? {}) as { message?: string; code?: string }
@@ -53,6 +54,25 @@ export const ownTransaction = (word: string) =>
   new WebDyneError('sql-own-transaction', `\`${word}\` would act on a connection that other requests share`, {
     hint: 'Use `self.transaction(async () => { … })`, which also nests.',
   })
+
+export const settingOnOneConnection = (setting: string) =>
+  new WebDyneError('sql-connection-setting', `\`${setting}\` would reach only one of the database's connections`, {
+    hint:
+      setting === FOREIGN_KEYS
+        ? 'Rebuild a table in `setup` or in a migration, where it takes effect. In a transaction, use `pragma defer_foreign_keys = on`.'
+        : `Put it in the \`setup\` of \`sql()\`, which gives it to them all.${setting.startsWith('pragma') ? '' : ' For one transaction, use `set local`.'}`,
+  })
+
+export const foreignKeysStillOn = () =>
+  new WebDyneError('sql-rolled-back', 'The transaction is starting again, with foreign keys off')
+
+export const brokenReference = (table: unknown, parent: unknown) =>
+  new WebDyneError('sql-foreign-key', `A row of \`${table}\` refers to a row that \`${parent}\` does not have`, {
+    hint: 'With `pragma foreign_keys = off`, nothing cascades, and every reference must hold at the end. Nothing was changed.',
+  })
+
+export const needsNodeSqlite = (what: string) =>
+  new WebDyneError('sql-missing-library', `${what} needs \`node:sqlite\`, which comes with Node 22.16 and later`)
 
 export const misplacedList = () =>
   new WebDyneError('sql-bad-value', 'A list can be bound only as the whole of `in (…)`', {

@@ -4,7 +4,7 @@ import { Database } from './database.ts'
 import { badOption, closed, unknownOption } from './errors.ts'
 import { defaultLocation, locationOf } from './location.ts'
 import { recordsetOf } from './recordset/index.ts'
-import { literalsOf, statementOf } from './statement.ts'
+import { literalsOf, queryOf } from './statement.ts'
 import type { SqlMembers, SqlOptions } from './types.ts'
 import { fromPage, watched } from './watched.ts'
 
@@ -14,13 +14,15 @@ declare module '../../index.ts' {
   interface Page extends SqlMembers {}
 }
 
-const OPTIONS = ['url', 'setup']
+const OPTIONS = ['url', 'setup', 'driver']
 
 function checkOptions(options: SqlOptions): void {
   if (typeof options !== 'object' || options === null || options instanceof URL)
     throw badOption('sql', 'options', 'an object, such as `{ url }`')
   for (const name of Object.keys(options)) if (!OPTIONS.includes(name)) throw unknownOption('sql', name, OPTIONS)
   if (options.setup !== undefined && typeof options.setup !== 'function') throw badOption('sql', 'setup', 'a function')
+  if (![undefined, 'node:sqlite', 'libsql'].includes(options.driver))
+    throw badOption('sql', 'driver', '`node:sqlite` or `libsql`')
 }
 
 /**
@@ -40,14 +42,14 @@ export function sql(options: SqlOptions = {}): Extension {
     if (sites === 0) throw closed()
     const { dataDir, timeout } = self.context.site
     const key = location ? '' : dataDir
-    const database = databases.get(key) ?? new Database(location ?? defaultLocation(dataDir), options.setup, timeout)
+    const database = databases.get(key) ?? new Database(location ?? defaultLocation(dataDir), options, timeout)
     databases.set(key, database)
     return new Client(extension, database, self)
   }
 
   function query(self: Page, literals: readonly string[], values: readonly unknown[]) {
     const client = clientOf(self)
-    return client.query(statementOf(literals, values, client.dialect))
+    return client.query(queryOf(literals, values, client.dialect))
   }
 
   const members: SqlMembers & ThisType<Page> = {

@@ -1,19 +1,24 @@
 import { LRUCache } from 'lru-cache'
-import type { Dialect, Statement } from './drivers/driver.ts'
-import { notATemplate, tooManyValues } from './errors.ts'
-import { type Plan, type Slot, scan } from './scan.ts'
+import type { Dialect, Query, Statement } from './drivers/driver.ts'
+import { noStatement, notATemplate, tooManyValues, valuesInScript } from './errors.ts'
+import { type Plan, planOf, type Slot } from './plan.ts'
+import { splitStatements, VALUE } from './tokens.ts'
 import { type Bound, isList, toBound } from './values.ts'
 
 /** SQLite's limit, which is the lower. */
 const MAX_VALUES = 32_766
 
-const plans = new LRUCache<string, Plan>({ max: 1000 })
+const cache = new LRUCache<string, Plan[]>({ max: 1000, maxSize: 2 ** 22, sizeCalculation: (_, key) => key.length })
 
-function planOf(literals: readonly string[], dialect: Dialect): Plan {
-  const key = `${dialect}\0${literals.length}\0${literals.join('\0')}`
-  const plan = plans.get(key) ?? scan(literals, dialect)
-  plans.set(key, plan)
-  return plan
+function plansOf(literals: readonly string[], dialect: Dialect): Plan[] {
+  if (literals.some((literal) => literal.includes(VALUE))) throw noStatement()
+  const source = literals.join(VALUE)
+  const key = `${dialect} ${source}`
+  const plans = cache.get(key) ?? Array.from(splitStatements(source, dialect), (tokens) => planOf(tokens, dialect))
+  if (plans.length === 0) throw noStatement()
+  if (plans.length > 1 && plans.some(({ parts }) => parts.length > 1)) throw valuesInScript()
+  cache.set(key, plans)
+  return plans
 }
 
 /** Only the language makes a frozen array with `raw`, so neither a string nor parsed JSON passes for a template. */
@@ -24,8 +29,7 @@ export function literalsOf(text: unknown): readonly string[] {
 }
 
 /** Joins the author's text with a placeholder for each value. */
-export function statementOf(literals: readonly string[], given: readonly unknown[], dialect: Dialect): Statement {
-  const { parts, verb, isRead, isScript } = planOf(literals, dialect)
+function statementOf({ parts, ...facts }: Plan, given: readonly unknown[], dialect: Dialect): Statement {
   const values: Bound[] = []
 
   function bind(value: unknown): string {
@@ -47,5 +51,8 @@ export function statementOf(literals: readonly string[], given: readonly unknown
 
   let text = ''
   for (const part of parts) text += typeof part === 'string' ? part : ` ${fill(part)} `
-  return { text, values, verb, isRead, isScript }
+  return { text, values, ...facts }
 }
+
+export const queryOf = (literals: readonly string[], values: readonly unknown[], dialect: Dialect): Query =>
+  plansOf(literals, dialect).map((plan) => statementOf(plan, values, dialect))

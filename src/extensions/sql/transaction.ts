@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events'
-import type { Session, Statement } from './drivers/driver.ts'
+import type { Driver, Lease, Query } from './drivers/driver.ts'
 import { rolledBack, spoiled } from './errors.ts'
 import type { Row } from './types.ts'
 import { Lock, until } from './waiting.ts'
@@ -12,13 +12,13 @@ export interface Work<Result> {
 
 /** Where queries go: the database, or a transaction. */
 export interface Target {
-  query(statement: Statement): Promise<Row[]>
+  query(query: Query): Promise<Row[]>
   transact<Result>(work: Work<Result>): Promise<Awaited<Result>>
 }
 
 /** A transaction, or a savepoint in one. Its queries, its savepoints and its end take turns. */
 export class Transaction implements Target {
-  readonly #session: Session
+  readonly #lease: Lease
   readonly #outer: Target
   readonly #depth: number
   readonly #turns = new Lock()
@@ -28,18 +28,18 @@ export class Transaction implements Target {
   /** PostgreSQL cannot go on after a failed statement. SQLite is held to the same. */
   #failure: unknown
 
-  constructor(session: Session, outer: Target, signal: AbortSignal, depth = 0) {
-    this.#session = session
+  constructor(lease: Lease, outer: Target, signal: AbortSignal, depth = 0) {
+    this.#lease = lease
     this.#outer = outer
     this.#outerSignal = signal
     this.#depth = depth
     setMaxListeners(0, this.#rollback.signal)
   }
 
-  query(statement: Statement): Promise<Row[]> {
+  query(query: Query): Promise<Row[]> {
     return this.#inTurn(
-      () => this.#use(() => this.#session.run(statement)),
-      () => this.#outer.query(statement),
+      () => this.#use(() => this.#lease.run(query)),
+      () => this.#outer.query(query),
     )
   }
 
@@ -76,7 +76,7 @@ export class Transaction implements Target {
       if (this.#failure) throw spoiled(this.#failure)
       this.#rollback.signal.throwIfAborted()
       // Once sent, a commit may stand, so its answer is waited for whatever happens.
-      await this.#session.command(command)
+      await this.#lease.command(command)
       this.#isCommitted = true
     } catch (error) {
       this.#rollback.abort(rolledBack())
@@ -112,14 +112,28 @@ export class Transaction implements Target {
 
   async #inSavepoint<Result>(work: Work<Result>): Promise<Awaited<Result>> {
     const name = `level_${this.#depth + 1}`
-    const command = (text: string) => this.#use(() => this.#session.command(text))
+    const command = (text: string) => this.#use(() => this.#lease.command(text))
     await command(`savepoint ${name}`)
-    const inner = new Transaction(this.#session, this, this.#rollback.signal, this.#depth + 1)
+    const inner = new Transaction(this.#lease, this, this.#rollback.signal, this.#depth + 1)
     try {
       return await inner.complete(work, `release savepoint ${name}`)
     } finally {
       // If this fails too, the outer transaction is spoiled and says so.
       if (!inner.#isCommitted) await command(`rollback to savepoint ${name}; release savepoint ${name}`).catch(() => {})
     }
+  }
+}
+
+export async function inTransaction<Result>(
+  driver: Driver,
+  work: Work<Result>,
+  outside: Target,
+  signal: AbortSignal,
+): Promise<Awaited<Result>> {
+  const lease = await driver.begin(signal, {})
+  try {
+    return await new Transaction(lease, outside, signal).complete(work, 'commit')
+  } finally {
+    await lease.end()
   }
 }

@@ -9,6 +9,8 @@ export interface SqlOptions {
   url?: string | URL | undefined
   /** Runs before the first query, in a transaction, and in one process at a time. If it fails, it is tried again. */
   setup?: ((sql: Sql) => unknown) | undefined
+  /** What opens an SQLite file. Default: `node:sqlite` where Node has it, else the package `libsql`. */
+  driver?: 'node:sqlite' | 'libsql' | undefined
 }
 
 export interface RecordsetOptions {

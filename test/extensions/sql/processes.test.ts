@@ -1,19 +1,10 @@
-import { execFile } from 'node:child_process'
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { folderWith } from '../../support/folder.ts'
-import { onBothDatabases } from './support.ts'
+import { DRIVERS, node, onBothDatabases, PROJECT } from './support.ts'
 
-// These run the built package, as a site's own process would.
-const PROJECT = join(import.meta.dirname, '../../..')
-
-/** Each script must end by itself, since none closes its database. */
-async function node(script, cwd = PROJECT) {
-  const source = `import { renderString } from 'express-webdyne'\nimport { sql } from 'express-webdyne/sql'\n${script}`
-  return (await promisify(execFile)(process.execPath, ['--input-type=module', '-e', source], { cwd })).stdout
-}
+// Each script must end by itself, since none closes its database.
 
 onBothDatabases((database) => {
   test('processes that start together set up in turn, and sell exactly what there is', async () => {
@@ -36,7 +27,7 @@ const buy = (self) => Promise.all(Array.from({ length: 17 }, async () => {
         await new Promise((resolve) => setTimeout(resolve, 300))
         if (rows.length === 0) await sql\`insert into stock values (10)\`
       }
-      const chain = [sql({ url: ${JSON.stringify(await database.url())}, setup })]
+      const chain = [sql({ ...${JSON.stringify(await database.options())}, setup })]
       console.log(await renderString(${JSON.stringify(page)}, { chain }))`
     const answers = (await Promise.all([node(script), node(script), node(script)])).join('')
     expect([answers.match(/y/g).length, answers.match(/n/g).length]).toEqual([10, 41])
@@ -57,5 +48,9 @@ test('a missing library is named, and only when it is needed', async () => {
       for (const page of ['plain', '<sql query="select 1">row</sql>', '<? self.recordset("t", { fields: [] }).find() ?>'])
         console.log(await renderString(page, { chain: [sql({ url })] }).catch((error) => error.hint))`
   const lines = (name) => `plain\nRun \`npm install ${name}\`.\nRun \`npm install kysely\`.\n`
-  expect(await node(script, folder.root)).toBe(lines('libsql') + lines('pg'))
+  expect(await node(script, folder.root)).toBe(
+    DRIVERS.includes('node:sqlite')
+      ? `plain\nrow\nRun \`npm install kysely\`.\n${lines('pg')}`
+      : lines('libsql') + lines('pg'),
+  )
 })

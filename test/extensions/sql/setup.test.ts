@@ -67,6 +67,7 @@ test('bad options are refused at once, without quoting a password', () => {
     expect(() => sql({ url })).toThrow(/^The `url` of `sql\(\)` must be a path(?!.*hunter2)/)
   expect(() => sql({ uri: 'a.db' })).toThrow(/no option `uri`/)
   expect(() => sql({ setup: 'create table t (n)' })).toThrow(/`setup`/)
+  expect(() => sql({ driver: 'sqlite3' })).toThrow(/`driver`/)
   expect(() => sql('a.db')).toThrow(/\{ url \}/)
 })
 
@@ -93,7 +94,7 @@ onBothDatabases((database) => {
       if (++runs === 1) throw new Error('Not yet')
       query`insert into t values (${runs})`
     }
-    const site = await sqlSite({ url: await database.url(), setup })
+    const site = await sqlSite(await database.options({ setup }))
     const select = () => site.run((self) => self.sql`select n from t`)
     await expect(select()).rejects.toThrow('Not yet')
     expect(await Promise.all([select(), select(), select()])).toEqual(Array(3).fill([{ n: 2 }]))

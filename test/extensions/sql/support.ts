@@ -1,3 +1,6 @@
+import { execFile } from 'node:child_process'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
 import { afterAll, beforeAll, describe } from 'vitest'
 import { sql } from '../../../src/extensions/sql/index.ts'
 import { folderWith } from '../../support/folder.ts'
@@ -6,6 +9,17 @@ import { serve } from '../../support/site.ts'
 
 /** A template for SQL that differs between the databases. */
 export const text = (source) => Object.freeze(Object.assign([source], { raw: [source] }))
+
+export const PROJECT = join(import.meta.dirname, '../../..')
+
+/** The SQLite drivers that this version of Node can run. */
+export const DRIVERS = process.getBuiltinModule('node:sqlite') ? ['node:sqlite', 'libsql'] : ['libsql']
+
+/** Runs a script on the built package, as a site's own process would, and gives what it prints. */
+export async function node(script, cwd = PROJECT) {
+  const source = `import { renderString } from 'express-webdyne'\nimport { sql } from 'express-webdyne/sql'\n${script}`
+  return (await promisify(execFile)(process.execPath, ['--input-type=module', '-e', source], { cwd })).stdout
+}
 
 export function gate() {
   let open
@@ -41,16 +55,18 @@ export async function sqlSite(settings, { files, ...options } = {}) {
   return { ...site, job, send, run }
 }
 
-/** Runs the same tests on SQLite and on PostgreSQL. */
+/** Runs the same tests on SQLite, with each driver, and on PostgreSQL. */
 export function onBothDatabases(tests) {
   function database(details) {
-    const site = async (schema, options) =>
-      sqlSite({ url: await details.url(), setup: schema ? (sql) => sql(text(schema)) : undefined }, options)
-    return { ...details, site }
+    const options = async (more) => ({ url: await details.url(), driver: details.driver, ...more })
+    const site = async (schema, siteOptions) =>
+      sqlSite(await options({ setup: schema ? (sql) => sql(text(schema)) : undefined }), siteOptions)
+    return { ...details, options, site }
   }
 
-  describe('SQLite', () =>
-    tests(database({ serial: 'integer primary key', bytes: 'blob', url: () => folderWith().path('test.sqlite') })))
+  describe.each(DRIVERS)('SQLite with %s', (driver) =>
+    tests(database({ driver, serial: 'integer primary key', bytes: 'blob', url: () => folderWith().path('a.sqlite') })),
+  )
 
   describe.skipIf(lacksPostgres)('PostgreSQL', () => {
     let server

@@ -1,9 +1,9 @@
 import type Pg from 'pg'
-import { library } from '../library.ts'
+import { importOptional } from '../optional.ts'
 import type { Row } from '../types.ts'
 import { fromInteger, parseTimestamp } from '../values.ts'
 import { until } from '../waiting.ts'
-import type { Driver, Session, Statement } from './driver.ts'
+import type { BeginOptions, Driver, Lease, Query, Statement } from './driver.ts'
 import { cannotConnect, isLost, translated } from './postgres-errors.ts'
 
 /** Any number will do, if every process uses the same. */
@@ -26,7 +26,7 @@ function typesOf({ types }: typeof Pg): Pg.CustomTypesConfig {
 }
 
 /** A connection out of the pool. */
-class Lease implements Session {
+class PostgresLease implements Lease {
   readonly #client: Pg.PoolClient
   readonly #cancel: () => Promise<void>
   #pending = 0
@@ -38,11 +38,11 @@ class Lease implements Session {
     this.#cancel = cancel
   }
 
-  async run({ text, values, isScript }: Pick<Statement, 'text' | 'values' | 'isScript'>): Promise<Row[]> {
+  async run(query: ReadonlyArray<Pick<Statement, 'text' | 'values'>>): Promise<Row[]> {
     this.#pending++
     try {
-      const { rows } = await this.#client.query(text, [...values])
-      return isScript ? [] : rows
+      const result = await this.#client.query(query.map(({ text }) => text).join(';'), [...query[0].values])
+      return query.length > 1 ? [] : result.rows
     } catch (error) {
       this.#isLost ||= isLost(error)
       throw translated(error)
@@ -53,11 +53,11 @@ class Lease implements Session {
 
   async command(text: string): Promise<void> {
     this.#isInTransaction = true
-    await this.run({ text, values: [], isScript: true })
+    await this.run([{ text, values: [] }])
     if (text === 'commit' || text === 'rollback') this.#isInTransaction = false
   }
 
-  async end(): Promise<void> {
+  async end(discardConnection = false): Promise<void> {
     if (this.#pending > 0) {
       // The server would notice a closed connection only after the statement, and keep its locks until then.
       await this.#cancel()
@@ -65,7 +65,7 @@ class Lease implements Session {
     }
     if (this.#isInTransaction)
       await until(AbortSignal.timeout(CANCEL_TIMEOUT), this.command('rollback')).catch(() => {})
-    this.#client.release(this.#isInTransaction || this.#isLost)
+    this.#client.release(discardConnection || this.#isInTransaction || this.#isLost)
   }
 }
 
@@ -73,6 +73,9 @@ class PostgresDriver implements Driver {
   readonly #pg: typeof Pg
   readonly #address: string
   readonly #pool: Pg.Pool
+  #settings: readonly Statement[] = []
+  /** The connections that have run `#settings`. */
+  #configured = new WeakSet<Pg.PoolClient>()
 
   constructor(pg: typeof Pg, address: string, timeout: number) {
     this.#pg = pg
@@ -88,16 +91,16 @@ class PostgresDriver implements Driver {
     this.#pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
   }
 
-  async run(statement: Statement, signal: AbortSignal): Promise<Row[]> {
+  async run(query: Query, signal: AbortSignal): Promise<Row[]> {
     const lease = await this.#lease(signal)
     try {
-      return await until(signal, lease.run(statement))
+      return await until(signal, lease.run(query))
     } finally {
       await lease.end()
     }
   }
 
-  async begin(signal: AbortSignal, isExclusive: boolean): Promise<Session> {
+  async begin(signal: AbortSignal, { isExclusive }: BeginOptions): Promise<Lease> {
     const lease = await this.#lease(signal)
     try {
       await until(signal, lease.command(isExclusive ? `begin; select pg_advisory_xact_lock(${SETUP_LOCK})` : 'begin'))
@@ -108,20 +111,32 @@ class PostgresDriver implements Driver {
     }
   }
 
+  configure(settings: readonly Statement[]): void {
+    this.#settings = settings
+    this.#configured = new WeakSet()
+  }
+
   async close(): Promise<void> {
     // A connection that is still being made to a silent server is not worth waiting for.
     await until(AbortSignal.timeout(CANCEL_TIMEOUT), this.#pool.end()).catch(() => {})
   }
 
-  async #lease(signal: AbortSignal): Promise<Lease> {
+  async #lease(signal: AbortSignal): Promise<PostgresLease> {
     signal.throwIfAborted()
     const connecting = this.#pool.connect()
-    try {
-      const client = await until(signal, connecting)
-      return new Lease(client, () => this.#cancel(client))
-    } catch (error) {
+    const client = await until(signal, connecting).catch((error) => {
       connecting.then((late) => late.release()).catch(() => {})
       throw signal.aborted ? signal.reason : cannotConnect(error)
+    })
+    const lease = new PostgresLease(client, () => this.#cancel(client))
+    if (this.#configured.has(client)) return lease
+    try {
+      for (const setting of this.#settings) await until(signal, lease.run([setting]))
+      this.#configured.add(client)
+      return lease
+    } catch (error) {
+      await lease.end(true)
+      throw error
     }
   }
 
@@ -141,6 +156,6 @@ class PostgresDriver implements Driver {
 }
 
 export async function openPostgres(address: string, timeout: number): Promise<Driver> {
-  const { default: pg } = await library('pg', 'PostgreSQL', import('pg'))
+  const { default: pg } = await importOptional('pg', 'PostgreSQL', import('pg'))
   return new PostgresDriver(pg, address, timeout)
 }

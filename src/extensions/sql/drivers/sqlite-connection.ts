@@ -1,33 +1,42 @@
-import type Libsql from 'libsql'
 import { LRUCache } from 'lru-cache'
-import { type Refusal, refused, unfitValue } from '../errors.ts'
+import { isSqlError, type Refusal, refused, unfitValue } from '../errors.ts'
 import type { Row } from '../types.ts'
 import { fromInteger, parseTimestamp } from '../values.ts'
 import { type ColumnKind, kindOf } from './column-kind.ts'
-import type { Statement } from './driver.ts'
+import type { Query, Statement } from './driver.ts'
+import type { NativeDatabase, NativeStatement } from './sqlite-binding.ts'
 
 interface Prepared {
-  native: Libsql.Statement<unknown[]>
+  all: NativeStatement['all']
   columns: Array<{ name: string; kind: ColumnKind }>
 }
 
-const REFUSALS: Record<string, Refusal | undefined> = {
-  SQLITE_CONSTRAINT_UNIQUE: 'unique',
-  SQLITE_CONSTRAINT_PRIMARYKEY: 'unique',
-  SQLITE_CONSTRAINT_FOREIGNKEY: 'foreign-key',
-  SQLITE_CONSTRAINT_NOTNULL: 'not-null',
-  SQLITE_CONSTRAINT_CHECK: 'check',
+// SQLite's extended result codes.
+const BUSY = 5
+const MISMATCH = 20
+const CONSTRAINT_TRIGGER = 1811
+const REFUSALS: Record<number, Refusal | undefined> = {
+  275: 'check',
+  787: 'foreign-key',
+  1299: 'not-null',
+  1555: 'unique',
+  2067: 'unique',
 }
 
-const codeOf = (error: unknown): string => String((error as { code?: unknown } | undefined)?.code)
+/** `node:sqlite` calls it `errcode`, and libsql `rawCode`. */
+function resultCodeOf(error: unknown): number {
+  const { errcode, rawCode } = (error ?? {}) as Record<string, number | undefined>
+  return errcode ?? rawCode ?? 0
+}
 
-export const isBusy = (error: unknown): boolean => codeOf((error as Error).cause).startsWith('SQLITE_BUSY')
+export const isBusy = (error: unknown): boolean => (resultCodeOf((error as Error).cause) & 0xff) === BUSY
 
-function translated(error: unknown): Error {
-  const code = codeOf(error)
-  if (code === 'SQLITE_MISMATCH') return unfitValue('a value of that type', error)
-  // `on delete restrict` is reported as a trigger's doing.
-  const isRestricted = code === 'SQLITE_CONSTRAINT_TRIGGER' && (error as Error).message.startsWith('FOREIGN KEY')
+function translateError(error: unknown): Error {
+  if (isSqlError(error)) return error
+  const code = resultCodeOf(error)
+  if (code === MISMATCH) return unfitValue('a value of that type', error)
+  // `on delete restrict` is reported as if a trigger had refused.
+  const isRestricted = code === CONSTRAINT_TRIGGER && (error as Error).message.startsWith('FOREIGN KEY')
   return refused(isRestricted ? 'foreign-key' : (REFUSALS[code] ?? 'failed'), error)
 }
 
@@ -42,6 +51,7 @@ function parseJson(text: string): unknown {
 /** SQLite has no booleans, times or JSON, so the column's declared type says what a value is. */
 function decode(value: unknown, kind: ColumnKind): unknown {
   if (typeof value === 'bigint') return kind === 'boolean' ? value !== 0n : fromInteger(value)
+  if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.length)
   if (typeof value !== 'string') return value instanceof ArrayBuffer ? Buffer.from(value) : value
   if (kind === 'timestamp') return parseTimestamp(value) ?? value
   return kind === 'json' ? parseJson(value) : value
@@ -49,11 +59,11 @@ function decode(value: unknown, kind: ColumnKind): unknown {
 
 /** One connection. It never waits for a lock, since that would stop the whole process. */
 export class SqliteConnection {
-  readonly #native: Libsql.Database
+  readonly #native: NativeDatabase
   readonly #prepared = new LRUCache<string, Prepared>({ max: 200 })
   #schemaVersion: unknown
 
-  constructor(native: Libsql.Database) {
+  constructor(native: NativeDatabase) {
     this.#native = native
   }
 
@@ -65,27 +75,13 @@ export class SqliteConnection {
     try {
       this.#native.exec(text)
     } catch (error) {
-      throw translated(error)
+      throw translateError(error)
     }
   }
 
-  run({ text, values, isScript }: Statement): Row[] {
-    if (isScript) {
-      this.command(text)
-      return []
-    }
-    try {
-      this.#followSchema()
-      const { native, columns } = this.#prepare(text)
-      return (native.all(values) as unknown[][]).map((cells) => {
-        const row: Row = {}
-        for (let at = 0; at < columns.length; at++) row[columns[at].name] = decode(cells[at], columns[at].kind)
-        return row
-      })
-    } catch (error) {
-      this.#prepared.delete(text)
-      throw translated(error)
-    }
+  run(query: Query): Row[] {
+    const results = query.map((statement) => this.#runStatement(statement))
+    return results.length > 1 ? [] : results[0]
   }
 
   close(): void {
@@ -93,24 +89,40 @@ export class SqliteConnection {
     this.#native.close()
   }
 
+  #runStatement({ text, values, verb }: Statement): Row[] {
+    try {
+      this.#followSchema()
+      // Some pragmas act when they are prepared, so none is cached.
+      const { all, columns } = verb === 'pragma' ? this.#prepare(text) : this.#cached(text)
+      return all(values).map((cells) => {
+        const row: Row = {}
+        for (let at = 0; at < columns.length; at++) row[columns[at].name] = decode(cells[at], columns[at].kind)
+        return row
+      })
+    } catch (error) {
+      this.#prepared.delete(text)
+      throw translateError(error)
+    }
+  }
+
   #prepare(text: string): Prepared {
-    const known = this.#prepared.get(text)
-    if (known) return known
-    const native = this.#native.prepare<unknown[]>(text).safeIntegers(true)
-    const columns = native.columns().map(({ name, type }) => ({ name, kind: kindOf(type ?? '') }))
-    if (columns.length > 0) native.raw(true)
-    // Some pragmas act when they are prepared.
-    if (!/^\s*pragma\b(?! schema_version$)/i.test(text)) this.#prepared.set(text, { native, columns })
-    return { native, columns }
+    const { all, columns } = this.#native.prepare(text)
+    return { all, columns: columns.map(({ name, type }) => ({ name, kind: kindOf(type ?? '') })) }
+  }
+
+  #cached(text: string): Prepared {
+    const prepared = this.#prepared.get(text) ?? this.#prepare(text)
+    this.#prepared.set(text, prepared)
+    return prepared
   }
 
   /** A prepared `select *` would keep the columns that its table once had. */
   #followSchema(): void {
-    const [[version]] = this.#prepare('pragma schema_version').native.all([]) as unknown[][]
+    const [[version]] = this.#cached('pragma schema_version').all([])
     if (version === this.#schemaVersion) return
     this.#prepared.clear()
     // Reading a table makes SQLite notice what another connection has changed.
-    this.#native.prepare('select 1 from sqlite_schema where false').all([])
+    this.#native.exec('select 1 from sqlite_schema where false')
     this.#schemaVersion = version
   }
 }

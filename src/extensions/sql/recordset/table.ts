@@ -2,8 +2,8 @@ import type * as Kysely from 'kysely'
 import type { Client } from '../client.ts'
 import { type ColumnKind, kindOf } from '../drivers/column-kind.ts'
 import type { Dialect } from '../drivers/driver.ts'
-import { library } from '../library.ts'
-import { statementOf } from '../statement.ts'
+import { importOptional } from '../optional.ts'
+import { queryOf } from '../statement.ts'
 import type { Row } from '../types.ts'
 import { toBound } from '../values.ts'
 import { unknownColumn, unknownTable } from './errors.ts'
@@ -51,7 +51,7 @@ const COLUMNS: Record<Dialect, string[]> = {
 async function columnsOf(client: Client, table: string): Promise<Map<string, Column>> {
   const { dialect } = client
   const quoted = table.replace(/[^.]+/g, (part) => `"${part.replaceAll('"', '""')}"`)
-  const rows = await client.query(statementOf(COLUMNS[dialect], [dialect === 'sqlite' ? table : quoted], dialect))
+  const rows = await client.query(queryOf(COLUMNS[dialect], [dialect === 'sqlite' ? table : quoted], dialect))
   if (rows.length === 0) throw unknownTable(table)
   return new Map(
     (rows as Array<{ name: string; type: string }>).map(({ name, type }) => {
@@ -80,7 +80,7 @@ export class Table {
   }
 
   static async open(client: Client, settings: Settings): Promise<Table> {
-    kysely ??= await library('kysely', '`self.recordset()`', import('kysely'))
+    kysely ??= await importOptional('kysely', '`self.recordset()`', import('kysely'))
     const table = new Table(kysely, client, settings, await columnsOf(client, settings.table))
     const { shown, search = [], where, sort } = settings
     for (const name of [...shown, ...search, ...Object.keys(where), ...sortTerms(sort).map((term) => term.name)])
@@ -114,6 +114,6 @@ export class Table {
   run(query: Kysely.Compilable, verb: 'select' | 'insert' | 'update' | 'delete'): Promise<Row[]> {
     const { sql: text, parameters } = query.compile()
     const values = parameters.map(toBound)
-    return this.#client.query({ text, values, verb, isRead: verb === 'select', isScript: false })
+    return this.#client.query([{ text, values, verb, isRead: verb === 'select' }])
   }
 }

@@ -1,7 +1,7 @@
 import { missingLibrary } from './errors.ts'
 
 /** Waits for the import of an optional package. `use` is what needs it. */
-export async function library<Module>(name: string, use: string, loading: Promise<Module>): Promise<Module> {
+export async function importOptional<Module>(name: string, use: string, loading: Promise<Module>): Promise<Module> {
   try {
     return await loading
   } catch (error) {

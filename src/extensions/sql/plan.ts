@@ -1,0 +1,46 @@
+import { connectionSettingOf } from './connection-settings.ts'
+import type { Dialect, Statement } from './drivers/driver.ts'
+import { noStatement, ownPlaceholder, ownTransaction, unclosedQuote, valueInName } from './errors.ts'
+import { type Token, VALUE } from './tokens.ts'
+
+/** Where a value goes. Numbers are positions among the template's values. */
+export type Slot =
+  | { kind: 'value'; index: number }
+  /** The whole of `in (…)`, those words included. */
+  | { kind: 'list'; index: number; isNegated: boolean }
+  /** A quoted string with values in it, which is bound as one. */
+  | { kind: 'text'; pieces: Array<string | number> }
+
+/** All that is known of a statement before its values are. */
+export interface Plan extends Omit<Statement, 'text' | 'values'> {
+  parts: Array<string | Slot>
+}
+
+const CONTROLS_TRANSACTION = /^(?:begin|start|commit|end|rollback|abort|savepoint|release)$/
+const READS = /^(?:select|values|with|explain)$/
+const WRITES = /^(?:insert|update|delete|merge|into)$/
+
+function partOf({ kind, text, lower, index }: Token): string | Slot {
+  if (kind === 'placeholder') throw ownPlaceholder(text)
+  if (text === "'" || text === '"') throw unclosedQuote()
+  if (!text.includes(VALUE)) return text
+  if (kind === 'quoted') throw valueInName()
+  if (kind === 'list') return { kind, index, isNegated: lower.startsWith('not') }
+  if (kind !== 'string') return { kind: 'value', index }
+  const texts = text.slice(1, -1).replaceAll("''", "'").split(VALUE)
+  return { kind: 'text', pieces: texts.flatMap((piece, at) => (at === 0 ? [piece] : [index + at - 1, piece])) }
+}
+
+export function planOf(tokens: readonly Token[], dialect: Dialect): Plan {
+  const verb = tokens[0].lower
+  if (verb.includes(VALUE)) throw noStatement()
+  if (CONTROLS_TRANSACTION.test(verb)) throw ownTransaction(verb)
+  const parts: Plan['parts'] = ['']
+  for (const token of tokens) {
+    const part = partOf(token)
+    parts[parts.length - 1] += token.space + (typeof part === 'string' ? part : '')
+    if (typeof part !== 'string') parts.push(part, '')
+  }
+  const isRead = READS.test(verb) && !tokens.some(({ lower }) => WRITES.test(lower))
+  return { parts, verb, isRead, setting: connectionSettingOf(tokens, dialect) }
+}
