@@ -19,8 +19,8 @@ const USAGE = `Usage: node bench/index.js [ROW...] [--engines A,B] [--quick] [--
 Rows:\n${ROWS.map(({ id }) => `  ${id}`).join('\n')}`
 
 const HEADLINE_NODE = '24'
-const FULL = { rounds: 9, turnMs: 100, warmUpMs: 250, processWarmUpMs: 2000 }
-const QUICK = { rounds: 5, turnMs: 80, warmUpMs: 200, processWarmUpMs: 1200 }
+const FULL = { rounds: 7, turnMs: 100, warmUpMs: 300, processWarmUpMs: 3000 }
+const QUICK = { rounds: 5, turnMs: 80, warmUpMs: 200, processWarmUpMs: 2000 }
 
 function refuse(reason) {
   console.error(`${reason}\n\n${USAGE}`)

@@ -25,24 +25,23 @@ function assertSameDocument(runs) {
  * Returns each contender with its `samples`, one for each round.
  */
 export async function measureRow(row, processes, { rounds, turnMs, warmUpMs, processWarmUpMs }) {
+  const scale = row.timeScale ?? 1
   const runs = []
   for (const contender of row.contenders)
     runs.push({ ...contender, ...(await processes.open(contender, row.connections)), samples: [] })
 
   assertSameDocument(runs)
 
-  // The warm-up is counted in CPU time, so that V8 gets as far on a busy machine as on a quiet one.
+  // The warm-up is counted in CPU time or in requests, so that V8 gets as far on a busy machine as on a quiet one.
   for (const run of runs) {
-    for (let spent = 0, isWarm = false; !isWarm; ) {
-      const { cpu, lifetimeCpu } = await run.measure(turnMs)
-      spent += cpu
-      isWarm = spent >= warmUpMs * (row.warmUp ?? 1) * 1000 && lifetimeCpu >= processWarmUpMs * 1000
-    }
+    const microseconds = (run.isNew ? processWarmUpMs : warmUpMs) * scale * 1000
+    const [unit, amount] = row.warmUpRequests ? ['count', row.warmUpRequests] : ['cpu', microseconds]
+    for (let done = 0; done < amount; ) done += (await run.measure(turnMs * scale))[unit]
   }
 
   for (let round = 0; round < rounds; round++) {
     for (const run of round % 2 ? runs.toReversed() : runs) {
-      const { count, seconds, cpu, rss } = await run.measure(turnMs * (row.turn ?? 1))
+      const { count, seconds, cpu, rss } = await run.measure(turnMs * scale)
       run.samples.push({ rate: count / seconds, cpu: cpu / count, mib: rss / 2 ** 20 })
     }
   }

@@ -46,7 +46,7 @@ async function withUsage(child, work) {
   const before = await child.ask('usage')
   const result = await work()
   const after = await child.ask('usage')
-  return { ...result, cpu: after.cpu - before.cpu, rss: after.rss, lifetimeCpu: after.cpu }
+  return { ...result, cpu: after.cpu - before.cpu, rss: after.rss }
 }
 
 async function overHttp(child, path, connections) {
@@ -71,14 +71,16 @@ async function overHttp(child, path, connections) {
 export class Processes {
   #children = new Map()
 
-  /** Gives a contender's page as `html`, and `measure(milliseconds)`, which repeats it for that long. */
+  /** Gives a contender's page as `html`, `measure(milliseconds)` to repeat it, and whether its process `isNew`. */
   async open({ host, engine, view, data }, connections) {
     const key = `${host} ${engine}`
-    if (!this.#children.has(key)) this.#children.set(key, await start(host, engine))
+    const isNew = !this.#children.has(key)
+    if (isNew) this.#children.set(key, await start(host, engine))
     const child = this.#children.get(key)
     const path = data ? `/${view}_${data}` : `/${view}`
-    if (child.port) return overHttp(child, path, connections)
+    if (child.port) return { isNew, ...(await overHttp(child, path, connections)) }
     return {
+      isNew,
       html: await child.ask('open', path),
       measure: (milliseconds) => withUsage(child, () => child.ask('run', path, milliseconds)),
     }

@@ -39,7 +39,7 @@ function pageRows(view, length, goals) {
       {
         id: `process-${data}`,
         title: `In process, ${work}`,
-        turn: 0.5,
+        timeScale: 0.5,
         contenders: [...ours('in-process', view, data, goals.inProcess), ...others('in-process', view, data)],
       },
     ]
@@ -49,7 +49,7 @@ function pageRows(view, length, goals) {
 const CARDS = 'composed-20-ascii'
 const TABLE = 'table-13-ascii'
 
-/** `turn` and `warmUp` multiply the usual lengths of a turn and of the warm-up. */
+/** `timeScale` multiplies the usual lengths of a turn and of the warm-up. */
 export const ROWS = [
   ...pageRows('composed', 20, { express: 1.25, serve: 2, inProcess: 1.3 }),
   ...pageRows('composed', 500, { express: 1.25, inProcess: 1.3 }),
@@ -74,7 +74,7 @@ export const ROWS = [
     id: 'slow',
     title: 'Express, a handler that waits 30 ms, 256 connections',
     connections: 256,
-    turn: 3,
+    timeScale: 3,
     contenders: [...ours('express', 'slow', TABLE), ...others('express', 'slow', TABLE, ['Pug', 'Eta'])],
   },
   {
@@ -91,8 +91,9 @@ export const ROWS = [
     id: 'memory',
     title: 'Resident memory under load, composed page, 20 rows',
     isMemory: true,
-    turn: 8,
-    warmUp: 12,
+    // V8 enlarges its young generation in steps, and Eta's last step comes after some 50,000 requests.
+    warmUpRequests: 100_000,
+    timeScale: 5,
     contenders: [...ours('express', 'composed', CARDS, 1.2), ...others('express', 'composed', CARDS, ['Eta'])],
   },
 ]

@@ -29,6 +29,8 @@ async function peerHandler(view, dataName) {
   if (view === 'slow') return async (_req, res) => res.send(render(await setTimeout(30, data)))
   if (view !== 'logged-in') return (_req, res) => res.send(render(data))
   const { default: expressSession } = await import('express-session')
+  // In production it warns, at length, that the memory store is not for production.
+  console.warn = () => {}
   const session = expressSession({ secret: 'benchmark', resave: false, saveUninitialized: false })
   return (req, res) =>
     session(req, res, () => {
