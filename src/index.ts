@@ -12,6 +12,7 @@ export { template } from './extensions/template.ts'
 export { type Middleware, webdyne } from './http/middleware.ts'
 export { compile, engine, type RenderOptions, renderFile, renderString } from './http/standalone.ts'
 export { DEFAULT_ASSETS, defineConfig, type KeyvLike, type Options } from './options/index.ts'
+export { loadConfig } from './tooling/config.ts'
 
 // A page that imports the package gets this very copy, wherever the site's folder is.
 provideModule('express-webdyne', self)

@@ -1,5 +1,5 @@
 import cluster from 'node:cluster'
-import { displayPath, findConfig, loadConfig, openSite, projectOf } from '../tooling/index.ts'
+import { displayPath, openSite, projectOf, readConfig } from '../tooling/index.ts'
 import { READY, superviseWorkers } from './server/cluster.ts'
 import { SERVER_FLAGS, SERVER_HELP, type ServerOptions, serverOptionsOf } from './server/flags.ts'
 import { listen, urlOf } from './server/listen.ts'
@@ -19,7 +19,7 @@ Serves a site in production. ROOT is the folder of pages. Default: $DOCUMENT_ROO
 ${SERVER_HELP}`
 
 async function serveHere(options: ServerOptions, root: string | undefined, conf: string | undefined): Promise<number> {
-  const { settings } = projectOf(await loadConfig(findConfig(conf)), { root })
+  const { settings } = projectOf(await readConfig(conf), { root })
   const site = openSite(settings)
   const server = new GracefulServer(listenerOf(site), options)
   // An unhandled rejection harms only its own page. After an uncaught exception, the process may be unsound.

@@ -4,12 +4,11 @@ import {
   CacheFiller,
   compileFile,
   displayPath,
-  findConfig,
   kindOfPath,
-  loadConfig,
   pagesIn,
   printError,
   projectOf,
+  readConfig,
   realPathOf,
   type Settings,
 } from '../tooling/index.ts'
@@ -61,7 +60,7 @@ export const wdcompile = command({
     if (json && code) throw conflictingFlags('--json', '--code')
     if (isFolder ? json || code : cacheDir) throw wrongKindOfPath(resolve(operand), isFolder ? 'file' : 'folder')
     const fallbackRoot = isFolder ? operand : dirname(operand)
-    const { settings } = projectOf(await loadConfig(findConfig(conf)), { fallbackRoot })
+    const { settings } = projectOf(await readConfig(conf), { fallbackRoot })
     if (isFolder)
       return fillCache(operand, cacheDir ? { ...settings, cacheDir: realPathOf(resolve(cacheDir)) } : settings)
 

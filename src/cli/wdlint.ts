@@ -3,13 +3,12 @@ import { missingOperand, noPagesIn } from '../diagnostics/command-errors.ts'
 import type { WebDyneError } from '../index.ts'
 import {
   displayPath,
-  findConfig,
   isInside,
   kindOfPath,
   Linter,
-  loadConfig,
   pagesIn,
   projectOf,
+  readConfig,
   realPathOf,
 } from '../tooling/index.ts'
 import { CONF_HELP, command, counted, USUAL_HELP } from './shared/command.ts'
@@ -70,7 +69,7 @@ export const wdlint = command({
     const files = [...new Set(given.flatMap(({ isFolder, path }) => (isFolder ? pagesIn(path) : path)))]
     if (files.length === 0) throw noPagesIn(operands)
     const fallbackRoot = commonFolder(given.map(({ isFolder, path }) => (isFolder ? path : dirname(path))))
-    const project = projectOf(await loadConfig(findConfig(conf)), { root, fallbackRoot, files })
+    const project = projectOf(await readConfig(conf), { root, fallbackRoot, files })
     const linter = new Linter(project, files)
     const findings = findingsOf(withProgress('Checking', files, (file) => linter.check(file)).flat())
 

@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener } from 'node:http'
 import { dirname } from 'node:path'
 import { answeredNotFound } from '../diagnostics/command-errors.ts'
-import { findConfig, loadConfig, openPage, printError, projectOf, statsOf, withLocation } from '../tooling/index.ts'
+import { openPage, printError, projectOf, readConfig, statsOf, withLocation } from '../tooling/index.ts'
 import { OutputFile } from './render/output-file.ts'
 import { fetchInMemory, headOf, pairsOf, requestOf } from './render/request.ts'
 import { sendFailure } from './server/listener.ts'
@@ -69,7 +69,7 @@ export const wdrender = command({
       printError(withLocation(error))
     }
     process.on('unhandledRejection', onError).on('uncaughtException', onError)
-    const config = await loadConfig(findConfig(flags.conf))
+    const config = await readConfig(flags.conf)
     // Standard input has no folder of its own, and the config's layouts are in the site's root.
     const fallbackRoot = bytes && config.file && statsOf('pages')?.isDirectory() ? 'pages' : dirname(file)
     const { settings } = projectOf(config, { root: flags.root, fallbackRoot, overrides: { onError } })

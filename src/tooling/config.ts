@@ -1,4 +1,5 @@
 import { resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import {
   configNeverLoaded,
   configNotLoaded,
@@ -11,6 +12,7 @@ import { type Dependency, readSource } from '../loading/files.ts'
 import { importModule } from '../loading/modules/index.ts'
 import { type Options, resolveOptions } from '../options/index.ts'
 import { realPathOf } from '../options/root.ts'
+import { loadEnv } from './env.ts'
 import { kindOfPath, statsOf } from './paths.ts'
 
 export interface Config {
@@ -33,41 +35,55 @@ export function findConfig(given: string | undefined): string | undefined {
   return file && realPathOf(resolve(file))
 }
 
-/** Runs the file, unless neither it nor its imports have changed since it last ran. Its options are checked. */
-export async function loadConfig(file: string | undefined): Promise<Config> {
+/**
+ * The options in `webdyne.config.ts`, or in `file`, for your own app. As the commands do, it loads `.env` first.
+ * With no config file, the options are empty.
+ *
+ * @example
+ * app.use(webdyne(await loadConfig()))
+ */
+export async function loadConfig(file?: string | URL): Promise<Options> {
+  await loadEnv()
+  const isUrl = file instanceof URL || file?.startsWith('file:')
+  return (await readConfig(file && isUrl ? fileURLToPath(file) : file?.toString())).options
+}
+
+/** Finds the file, runs it, and checks its options. It is not run again until it, or what it imports, has changed. */
+export async function readConfig(given: string | undefined): Promise<Config> {
+  const file = findConfig(given)
   if (file === undefined) return { file, options: {}, dependencies: [] }
-  const config = await inTime(read(file)).catch((cause) => {
+  const config = await withLoadTimeout(importConfig(file)).catch((cause) => {
     const error = withLocation(cause, undefined, { inModules: true })
-    throw error.file === file ? error : namingTheFile(file, error)
+    throw error.file === file ? error : withFileName(file, error)
   })
   try {
     resolveOptions(config.options, {})
   } catch (cause) {
-    throw atItsOption(file, withLocation(cause))
+    throw locateOption(file, withLocation(cause))
   }
   return config
 }
 
-async function read(file: string): Promise<Config> {
+async function importConfig(file: string): Promise<Config> {
   const { exports, dependencies } = await importModule(file, file, { isAsset: () => false })
   if (exports.default === undefined) throw configWithoutOptions()
   return { file, options: (await exports.default) as Options, dependencies }
 }
 
-function inTime<T>(loading: Promise<T>): Promise<T> {
+function withLoadTimeout<T>(loading: Promise<T>): Promise<T> {
   return new Promise((done, fail) => {
     const timer = setTimeout(() => fail(configNeverLoaded(MAX_LOAD_SECONDS)), MAX_LOAD_SECONDS * 1000).unref()
     loading.then(done, fail).finally(() => clearTimeout(timer))
   })
 }
 
-function namingTheFile(file: string, error: WebDyneError): WebDyneError {
+function withFileName(file: string, error: WebDyneError): WebDyneError {
   const named = configNotLoaded(file, error)
   return error.location ? named.locate(error.location, [...error.frames]) : named
 }
 
 /** Points at the option that the message quotes, if the file spells it as a key. */
-function atItsOption(file: string, error: WebDyneError): WebDyneError {
+function locateOption(file: string, error: WebDyneError): WebDyneError {
   const { source } = readSource(file)
   const name = /`(\w+)/.exec(error.reason)?.[1]
   const offset = name ? source.text.search(new RegExp(String.raw`(?<=[{,\n]\s*["']?)${name}["']?\s*[:,}(]`)) : -1

@@ -3,12 +3,12 @@ import type { WebDyneError } from '../../index.ts'
 import {
   CONFIG_NAMES,
   findConfig,
-  loadConfig,
   openSite,
   type Project,
   printError,
   projectOf,
   type RunningSite,
+  readConfig,
   withLocation,
 } from '../../tooling/index.ts'
 import { SiteWatcher } from './watcher.ts'
@@ -33,7 +33,7 @@ export class LiveSite {
 
   /** Throws if the config cannot be used. */
   async start(): Promise<Project> {
-    const config = await loadConfig(findConfig(this.#call.conf))
+    const config = await readConfig(this.#call.conf)
     for (const { file } of config.dependencies) this.watcher.add(file)
     const { errorShow, onError = printError } = config.options
     const project = projectOf(config, {

@@ -7,7 +7,7 @@ import {
   unknownFlag,
   WRONG_CALL,
 } from '../../diagnostics/command-errors.ts'
-import { printError, VERSION, withLocation } from '../../tooling/index.ts'
+import { loadEnv, printError, VERSION, withLocation } from '../../tooling/index.ts'
 
 /** Resolves with the exit code. */
 export type Command = (args: string[]) => Promise<number>
@@ -63,9 +63,12 @@ export function command<const Known extends Flags>({ name, help, flags, run }: D
   return async (args) => {
     try {
       const { values, positionals } = parse(args, { ...flags, ...COMMON_FLAGS })
-      if (!values.help && !values.version) return await run(values as Values<Known>, positionals)
-      console.log(values.help ? help : VERSION)
-      return 0
+      if (values.help || values.version) {
+        console.log(values.help ? help : VERSION)
+        return 0
+      }
+      await loadEnv()
+      return await run(values as Values<Known>, positionals)
     } catch (error) {
       return failure(name, error)
     }
