@@ -46,6 +46,10 @@ export interface Manifest {
   hasContent: boolean
 }
 
+/** Each place where a tag or a flag of the page names a function. */
+export const handlersNamedIn = ({ handlers, flags }: Manifest): Mention[] =>
+  [handlers, flags.cache ?? [], flags.sse ?? []].flat()
+
 export const emptyManifest = (): Manifest => ({
   flags: {},
   meta: {},

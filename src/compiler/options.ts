@@ -1,5 +1,6 @@
 import type { WebDyneError } from '../diagnostics/error.ts'
 import type { PageType } from '../html/page-types.ts'
+import type { Trace } from './parse/trace.ts'
 
 /** What the compiler must know of an extension's tag. */
 export interface CustomTagShape {
@@ -17,4 +18,6 @@ export interface CompileOptions {
   customTags: Record<string, CustomTagShape>
   /** With this, the compiler reports a fault and carries on where it can. The result is then not fit to run. */
   onFault?: (error: WebDyneError) => void
+  /** The parser fills this in. */
+  trace?: Trace
 }

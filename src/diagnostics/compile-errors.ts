@@ -66,6 +66,14 @@ export const exposedCode = (at: SourceLocation) =>
     'Close what is still open before it. To put a value in an attribute, write `<?= … ?>`.',
   )
 
+export const misspeltCodeMark = (at: SourceLocation, written: string, meant: string) =>
+  fault(
+    at,
+    'exposed-code',
+    `\`${brief(written)}\` does not start server code, so the code after it would be sent to the browser`,
+    meant.startsWith('<') ? `Did you mean \`${meant}\`?` : `Did you mean \`${meant}\`, on a line of its own?`,
+  )
+
 export const unclosedSubstitution = (at: SourceLocation, opener: string) =>
   fault(
     at,

@@ -1,3 +1,4 @@
+import { valueInScript } from './compile-errors.ts'
 import { WebDyneError } from './error.ts'
 import { displayPath, type SourceLocation } from './source.ts'
 import { didYouMean, listNames } from './suggest.ts'
@@ -29,12 +30,6 @@ export const tagWithoutExtension = (at: SourceLocation, tag: string, extension: 
     hint: `Add \`${extension}\` to \`chain\` in the config file.`,
   })
 
-export const codeAfterRequire = (at: SourceLocation) =>
-  new WebDyneError('code-as-text', '`<perl require>` takes no body, so what follows it would be sent as text', {
-    at,
-    hint: 'End the tag with `/>`, and put the code in a `<perl>` of its own.',
-  })
-
 export const perlModule = (file: string) =>
   new WebDyneError('perl-code', `\`${displayPath(file)}\` is Perl, but modules are JavaScript or TypeScript`, {
     hint: 'The porting guide, docs/porting.md, shows how to rewrite it, or to keep it as a worker.',
@@ -44,4 +39,56 @@ export const misspeltMarker = (at: SourceLocation, written: string, meant: strin
   new WebDyneError('code-as-text', `\`${written}\` starts no code section, so what follows it would be sent as text`, {
     at,
     hint: `Did you mean \`${meant}\`?`,
+  })
+
+export const codeWithoutBang = (at: SourceLocation) =>
+  new WebDyneError('code-as-text', '`!{ … }` is not inline code, so it would be sent as text', {
+    at,
+    hint: 'Write `!{! … !}`.',
+  })
+
+export const codeInScript = (at: SourceLocation, element: string) =>
+  new WebDyneError('code-as-text', `\`!{! … !}\` is not run in a \`<${element}>\`, so it would be sent as text`, {
+    at,
+    hint: valueInScript(at, element).hint,
+  })
+
+export const includeWithContent = (at: SourceLocation) =>
+  new WebDyneError('include-content', '`<include>` takes no body, so this content would only follow the file', {
+    at,
+    hint: 'Pass values with `param`, and leave out `</include>`.',
+  })
+
+export const misspeltHook = (at: SourceLocation, written: string, meant: string) =>
+  new WebDyneError('misspelt-hook', `Nothing uses \`${written}\`, and it is not a hook`, {
+    at,
+    hint: `Did you mean \`${meant}\`?`,
+  })
+
+export const falseFromBefore = (at: SourceLocation) =>
+  new WebDyneError(
+    'guard-returns-false',
+    'Returning `false` from `before` refuses nothing, and the page is still sent',
+    {
+      at,
+      hint: "To refuse, call `err('Forbidden', 403)` or `self.redirect('/login')`.",
+    },
+  )
+
+export const importIsNoHook = (at: SourceLocation) =>
+  new WebDyneError('import-not-hook', 'This imported `before` is not a hook, so it does not guard the page', {
+    at,
+    hint: 'To make it one, write `export { before } from …` in the code section. Otherwise, import it under another name.',
+  })
+
+export const idleCacheHandler = (at: SourceLocation) =>
+  new WebDyneError('nothing-static', 'This cache handler caches nothing, since nothing in the page is static', {
+    at,
+    hint: 'Add `static` to `<start_html>`, or to a tag.',
+  })
+
+export const droppedRender = (at: SourceLocation, handler: string) =>
+  new WebDyneError('dropped-render', `\`${handler}\` drops the result of \`render()\`, so its body is not shown`, {
+    at,
+    hint: 'Return the result, or a list of results.',
   })

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { renderString } from '../../src/index.ts'
-import { refuses, renders } from './tables.ts'
+import { keeps, refuses, renders } from './tables.ts'
 
 describe('a server script is never sent', () => {
   renders([
@@ -22,6 +22,79 @@ describe('a server script is never sent', () => {
   refuses([
     ['<script server src="a.ts"></script>', 'bad-attribute 1:16'],
     ['<script server a="b\nconst n = 1', 'unclosed-quote 1:18'],
+  ])
+})
+
+describe('other spellings of the marker', () => {
+  renders([
+    ['<? n ?>\n__CODE__\nconst n = 1', '1\n'],
+    ['<? n ?>\n  __Perl__ \nconst n = 1', '1\n'],
+    ['a\n__ts__\nimport "node:os"', 'a\n'],
+    ['a\n__code__\nString(1)', 'a\n'],
+    ['a\n__code__\n// a secret', 'a\n'],
+    ['__code__\nis bold\n__js__\nconst n = 1', '__code__\nis bold\n'],
+  ])
+  refuses([
+    ['a\n__CODE__\nconst key = "SECRET"\nf(', 'syntax 4:3'],
+    ['a\n__CODE__\nsub handler { 1 }', 'perl-code 3:1'],
+  ])
+  keeps([
+    '__code__\nThanks',
+    '__js__\nlet me explain, and\nimport nothing',
+    '<p>Your code is\n__CODE__\n</p>',
+    '<pre>\n__CODE__\nconst n = 1\n</pre>',
+  ])
+})
+
+describe('a slip in the mark of server code', () => {
+  const MARKERS = [
+    '__PERL_',
+    '_JS__',
+    '_ts_',
+    '__PERL',
+    'CODE__',
+    '___PERL___',
+    '__PREL__',
+    '__ JS __',
+    '__JAVASCRIPT__',
+  ]
+  const SCRIPTS = ['sever', 'servr', 'SEVRER=""', 'serverside', 'server-side', 'lang="ts" serve']
+  refuses([
+    ...MARKERS.map((marker) => [`a\n${marker}\nconst key = 1`, 'exposed-code 2:1']),
+    ['a\n__PERL__;\nimport "node:os"', 'exposed-code 2:1'],
+    ['a\n__PERL__ function f() {}', 'exposed-code 2:1'],
+    ['</html>__PERL__\nclass A {}', 'exposed-code 1:8'],
+    ['a\n_JS__\nconst key = 1\n__JS__\nconst other = 2', 'exposed-code 2:1'],
+    ['a\n_JS__\nconst key = 1', 'exposed-code 2:1', { filename: 'a.txt.psp' }],
+    ...SCRIPTS.map((slip) => [
+      `<script ${slip}>const key = "</script>"</script>`,
+      `exposed-code 1:${slip.includes(' ') ? 19 : 9}`,
+    ]),
+    ['<script type="aplication/perl">const key = 1</script>', 'exposed-code 1:1'],
+    ['<pre nosubst><script sever>const key = 1</script></pre>', 'exposed-code 1:22'],
+  ])
+  keeps([
+    ...MARKERS.map((marker) => `${marker}\nSome prose follows.`),
+    '__PERL_\nword',
+    '<pre>\n__PERL_\nconst n = 1\n</pre>',
+    '__bold__\nconst n = 1',
+    '<script sever>go()</script>',
+    '<script defer async data-server="a" type="module">const n = 1</script>',
+  ])
+})
+
+describe('<perl require> with an end tag of its own holds code', () => {
+  const REQUIRE = '<perl require="node:path" import="sep">'
+  const outer = (body) => `<perl handler="f">${body}</perl><script server>const f = () => ({})</script>`
+  renders([
+    [`${REQUIRE}sep + 1</perl>`, '/1'],
+    ['<div data-webdyne-perl require="node:path" import="sep">sep</div>', '/'],
+    [`${REQUIRE} </perl>a`, ' a'],
+    [`${REQUIRE}sep <perl>sep</perl>`, 'sep /'],
+    [outer(`${REQUIRE}sep`), 'sep'],
+    [`${outer(`${REQUIRE}sep`)}<perl>1</perl>`, 'sep1'],
+    [outer(`${REQUIRE}sep</perl><perl>1</perl><perl require="node:os"/>`), '/1'],
+    [`${outer('a')}${REQUIRE}sep</perl>`, 'a/'],
   ])
 })
 

@@ -137,3 +137,9 @@ test.each([
 ])('%s does not compile', async (source) => {
   await expect(renderString(source)).rejects.toMatchObject({ code: expect.stringMatching(/-attribute$/), line: 1 })
 })
+
+test.for(['options', 'constraint', 'constraints'])('`%s` is `option`, and `match` is `pattern`', async (name) => {
+  const site = await serve({ 'a.psp': `<api match="/drop" ${name}="%{ method => 'POST' }" perl>1</api>` })
+  expect((await site.get('/a/drop')).status).toBe(405)
+  expect(await site.text('/a/drop', { method: 'POST' })).toBe('1')
+})

@@ -7,12 +7,11 @@ import { isModule } from '../code/syntax.ts'
 import type { CompileOptions } from '../options.ts'
 import type { Snippet, TagNode, TreeNode } from '../tree.ts'
 import { Lookahead } from './lookahead.ts'
+import { findMarker } from './markers.ts'
 import { ServerCode } from './server-code.ts'
 
 /** The page as a flat list. `nest` makes a tree of it. */
 export type Token = TreeNode | { type: 'open'; tag: TagNode } | { type: 'close'; name: string }
-
-const MARKER = /^[^\S\n\u2028\u2029]*__(?:PERL|JS|TS)__[^\S\n\u2028\u2029]*$/gm
 
 /** A wrong guess may cost a reading of the rest of the file. This is how many characters they may cost in all. */
 const MAX_GUESSED = 16_000_000
@@ -58,8 +57,8 @@ export class Cursor {
     return this.#guessed < MAX_GUESSED
   }
 
-  guessed(at: number): void {
-    this.#guessed += this.text.length - at
+  guessed(start: number, end = this.text.length): void {
+    this.#guessed += end - start
   }
 
   /** Counts what starts here towards the limit, once, however often it is read. */
@@ -141,9 +140,8 @@ export class Cursor {
   }
 
   #findMarker(from: number): void {
-    MARKER.lastIndex = from
-    const match = MARKER.exec(this.text)
-    this.limit = match?.index ?? this.text.length
-    this.#sectionStart = match ? MARKER.lastIndex : undefined
+    const marker = findMarker(this, from)
+    this.limit = marker?.start ?? this.text.length
+    this.#sectionStart = marker?.end
   }
 }

@@ -30,9 +30,15 @@ export class Lookahead {
 
   /** Whether the next tag of that lower-case name, before `limit`, is an end tag. */
   isEndTagNext(name: string, from: number, limit: number): boolean {
-    const offsets = this.#tagOffsets().get(name) ?? []
-    const next = offsets[firstWhere(offsets, (offset) => offset >= from)]
+    const [next] = this.tagsFrom(name, from)
     return next < limit && this.#text[next + 1] === '/'
+  }
+
+  /** Where the start and end tags of that lower-case name are, from an offset on. */
+  *tagsFrom(name: string, from: number): Generator<number> {
+    const offsets = this.#tagOffsets().get(name) ?? []
+    for (let index = firstWhere(offsets, (offset) => offset >= from); index < offsets.length; index++)
+      yield offsets[index]
   }
 
   #tagOffsets(): Map<string, number[]> {

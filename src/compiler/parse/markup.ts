@@ -87,6 +87,7 @@ function passDeclaration(scanner: Scanner, at: number): void {
 
 function readEndTag(scanner: Scanner, at: number): void {
   const name = tagNameAt(scanner.text, at + 2)
+  if (!scanner.open.isVerbatim) scanner.options.trace?.endTags.push({ name, start: at })
   const spelt = scanner.open.end(name)
   if (spelt?.hasBody) scanner.replace(at, scanner.endOfTag(at), { type: 'close', name: spelt.name })
   else if (spelt) scanner.drop(at, scanner.endOfTag(at))

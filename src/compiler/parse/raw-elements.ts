@@ -60,6 +60,8 @@ export function readRawText(scanner: Scanner, tag: StartTag, isVerbatim: boolean
   else if (kind === 'javascript') passVerbatim(scanner, tag, (end) => refuseValues(scanner, tag.end, end))
   else if (kind === 'json') scanJson(scanner, tag)
   else scanText(scanner, tag)
+  if (!isVerbatim && (kind === 'style' || kind === 'javascript'))
+    scanner.options.trace?.unread.push({ element: name, start: tag.end, end: scanner.at })
   const end = endTagAt(scanner, name)
   if (end !== undefined) scanner.at = end
   else if (name !== 'style') scanner.replace(scanner.at, scanner.at, `</${name}>`)

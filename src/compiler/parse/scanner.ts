@@ -1,4 +1,4 @@
-import { valueInName } from '../../diagnostics/compile-errors.ts'
+import { misspeltCodeMark, valueInName } from '../../diagnostics/compile-errors.ts'
 import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
 import { type EscapeContext, TEXT } from '../../html/contexts.ts'
 import { VOID_ELEMENTS } from '../../html/elements.ts'
@@ -15,6 +15,7 @@ import {
   readInterpolation,
   substitutionAt,
 } from './interpolations.ts'
+import { findMisspeltMarker } from './markers.ts'
 import { OpenElements } from './open-elements.ts'
 
 /** A stretch of the page with one set of rules. */
@@ -36,6 +37,8 @@ export class Scanner extends Cursor {
   readonly open = new OpenElements()
   readonly isXml = this.options.type === 'xml' || this.options.type === 'svg'
   readonly tagNames = new Set<string>()
+  /** How many `<perl>` tags are waiting for their end tag. */
+  openPerls = 0
   /** Where a parser would drop a line break. */
   breakDroppedAt = -1
 
@@ -46,6 +49,7 @@ export class Scanner extends Cursor {
       ANYTHING.lastIndex = this.at
       const at = ANYTHING.exec(this.text)?.index ?? this.text.length
       if (at >= this.limit && this.#isMarkerQuoted()) continue
+      if (!this.open.isVerbatim) this.options.trace?.text.push({ start: this.at, end: Math.min(at, this.limit) })
       this.at = Math.min(at, this.limit)
       if (at >= this.limit || region.endsAt?.(at)) return
       region.backticks?.read(this.text.slice(followed, at))
@@ -63,9 +67,12 @@ export class Scanner extends Cursor {
 
   override finish(): void {
     const { verbatim } = this.open
+    if (this.options.trace) this.options.trace.markupEnd = this.limit
     try {
       if (verbatim) this.serverCode.swallowed(verbatim.from, this.limit)
       this.serverCode.unsent(this.limit, this.limit)
+      const slip = findMisspeltMarker(this)
+      if (slip) throw misspeltCodeMark(this.location(slip.start), slip.written, slip.meant)
     } catch (error) {
       this.recover(error, this.limit)
     }

@@ -1,4 +1,5 @@
-import { badAttribute } from '../../diagnostics/compile-errors.ts'
+import { badAttribute, misspeltCodeMark } from '../../diagnostics/compile-errors.ts'
+import { closest } from '../../diagnostics/suggest.ts'
 import type { Span } from '../../html/document.ts'
 import { attributeText, findAttribute, type StartTag } from '../../html/start-tag.ts'
 import { closerCandidates, findCloser } from '../code/closer.ts'
@@ -6,19 +7,40 @@ import { isModule } from '../code/syntax.ts'
 import { closerAfterCode } from './code.ts'
 import type { Cursor } from './cursor.ts'
 import { DOCUMENT_END } from './lookahead.ts'
+import { readingOf } from './markers.ts'
 
 const END_TAG = /<\/script\s*>/gi
 
-const isForServer = (text: string, tag: StartTag): boolean =>
-  findAttribute(tag, 'server') !== undefined ||
-  attributeText(text, tag, 'type')?.trim().toLowerCase() === 'application/perl'
+const SERVER_TYPE = 'application/perl'
+
+const typeOf = (text: string, tag: StartTag): string => attributeText(text, tag, 'type')?.trim().toLowerCase() ?? ''
+
+/** A slip such as `<script sever>` would send the server's code to the browser. */
+function refuseNearMiss(cursor: Cursor, tag: StartTag): void {
+  const { source, text, ahead, limit } = cursor
+  const type = typeOf(text, tag)
+  const slip = tag.attributes.find(({ name }) => closest(name.replace(/[_-]?side$/i, '_'), ['server']))
+  const written = slip?.name ?? (closest(type, [SERVER_TYPE]) && `type="${type}"`)
+  if (!written || !cursor.mayGuess) return
+  const endTag = ahead.find(END_TAG.source, tag.end) && closerAfterCode(cursor, END_TAG, tag.end)
+  const code = { start: tag.end, end: endTag?.start ?? ahead.until(DOCUMENT_END, tag.end, limit) }
+  cursor.guessed(code.start, code.end)
+  if (readingOf(source, code) === 'declarations')
+    throw misspeltCodeMark(cursor.location(slip?.start ?? tag.start), `<script ${written}>`, '<script server>')
+}
 
 /** Takes a `<script server>` for the code section. Its syntax is reported later, with that of the other sections. */
 export function readServerScript(cursor: Cursor, at: number): boolean {
   const { text, ahead, limit } = cursor
-  if (ahead.until('server|application/perl', at, limit) === limit) return false
+  // Reading each `<script` of a long run that has no `>` would take quadratic time.
+  const isOpen = ahead.until('>', at, limit) >= ahead.until(String.raw`<script\s`, at + 1, limit)
+  if (isOpen && ahead.until('server|application/perl', at, limit) === limit) return false
   const tag = cursor.startTags.read(at)
-  if (tag.end === -1 || tag.end > limit || !isForServer(text, tag)) return false
+  if (tag.end === -1 || tag.end > limit) return false
+  if (!findAttribute(tag, 'server') && typeOf(text, tag) !== SERVER_TYPE) {
+    refuseNearMiss(cursor, tag)
+    return false
+  }
   const src = findAttribute(tag, 'src')
   if (src)
     throw badAttribute(cursor.location(src.start), 'src', 'left off a server script', 'Use `import` in its code.')

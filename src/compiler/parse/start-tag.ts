@@ -36,6 +36,7 @@ export class ParsedTag {
     const pattern = reads === 'literals' ? HOLE_OR_LITERAL : undefined
     const findOpaque = (from: number, to: number) => this.#findOpaque(from, to, pattern)
     this.tag = cursor.startTags.read(start, reads === 'nothing' ? undefined : findOpaque)
+    if (reads !== 'nothing') cursor.options.trace?.startTags.set(start, this.tag)
     if (this.tag.attributes.length > MAX_ATTRIBUTES) throw tooManyAttributes(cursor.location(start))
     const nosubst = findAttribute(this.tag, 'nosubst')
     this.isVerbatim =

@@ -11,19 +11,22 @@ import type { TagDefinition } from './index.ts'
 import { jsonOptions } from './json.ts'
 import { listRequire } from './perl.ts'
 
+// WebDyne has several names for each of these.
 const DESTINATION = ['destination', 'dest', 'data']
+const OPTION = ['option', 'options', 'constraint', 'constraints']
+const PATTERN = ['pattern', 'match']
 
 /** `method` is WebDyne's other word for `handler`, unless the tag has its code already. */
 const handlerAttribute = (tag: TagNode): Attribute | undefined =>
   attributeOf(tag, 'handler') ?? (holdsCode(tag) ? undefined : attributeOf(tag, 'method'))
 
 function methodAttribute(gen: Generator, tag: TagNode): Attribute | undefined {
-  const option = attributeOf(tag, 'option')
+  const option = attributeOf(tag, ...OPTION)
   const method = attributeOf(tag, 'method')
   if (!option) return method === handlerAttribute(tag) ? undefined : method
   const entries = option.value.kind === 'map' ? option.value.entries : undefined
   if (!entries?.every(([key]) => literalText(key) === 'method'))
-    throw badAttribute(gen.location(option.at), 'option', "a map such as `%{ method => 'POST' }`, with no other key")
+    throw badAttribute(gen.location(option.at), option.name, "a map such as `%{ method => 'POST' }`, with no other key")
   return entries.length > 0 ? { ...option, value: entries[0][1] } : undefined
 }
 
@@ -42,7 +45,7 @@ function methodsOf(gen: Generator, tag: TagNode): string[] | undefined {
 }
 
 function patternOf(gen: Generator, tag: TagNode): string {
-  const attribute = attributeOf(tag, 'pattern')
+  const attribute = attributeOf(tag, ...PATTERN)
   if (!attribute) throw missingAttribute(gen.location(tag.at), 'api', 'a `pattern`, such as `/item/:id`')
   const pattern = requireLiteral(gen, attribute, 'a path').trim()
   try {
@@ -50,7 +53,7 @@ function patternOf(gen: Generator, tag: TagNode): string {
   } catch (error) {
     throw badAttribute(
       gen.location(attribute.at),
-      'pattern',
+      attribute.name,
       'a path such as `/item/:id`',
       `${(error as Error).message.replace(/;? visit .*/i, '')}.`,
     )
@@ -65,7 +68,12 @@ function apiHandler(gen: Generator, tag: TagNode): Js {
 }
 
 export const api: TagDefinition = {
-  attributes: [...DESTINATION, ...'pattern option handler method perl pretty canonical require import file'.split(' ')],
+  attributes: [
+    ...DESTINATION,
+    ...OPTION,
+    ...PATTERN,
+    ...'handler method perl pretty canonical require import file'.split(' '),
+  ],
   content: (tag) => (holdsCode(tag) && !attributeOf(tag, 'handler') ? 'code' : 'none'),
 
   generate(tag, gen) {

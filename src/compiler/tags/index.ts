@@ -37,7 +37,7 @@ export interface TagDefinition {
   /** Whether it writes the head's or the body's own tags. */
   shapesDocument?: boolean
   /** What stands between the tag and its end tag. `head` is the `<meta>` and `<link>` tags that follow. */
-  content(tag: TagNode): 'none' | 'markup' | 'code' | 'head'
+  content(tag: TagNode, hasOwnContent: () => boolean): 'none' | 'markup' | 'code' | 'head'
   generate(tag: TagNode, gen: Generator, siblings: Siblings): void
 }
 

@@ -33,7 +33,10 @@ export const perl: TagDefinition = {
     return [...CALL_ATTRIBUTES, ...KEPT_ATTRIBUTES, ...REQUIRE_ATTRIBUTES, 'method', 'run', 'display']
   },
 
-  content: (tag) => (attributeOf(tag, 'handler', 'method') ? 'markup' : attributeOf(tag, 'require') ? 'none' : 'code'),
+  content(tag, hasOwnContent) {
+    if (attributeOf(tag, 'handler', 'method')) return 'markup'
+    return !attributeOf(tag, 'require') || hasOwnContent() ? 'code' : 'none'
+  },
 
   generate(tag, gen) {
     listRequire(gen, tag)

@@ -32,7 +32,7 @@ export function readSiteModule(file: string, loader: Loader): Module {
 const COMMONJS_NAME = /\b(?:module\.exports\b|exports\s*[.[,]|require\s*[.(]|__dirname\b|__filename\b)/
 
 /** Where the extension does not say, the code does: a site folder often has no `package.json` of its own. */
-function dialectOf(source: Source): Dialect {
+export function dialectOf(source: Source): Dialect {
   const { file, text } = source
   const lang = isTypeScript(file) ? 'ts' : 'js'
   if (/\.c[jt]s$/.test(file)) return { lang, sourceType: 'commonjs' }

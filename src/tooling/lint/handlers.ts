@@ -1,3 +1,4 @@
+import { handlersNamedIn } from '../../compiler/manifest.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { missingExport } from '../../diagnostics/load-errors.ts'
 import { unknownHandler } from '../../diagnostics/run-errors.ts'
@@ -5,7 +6,7 @@ import { withLocation } from '../../diagnostics/scripts.ts'
 import type { Extension } from '../../pipeline/extension.ts'
 import type { Modules } from './modules.ts'
 import type { SitePages } from './pages.ts'
-import { locationIn, type ReadPage } from './read.ts'
+import type { LintedPage } from './read.ts'
 
 /** The names that a file offers as handlers. */
 interface Offer {
@@ -29,27 +30,26 @@ function isSupplied(extension: Extension, name: string): boolean {
 export class Handlers {
   readonly #pages: SitePages
   readonly #modules: Modules
-  readonly #offers = new Map<ReadPage, Offer>()
+  readonly #offers = new Map<LintedPage, Offer>()
 
   constructor(pages: SitePages, modules: Modules) {
     this.#pages = pages
     this.#modules = modules
   }
 
-  check(page: ReadPage): WebDyneError[] {
-    const { handlers = [], flags } = page.manifest ?? {}
-    const faults = [...handlers, flags?.cache ?? [], flags?.sse ?? []].flat().flatMap(({ name, at }) => {
+  check(page: LintedPage): WebDyneError[] {
+    const faults = handlersNamedIn(page.manifest).flatMap(({ name, at }) => {
       try {
         this.#find(page, name)
         return []
       } catch (error) {
-        return withLocation(error, locationIn(page, at))
+        return withLocation(error, page.at(at))
       }
     })
     return [...this.#offerOf(page).faults, ...faults]
   }
 
-  #find(page: ReadPage, name: string): void {
+  #find(page: LintedPage, name: string): void {
     if (this.#offerOf(page).names.includes(name)) return
     if (this.#pages.extensionsOf(page).some((extension) => isSupplied(extension, name))) return
     if (name.includes('::')) this.#findInModule(page, name)
@@ -62,7 +62,7 @@ export class Handlers {
     }
   }
 
-  #findInModule(page: ReadPage, qualified: string): void {
+  #findInModule(page: LintedPage, qualified: string): void {
     const split = qualified.lastIndexOf('::')
     const [module, name] = [qualified.slice(0, split), qualified.slice(split + 2)]
     try {
@@ -71,32 +71,32 @@ export class Handlers {
       if (exports && !exports.has(name) && !exports.has('default')) throw missingExport(module, name, [...exports])
     } catch (error) {
       // A page's own chain may supply it.
-      if (!this.#pages.withIncluders(page).some(({ manifest }) => manifest?.hooks.chain !== undefined)) throw error
+      if (!this.#pages.withIncluders(page).some(({ manifest }) => manifest.hooks.chain !== undefined)) throw error
     }
   }
 
-  #offerOf(page: ReadPage): Offer {
+  #offerOf(page: LintedPage): Offer {
     const offer = this.#offers.get(page) ?? this.#makeOffer(page)
     this.#offers.set(page, offer)
     return offer
   }
 
-  #makeOffer(page: ReadPage): Offer {
-    const { source, script, manifest, hasNames } = page
+  #makeOffer(page: LintedPage): Offer {
+    const { source, linked, manifest, hasKnownNames } = page
     const faults: WebDyneError[] = []
-    const tables = [new Set(manifest?.names), script ? this.#modules.link(source, script, faults) : new Set<string>()]
-    for (const { name, at, isFile, imports } of manifest?.requires ?? []) {
+    const tables = [new Set(manifest.names), linked ? this.#modules.link(source, linked, faults) : new Set<string>()]
+    for (const { name, at, isFile, imports } of manifest.requires) {
       try {
         const exports = this.#modules.named(name, isFile, source.file)
         tables.push(exports)
         const lacking = imports.find((each) => exports && !exports.has(each))
-        if (lacking) faults.push(missingExport(name, lacking, [...(exports ?? [])]).locate(locationIn(page, at)))
+        if (lacking) faults.push(missingExport(name, lacking, [...(exports ?? [])]).locate(page.at(at)))
       } catch (error) {
         tables.push(undefined)
-        faults.push(withLocation(error, locationIn(page, at)))
+        faults.push(withLocation(error, page.at(at)))
       }
     }
     const names = tables.flatMap((table) => [...(table ?? [])]).filter((name) => !name.startsWith('$$'))
-    return { names, isOpen: !hasNames || tables.includes(undefined), faults }
+    return { names, isOpen: !hasKnownNames || tables.includes(undefined), faults }
   }
 }

@@ -1,23 +1,38 @@
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { statsOf } from '../paths.ts'
 import type { Project } from '../project.ts'
-import { checkBlocks } from './blocks.ts'
-import { checkIncludes, checkLayouts, layoutsOf } from './files.ts'
+import { checkBlockCalls, checkIncludedBlocks } from './blocks.ts'
+import { checkCacheHandler, checkIncludes, checkLayouts, layoutsOf } from './files.ts'
+import { checkFunctions } from './functions.ts'
 import { Handlers } from './handlers.ts'
-import { checkMarker } from './marker.ts'
-import { checkMarkup } from './markup.ts'
+import { checkIncludeContent, checkMarkers, checkTagNames } from './markup.ts'
 import { Modules } from './modules.ts'
 import { SitePages } from './pages.ts'
-import { checkPerl } from './perl.ts'
-import type { ReadPage } from './read.ts'
+import { checkPerlNames, checkUnrunCode } from './perl.ts'
+import type { LintedPage } from './read.ts'
 import { checkTags } from './tags.ts'
+
+const CHECKS: Array<(page: LintedPage, pages: SitePages) => Iterable<WebDyneError>> = [
+  checkTags,
+  checkTagNames,
+  checkIncludeContent,
+  checkMarkers,
+  checkPerlNames,
+  checkUnrunCode,
+  checkFunctions,
+  checkBlockCalls,
+  checkIncludedBlocks,
+  checkIncludes,
+  checkLayouts,
+  checkCacheHandler,
+]
 
 /** Finds the faults of a site's files without running them. */
 export class Linter {
   readonly #pages: SitePages
   readonly #modules: Modules
   readonly #handlers: Handlers
-  readonly #checked = new Set<ReadPage>()
+  readonly #checked = new Set<LintedPage>()
 
   /** `files` are all that will be checked, since one may include another. */
   constructor(project: Project, files: readonly string[]) {
@@ -36,13 +51,7 @@ export class Linter {
       this.#checked.add(page)
       const layouts = layoutsOf(page, pages).filter((layout) => statsOf(layout)?.isFile())
       for (const other of [...pages.withIncluded([page]), ...layouts.map((layout) => pages.get(layout))]) due.add(other)
-      faults.push(
-        page.faults,
-        this.#handlers.check(page),
-        ...[checkTags, checkMarkup, checkMarker, checkPerl, checkBlocks, checkIncludes, checkLayouts].map((check) =>
-          check(page, pages),
-        ),
-      )
+      faults.push(page.faults, this.#handlers.check(page), ...CHECKS.map((check) => [...check(page, pages)]))
     }
     return [...faults.flat(), ...this.#modules.faults.splice(0)]
   }

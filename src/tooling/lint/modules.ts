@@ -1,5 +1,8 @@
 import { dirname, join, resolve } from 'node:path'
-import { type CompiledScript, compileScript } from '../../compiler/script/compile-script.ts'
+import { usesImport } from '../../compiler/analyze/script.ts'
+import type { Linked } from '../../compiler/link.ts'
+import { compileScript } from '../../compiler/script/compile-script.ts'
+import { positionInCode, scriptOffsets } from '../../compiler/script/offsets.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { perlModule } from '../../diagnostics/lint-errors.ts'
 import { missingExport, moduleNotFound, pageImported, publicImport } from '../../diagnostics/load-errors.ts'
@@ -8,7 +11,8 @@ import { displayPath, type Source } from '../../diagnostics/source.ts'
 import { didYouMean } from '../../diagnostics/suggest.ts'
 import { neighboursOf, readSource } from '../../loading/files.ts'
 import { libFileOf, looksLikeFile } from '../../loading/lib-modules.ts'
-import { isTypeScript, resolveModule } from '../../loading/modules/resolve.ts'
+import { resolveModule } from '../../loading/modules/resolve.ts'
+import { dialectOf } from '../../loading/modules/site-module.ts'
 import type { Settings } from '../../options/index.ts'
 import { Folders } from '../../routing/folders.ts'
 import { Routes } from '../../routing/routes.ts'
@@ -18,16 +22,6 @@ import { statsOf } from '../paths.ts'
 export type Exports = ReadonlySet<string> | undefined
 
 const OWN_PACKAGE = /^express-webdyne(?:\/|$)/
-const MODULE_SYNTAX = /^\s*(?:export\b|import\b(?!\s*[(.]))/m
-const COMMONJS_NAME = /\b(?:module\.exports\b|exports\s*[.[,]|require\s*[.(])/
-
-/** Compiled code has been printed afresh, so a place in it is found again by what stands there. */
-function offsetOfImport({ text }: Source, specifier: string, name?: string): number {
-  const quoted = specifier.replace(/[^\w\s]/g, '\\$&')
-  const at = Math.max(0, text.search(new RegExp(String.raw`(?<=\b(?:from|import)\s{0,9})["']${quoted}["']`)))
-  const nameAt = name ? text.lastIndexOf(name, at - 1) : -1
-  return nameAt > text.lastIndexOf('import', at) ? nameAt : at
-}
 
 /** Follows imports through the site's modules without running them, and notes the faults on the way. */
 export class Modules {
@@ -43,26 +37,23 @@ export class Modules {
   }
 
   /** Checks a script's imports, and gives its exports. */
-  link(source: Source, script: CompiledScript, faults: WebDyneError[]): Exports {
+  link(source: Source, { script, sourceOffset }: Linked, faults: WebDyneError[]): Exports {
     const { requests, imports, exports, reexports, stars } = script
-    const locationOf = (request: number, name?: string) => ({
-      source,
-      offset: offsetOfImport(source, requests[request].specifier, name),
-    })
-    const linked = requests.map(({ specifier }, request) => {
+    const locationOf = (at: number) => ({ source, offset: sourceOffset(positionInCode(script.code, at)) ?? 0 })
+    const linked = requests.map(({ specifier, at }) => {
       try {
         return this.#exportsOf(specifier, source.file)
       } catch (error) {
-        faults.push(withLocation(error, locationOf(request)))
+        faults.push(withLocation(error, locationOf(at)))
         return undefined
       }
     })
-    for (const { request, name, as } of [...imports, ...reexports]) {
+    for (const { request, name, as, at } of [...imports, ...reexports]) {
       const offered = linked[request]
       if (name === null || !offered || offered.has(name)) continue
       // Types are gone from the compiled code, but for their imports, which then nothing uses.
-      if (script.code.split(as).length === 1 && /^[A-Z]/.test(name)) continue
-      faults.push(missingExport(requests[request].specifier, name, [...offered]).locate(locationOf(request, name)))
+      if (/^[A-Z]/.test(name) && !usesImport(script.code, as)) continue
+      faults.push(missingExport(requests[request].specifier, name, [...offered]).locate(locationOf(at)))
     }
     if (stars.some((request) => !linked[request])) return undefined
     const starred = stars.flatMap((request) => [...(linked[request] ?? [])])
@@ -108,10 +99,10 @@ export class Modules {
     if (!/\.m?[jt]s$/.test(file)) return undefined
     try {
       const { source } = readSource(file)
-      if (COMMONJS_NAME.test(source.text) && !MODULE_SYNTAX.test(source.text)) return undefined
-      const dialect = { lang: isTypeScript(file) ? 'ts' : 'js', sourceType: 'module' } as const
+      const dialect = dialectOf(source)
+      if (dialect.sourceType === 'commonjs') return undefined
       const script = compileScript(source.text, (offset) => ({ source, offset }), dialect)
-      return this.link(source, script, this.faults)
+      return this.link(source, { script, sourceOffset: scriptOffsets(source.text, dialect) }, this.faults)
     } catch (error) {
       this.faults.push(withLocation(error, { source: { file, text: '' }, offset: 0 }))
       return undefined

@@ -1,4 +1,5 @@
 import { dirname, relative, sep } from 'node:path'
+import { attributeOf } from '../../compiler/tags/attributes.ts'
 import { pageTypeOf } from '../../html/page-types.ts'
 import { includePath, kindOf } from '../../loading/include-paths.ts'
 import type { Settings } from '../../options/index.ts'
@@ -7,21 +8,17 @@ import type { Extension } from '../../pipeline/extension.ts'
 import { compileOptionsOf } from '../../pipeline/site.ts'
 import { isInside, pagesIn, statsOf } from '../paths.ts'
 import type { Project } from '../project.ts'
-import { type ReadPage, readPage } from './read.ts'
-import { tagsIn } from './walk.ts'
+import { LintedPage } from './read.ts'
 
 /** `_nav.de.inc` stands in for `_nav.inc`. */
 export const withoutVariant = (file: string): string => file.replace(/\.[a-z]{2,3}(?:-\w+)*(?=\.\w+$)/i, '')
 
-function includesByValue({ tree, snippets }: ReadPage): boolean {
-  const isComputed = [...tagsIn(tree?.nodes ?? [])].some(
-    ([{ name, attributes }]) =>
-      name === 'include' && attributes.some((each) => each.name === 'file' && each.value.kind !== 'constant'),
-  )
-  return isComputed || snippets.some(({ text }) => /\.include\s*\(/.test(text))
-}
+/** Whether it includes a file whose name only a request will tell. */
+export const includesByValue = ({ facts }: LintedPage): boolean =>
+  facts.methodCalls.some(({ name }) => name === 'include') ||
+  facts.tags.some((tag) => tag.name === 'include' && attributeOf(tag, 'file')?.value.kind === 'text')
 
-function closure(start: Iterable<ReadPage>, next: (page: ReadPage) => ReadPage[]): ReadPage[] {
+function closure(start: Iterable<LintedPage>, next: (page: LintedPage) => LintedPage[]): LintedPage[] {
   const reached = new Set(start)
   for (const page of reached) for (const other of next(page)) reached.add(other)
   return [...reached]
@@ -32,8 +29,8 @@ export class SitePages {
   readonly settings: Settings
   readonly #project: Project
   readonly #asked: readonly string[]
-  readonly #read = new Map<string, ReadPage>()
-  #includers: { byFile: Map<string, ReadPage[]>; byValue: ReadPage[] } | undefined
+  readonly #read = new Map<string, LintedPage>()
+  #includers: { byFile: Map<string, LintedPage[]>; byValue: LintedPage[] } | undefined
 
   constructor(project: Project, asked: readonly string[]) {
     this.#project = project
@@ -41,38 +38,39 @@ export class SitePages {
     this.#asked = asked
   }
 
-  get(path: string): ReadPage {
+  get(path: string): LintedPage {
     const file = realPathOf(path)
-    const page = this.#read.get(file) ?? readPage(file, compileOptionsOf(this.settings, pageTypeOf(file) ?? 'html'))
+    const page =
+      this.#read.get(file) ?? new LintedPage(file, compileOptionsOf(this.settings, pageTypeOf(file) ?? 'html'))
     this.#read.set(file, page)
     return page
   }
 
-  pathOf(name: string, { source }: ReadPage): string {
+  pathOf(name: string, { source }: LintedPage): string {
     return includePath(name, source.file, this.settings.root)
   }
 
   /** Whether a URL leads to it. */
-  isPublic({ source: { file } }: ReadPage): boolean {
+  isPublic({ source: { file } }: LintedPage): boolean {
     const { root } = this.settings
     const names = relative(isInside(root, file) ? root : dirname(file), file).split(sep)
     return /\.psp$/i.test(file) && !names.some((name) => name.startsWith('_'))
   }
 
   /** Those of the options that a page in this file's folder has. A private file may serve any folder. */
-  extensionsOf(page: ReadPage): Extension[] {
+  extensionsOf(page: LintedPage): Extension[] {
     const { root, chain } = this.settings
     const covers = (folder: string) => folder === '/' || isInside(root + folder, page.source.file.normalize())
     return chain.flatMap(({ folder, extensions }) => (!this.isPublic(page) || covers(folder) ? extensions : []))
   }
 
   /** The pages, and all that they include by name. */
-  withIncluded(pages: ReadPage[]): ReadPage[] {
+  withIncluded(pages: LintedPage[]): LintedPage[] {
     return closure(pages, (page) => this.#included(page))
   }
 
   /** The page, and all that may include it, at any remove. This reads the whole site. */
-  withIncluders(start: ReadPage): ReadPage[] {
+  withIncluders(start: LintedPage): LintedPage[] {
     this.#includers ??= this.#findIncluders()
     const { byFile, byValue } = this.#includers
     return closure([start], (page) => [
@@ -81,8 +79,8 @@ export class SitePages {
     ])
   }
 
-  #included(page: ReadPage): ReadPage[] {
-    const files = (page.manifest?.includes ?? []).map(({ name }) => this.pathOf(name, page))
+  #included(page: LintedPage): LintedPage[] {
+    const files = page.manifest.includes.map(({ name }) => this.pathOf(name, page))
     return files.filter((file) => kindOf(file) === 'template' && statsOf(file)?.isFile()).map((file) => this.get(file))
   }
 
@@ -91,7 +89,7 @@ export class SitePages {
     const { root } = this.settings
     const site = statsOf(root)?.isDirectory() ? pagesIn(root, { isDeep: this.#project.hasRoot }) : []
     const pages = this.withIncluded([...this.#asked, ...site].map((file) => this.get(file)))
-    const byFile = new Map<string, ReadPage[]>()
+    const byFile = new Map<string, LintedPage[]>()
     for (const page of pages) {
       for (const { source } of this.#included(page))
         if (!byFile.get(source.file)?.push(page)) byFile.set(source.file, [page])

@@ -1,32 +1,40 @@
+// What is left of Perl in a page that compiles.
+
 import { perlCode } from '../../diagnostics/compile-errors.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
-import { locationIn, type ReadPage } from './read.ts'
-import { type Word, wordsOf } from './walk.ts'
+import { codeInScript, codeWithoutBang } from '../../diagnostics/lint-errors.ts'
+import type { Span } from '../../html/document.ts'
+import type { LintedPage } from './read.ts'
 
 const FUNCTIONS = 'chomp defined die gmtime lc lcfirst localtime rand scalar shift sprintf time uc ucfirst'.split(' ')
 const VALUES = ['$self', 'localtime', 'gmtime', 'undef']
 
-function isUse(words: Word[], index: number): boolean {
-  const [before, { value }, after] = [words[index - 1]?.value, words[index], words[index + 1]?.value]
-  if (/^(?:function|const|let|var|async|as|import)$/.test(before ?? '')) return false
-  if (after !== '(') return VALUES.includes(value) && !/^(?:=>?|:|,|\})$/.test(after ?? '') && before !== '('
-  // A method's name is followed by its parameters and a body.
-  const closing = words.findIndex((word, at) => at > index && word.value === ')')
-  return FUNCTIONS.includes(value) && !/^[{:]$/.test(words[closing + 1]?.value ?? '')
+/** Perl that happens to parse as JavaScript: one of its built-in names, which the page uses and never declares. */
+export function* checkPerlNames(page: LintedPage): Generator<WebDyneError> {
+  if (!page.hasKnownNames) return
+  const imported = page.manifest.requires.flatMap(({ imports }) => imports)
+  for (const { name, at, isCalled } of page.facts.free) {
+    const isPerl = (isCalled ? FUNCTIONS : VALUES).includes(name)
+    if (isPerl && !imported.includes(name) && !page.facts.section?.bindings.has(name)) yield perlCode(page.at(at))
+  }
 }
 
-/** Perl that happens to parse as JavaScript: one of its built-in names, which the page uses and never declares. */
-export function checkPerl(page: ReadPage): WebDyneError[] {
-  if (!page.manifest || !page.hasNames) return []
-  const declared = new Set([...page.manifest.names, ...page.manifest.requires.flatMap(({ imports }) => imports)])
-  const uses: Word[] = []
-  for (const words of page.snippets.map(wordsOf)) {
-    for (const [index, word] of words.entries()) {
-      const isSuspect = FUNCTIONS.includes(word.value) || VALUES.includes(word.value)
-      if (!isSuspect || word.type !== 'IdentifierName' || /^\??\.$/.test(words[index - 1]?.value)) continue
-      if (isUse(words, index)) uses.push(word)
-      else declared.add(word.value)
-    }
-  }
-  return uses.filter(({ value }) => !declared.has(value)).map(({ at }) => perlCode(locationIn(page, at)))
+const offsetsIn = (text: string, { start, end }: Span, pattern: RegExp): number[] =>
+  Array.from(text.slice(start, end).matchAll(pattern), ({ index }) => start + index)
+
+/** Perl WebDyne runs these two forms of inline code. Here they are text. */
+export function* checkUnrunCode(page: LintedPage): Generator<WebDyneError> {
+  const { source, trace, options } = page
+  if (options.type === 'js' || options.type === 'css') return
+  // In an attribute that holds JavaScript, `!{…}` may be just that.
+  const values = [...trace.startTags.values()]
+    .filter(({ attributes }) => !attributes.some(({ name }) => name === 'nosubst'))
+    .flatMap(({ attributes }) =>
+      attributes.flatMap(({ name, value }) => (/^(?:on|x-|[@:])/i.test(name) ? [] : (value ?? []))),
+    )
+  for (const span of [...trace.text, ...values])
+    for (const at of offsetsIn(source.text, span, /(?<!\\)!\{(?![!}])/g))
+      if (/^[^\n]*\}/.test(source.text.slice(at, at + 400))) yield codeWithoutBang(page.at(at))
+  for (const span of trace.unread)
+    for (const at of offsetsIn(source.text, span, /(?<!\\)!\{!/g)) yield codeInScript(page.at(at), span.element)
 }

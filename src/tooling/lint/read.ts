@@ -1,53 +1,59 @@
+import { PageFacts } from '../../compiler/analyze/index.ts'
 import { generate } from '../../compiler/generate/index.ts'
-import { link } from '../../compiler/link.ts'
-import type { Manifest } from '../../compiler/manifest.ts'
+import { type Linked, link } from '../../compiler/link.ts'
+import { emptyManifest, type Manifest } from '../../compiler/manifest.ts'
 import type { CompileOptions } from '../../compiler/options.ts'
 import { parse } from '../../compiler/parse/index.ts'
-import type { CompiledScript } from '../../compiler/script/compile-script.ts'
-import type { Snippet, Tree } from '../../compiler/tree.ts'
+import { Trace } from '../../compiler/parse/trace.ts'
+import type { Tree } from '../../compiler/tree.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { withLocation } from '../../diagnostics/scripts.ts'
 import type { Source, SourceLocation } from '../../diagnostics/source.ts'
 import { readSource } from '../../loading/files.ts'
-import { snippetsIn } from './walk.ts'
 
-/** As much of a page or include as compiles. */
-export interface ReadPage {
+/** A page or include, compiled as far as its faults allow. What could not be read is empty. */
+export class LintedPage {
   source: Source
-  options: CompileOptions
-  faults: WebDyneError[]
-  tree?: Tree
-  snippets: Snippet[]
-  manifest?: Manifest
-  /** Missing if any of the code is at fault. */
-  script?: CompiledScript
-  /** False if the code section is at fault, so that its names are unknown. */
-  hasNames: boolean
-}
+  readonly options: CompileOptions
+  readonly faults: WebDyneError[] = []
+  readonly trace = new Trace()
+  tree: Tree
+  facts: PageFacts
+  manifest: Manifest = emptyManifest()
+  /** Undefined if any of the code does not parse. */
+  linked: Linked | undefined
+  isParsed = false
 
-export const locationIn = ({ source }: { source: Source }, offset: number): SourceLocation => ({ source, offset })
-
-export function readPage(file: string, options: CompileOptions): ReadPage {
-  const page: ReadPage = { source: { file, text: '' }, options, faults: [], snippets: [], hasNames: false }
-  const lenient = { ...options, onFault: (error: WebDyneError) => page.faults.push(error) }
-  try {
-    page.source = readSource(file).source
-    page.tree = parse(page.source, lenient)
-    page.snippets = snippetsIn(page.tree)
-    const generated = generate(page.tree, page.source, lenient)
-    const { manifest } = generated
-    page.manifest = manifest
-    page.hasNames = page.faults.length === 0 || manifest.names.length > 0 || !mayHaveSection(page.source.text)
+  constructor(file: string, options: CompileOptions) {
+    const lenient = { ...options, trace: this.trace, onFault: (error: WebDyneError) => this.faults.push(error) }
+    this.options = options
+    this.source = { file, text: '' }
+    this.tree = parse(this.source, options)
+    this.facts = new PageFacts(this.tree, this.source, options)
     try {
-      page.script = link(generated, page.source).script
+      this.source = readSource(file).source
+      this.tree = parse(this.source, lenient)
+      this.isParsed = true
+      this.facts = new PageFacts(this.tree, this.source, lenient)
+      const generated = generate(this.tree, this.source, lenient, this.facts)
+      this.manifest = generated.manifest
+      try {
+        this.linked = link(generated, this.source)
+      } catch (error) {
+        // After another fault, this one is likely to follow from it.
+        if (this.faults.length === 0) throw error
+      }
     } catch (error) {
-      // After another fault, this one is likely to be its echo.
-      if (page.faults.length === 0) throw error
+      this.faults.push(withLocation(error, this.at(0)))
     }
-  } catch (error) {
-    page.faults.push(withLocation(error, locationIn(page, 0)))
   }
-  return page
-}
 
-const mayHaveSection = (text: string): boolean => /^\s*__(?:PERL|JS|TS)__|<script[^>]*(?:server|perl)/im.test(text)
+  /** False if the code section could not be read, so that any name may be declared there. */
+  get hasKnownNames(): boolean {
+    return this.isParsed && (this.tree.sections.length === 0 || this.facts.section !== undefined)
+  }
+
+  at(offset: number): SourceLocation {
+    return { source: this.source, offset }
+  }
+}

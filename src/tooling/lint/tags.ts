@@ -1,3 +1,4 @@
+import { isBlank } from '../../compiler/analyze/walk.ts'
 import { attributeOf } from '../../compiler/tags/attributes.ts'
 import { definitionOf } from '../../compiler/tags/index.ts'
 import type { TagNode, TreeNode } from '../../compiler/tree.ts'
@@ -7,10 +8,9 @@ import { tagNotInChain } from '../../diagnostics/run-errors.ts'
 import { closest } from '../../diagnostics/suggest.ts'
 import { HTML_ATTRIBUTES } from './html-names.ts'
 import type { SitePages } from './pages.ts'
-import { locationIn, type ReadPage } from './read.ts'
-import { tagsIn } from './walk.ts'
+import type { LintedPage } from './read.ts'
 
-function* checkAttributes(page: ReadPage, tag: TagNode): Generator<WebDyneError> {
+function* checkAttributes(page: LintedPage, tag: TagNode): Generator<WebDyneError> {
   const definition = definitionOf(tag.name, page.options)
   if (!definition) return
   const { attributes: known, passesAttributes } = definition
@@ -18,25 +18,24 @@ function* checkAttributes(page: ReadPage, tag: TagNode): Generator<WebDyneError>
     if (known.includes(name)) continue
     // Where any attribute goes through, only one that looks like a slip for the tag's own is a fault.
     if (passesAttributes && (HTML_ATTRIBUTES.has(name) || !/^\w+$/.test(name) || !closest(name, known))) continue
-    yield unknownAttribute(locationIn(page, at), tag.name, spelling, known)
+    yield unknownAttribute(page.at(at), tag.name, spelling, known)
   }
 }
 
-const isBlank = (node: TreeNode): boolean => node.type === 'text' && node.text.trim() === ''
 const opensDocument = (node: TreeNode): boolean => 'name' in node && ['start_html', 'body'].includes(node.name)
 
-function swallows(page: ReadPage, tag: TagNode): boolean {
+function swallows(page: LintedPage, tag: TagNode): boolean {
   if (!tag.unclosed || tag.children.every(isBlank)) return false
   // In a file of fragments, the last may well run to the end.
-  if (tag.name === 'htmx') return page.tree?.nodes.some(opensDocument) === true
+  if (tag.name === 'htmx') return page.tree.nodes.some(opensDocument)
   return tag.name !== 'block' || attributeOf(tag, 'name', 'each', 'else', 'display') !== undefined
 }
 
-export function checkTags(page: ReadPage, pages: SitePages): WebDyneError[] {
+export function checkTags(page: LintedPage, pages: SitePages): WebDyneError[] {
   const inChain = new Set(pages.extensionsOf(page).flatMap(({ tags = {} }) => Object.keys(tags)))
-  return [...tagsIn(page.tree?.nodes ?? [])].flatMap(([tag]) => {
+  return page.facts.tags.flatMap((tag) => {
     const faults = [...checkAttributes(page, tag)]
-    const at = locationIn(page, tag.at)
+    const at = page.at(tag.at)
     if (swallows(page, tag)) faults.push(swallowsPage(at, tag.name))
     if (Object.hasOwn(page.options.customTags, tag.name) && !inChain.has(tag.name))
       faults.push(tagNotInChain(tag.name).locate(at))

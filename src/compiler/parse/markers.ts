@@ -1,0 +1,106 @@
+// The line that starts the code section, and telling a slip for one from prose.
+
+import type { Node } from 'oxc-parser'
+import type { Source } from '../../diagnostics/source.ts'
+import { closest } from '../../diagnostics/suggest.ts'
+import type { Span } from '../../html/document.ts'
+import { faultOf, parseCode } from '../code/syntax.ts'
+import type { Cursor } from './cursor.ts'
+
+const BLANKS = String.raw`[^\S\n\u2028\u2029]*`
+const MARKER = new RegExp(`^${BLANKS}(__(?:PERL|JS|TS|CODE)__)${BLANKS}$`, 'gim')
+/** These are never prose. `__js__` or `__CODE__` may be Markdown, or a placeholder. */
+const CERTAIN = /^__(?:PERL|JS|TS)__$/
+
+const MARKER_LIKE = new RegExp(
+  String.raw`(?:^|(?<=>))${BLANKS}(?=[a-z]{0,10} ?_)(_{0,9} ?([a-z]{2,10}) ?_{0,9})[;:]?(?=\s|$)`,
+  'gim',
+)
+const SLIPS: Record<string, string> = { SJ: 'JS', JSX: 'JS', JAVASCRIPT: 'JS', ST: 'TS', TSX: 'TS', TYPESCRIPT: 'TS' }
+
+/** Code that does not parse has no tree, so only the look of a line can tell that it is JavaScript or Perl. */
+const DECLARING_LINE = new RegExp(
+  String.raw`^[ \t]*(?:export +(?:default +)?)?(?:${[
+    String.raw`(?:const|let|var) +(?:[[{]|[\w$]+ *[=:;])`,
+    String.raw`(?:async +)?function\b[ *]*[\w$]* *[(<]`,
+    String.raw`(?:class|sub) +[\w$]+(?: +extends +[\w$.]+)?\s*\{`,
+    String.raw`import *(?:[{*"']|[\w$]+(?:,| +from +["']))`,
+    String.raw`use +[\w:]+.*;|my +[$@%(]`,
+  ].join('|')})`,
+  'm',
+)
+
+/** As in `Thanks`, `Note: example.com` or `well-known`. */
+const isWords = (node: Node): boolean =>
+  node.type === 'LabeledStatement'
+    ? isWords(node.body)
+    : node.type === 'ExpressionStatement' &&
+      /^(?:Identifier|Literal|(?:Member|Binary|Sequence)Expression)$/.test(node.expression.type)
+
+/** What a stretch of the page is, if it is read as a module. A few words of prose may parse, and do nothing. */
+export function readingOf(source: Source, { start, end }: Span): 'declarations' | 'statements' | 'words' | 'faulty' {
+  try {
+    const result = parseCode(source.text.slice(start, end), (offset) => ({ source, offset: start + offset }))
+    if (faultOf(result)) return 'faulty'
+    const { body } = result.program
+    if (body.some(({ type }) => type.endsWith('Declaration'))) return 'declarations'
+    return result.comments.length === 0 && body.every(isWords) ? 'words' : 'statements'
+  } catch {
+    // It is too long or too deep for a page's code.
+    return 'faulty'
+  }
+}
+
+function matchFrom(pattern: RegExp, text: string, from: number): RegExpExecArray | null {
+  pattern.lastIndex = from
+  return pattern.exec(text)
+}
+
+function startsCode(cursor: Cursor, span: Span): boolean {
+  const { source, text, ahead } = cursor
+  const reading = cursor.mayGuess ? readingOf(source, span) : 'faulty'
+  cursor.guessed(span.start, span.end)
+  if (reading !== 'faulty') return reading !== 'words'
+  const isListing = ['pre', 'code', 'textarea'].some((name) => ahead.isEndTagNext(name, span.start, span.end))
+  return !isListing && DECLARING_LINE.test(text.slice(span.start, span.end))
+}
+
+/** The first line from there on that starts a code section. */
+export function findMarker(cursor: Cursor, from: number): Span | undefined {
+  const { text } = cursor
+  for (let line = matchFrom(MARKER, text, from); line; ) {
+    const marker = { start: line.index, end: line.index + line[0].length }
+    if (CERTAIN.test(line[1])) return marker
+    line = matchFrom(MARKER, text, marker.end)
+    if (startsCode(cursor, { start: marker.end, end: line?.index ?? text.length })) return marker
+  }
+  return undefined
+}
+
+export interface NearMiss extends Span {
+  written: string
+  meant: string
+}
+
+/** What looks like a marker in the markup, which ends at `limit`. */
+export function nearMissesIn(text: string, limit: number): NearMiss[] {
+  if (!text.includes('_')) return []
+  return [...text.slice(0, limit).matchAll(MARKER_LIKE)].flatMap(({ 0: whole, 1: written, 2: word, index }) => {
+    const name = word.toUpperCase()
+    const meant = /^(?:PERL|JS|TS|CODE)$/.test(name) ? name : (SLIPS[name] ?? closest(name, ['PERL', 'CODE']))
+    if (!meant || !/_.*_/.test(written)) return []
+    const start = index + whole.indexOf(written)
+    return { start, end: index + whole.length, written: written.trim(), meant: `__${meant}__` }
+  })
+}
+
+/** A near miss that code follows, to the end of the markup. */
+export function findMisspeltMarker(cursor: Cursor): NearMiss | undefined {
+  const { source, text, limit } = cursor
+  // The last is the likeliest, and the cheapest to try.
+  let budget = 2 * limit
+  return nearMissesIn(text, limit).findLast(({ end }) => {
+    budget -= limit - end
+    return budget >= 0 && readingOf(source, { start: end, end: limit }) === 'declarations'
+  })
+}

@@ -1,0 +1,18 @@
+import type { Span } from '../../html/document.ts'
+import type { StartTag } from '../../html/start-tag.ts'
+
+/**
+ * What the parser passed on its way, since the tree keeps ordinary markup only as text. The linter asks for it.
+ * It has nothing from comments, code or the content of a `nosubst` element.
+ */
+export class Trace {
+  /** By their offset. */
+  readonly startTags = new Map<number, StartTag>()
+  readonly endTags: Array<{ name: string; start: number }> = []
+  /** The text in which substitutions count, between one tag or substitution and the next. */
+  readonly text: Span[] = []
+  /** The content of each `<style>` and JavaScript `<script>`. */
+  readonly unread: Array<Span & { element: string }> = []
+  /** Where the code section's marker line starts, or else the end of the file. */
+  markupEnd = 0
+}
