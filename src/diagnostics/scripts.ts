@@ -1,3 +1,4 @@
+import { pathToFileURL } from 'node:url'
 import { framesOf, WebDyneError } from './error.ts'
 import { isInspectable, thrown } from './run-errors.ts'
 import { describeLocation, type Position, type Source, type SourceLocation } from './source.ts'
@@ -22,7 +23,14 @@ export function registerScript(script: Script): string {
   return `${script.source.file}?generated=${lastId}`
 }
 
-const GENERATED_FRAME = /\?generated=(\d+):(\d+):(\d+)\)?$/
+/** Site modules that Node runs, by path and by URL. Node never unloads them. */
+const nodeScripts = new Map<string, Script>()
+
+export function registerNodeScript(script: Script): void {
+  nodeScripts.set(script.source.file, script).set(pathToFileURL(script.source.file).href, script)
+}
+
+const FRAME = /^(?:async )?(?:[^(/\\]* \()?(.*?)(?:\?generated=(\d+))?:(\d+):(\d+)\)?$/
 
 type FrameLocation = SourceLocation & { isPage: boolean }
 
@@ -34,13 +42,13 @@ function mapFrames(
   const mapped: string[] = []
   const locations: FrameLocation[] = []
   for (const frame of frames) {
-    const match = GENERATED_FRAME.exec(frame)
-    const script = match && scripts.get(Number(match[1]))?.deref()
+    const [, file, id, line, column] = FRAME.exec(frame) ?? []
+    const script = id ? scripts.get(Number(id))?.deref() : nodeScripts.get(file)
     if (!script) {
       mapped.push(frame)
       continue
     }
-    const offset = script.sourceOffset({ line: Number(match[2]), column: Number(match[3]) })
+    const offset = script.sourceOffset({ line: Number(line), column: Number(column) })
     if (offset === undefined && script.isPage && boundary) locations.push({ ...boundary, isPage: true })
     if (offset === undefined) continue
     const location = { source: script.source, offset, isPage: script.isPage }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
-import { readdirSync, readFileSync, type Stats, statSync } from 'node:fs'
-import { basename, dirname } from 'node:path'
+import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
 import { decodeSource } from '../compiler/decode.ts'
 import { sourceTooLarge } from '../diagnostics/compile-errors.ts'
 import { MAX_SOURCE_BYTES } from '../diagnostics/limits.ts'
@@ -45,6 +45,8 @@ export class SourceFile implements Dependency {
   readonly source: Source
   /** When the file had last been modified, in milliseconds. */
   readonly mtime: number
+  /** When it had last been written or replaced. Unlike `mtime`, copying cannot set this back. */
+  readonly changedAt: number
   #stamp: Stamp
 
   constructor(file: string, bytes: Buffer, stamp: Stamp) {
@@ -52,6 +54,7 @@ export class SourceFile implements Dependency {
     this.source = decodeSource(bytes, file)
     this.hash = hashOf(bytes)
     this.mtime = stamp.mtimeMs
+    this.changedAt = Math.floor(stamp.ctimeMs)
     this.#stamp = stamp
   }
 
@@ -67,6 +70,21 @@ export class SourceFile implements Dependency {
       return false
     }
   }
+}
+
+/** Resolves the links in as much of an absolute path as exists. */
+export function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path)
+  } catch {
+    const parent = dirname(path)
+    return parent === path ? path : join(realPathOf(parent), basename(path))
+  }
+}
+
+/** The folder itself, and then each one around it. */
+export function* foldersAbove(start: string): Generator<string> {
+  for (let folder = start, last = ''; folder !== last; last = folder, folder = dirname(folder)) yield folder
 }
 
 /** The names in the file's folder, for "did you mean". */

@@ -65,9 +65,7 @@ function* steps(site: Site, file: PageSource, compiled: CompiledPage, options: C
     imports.push(...dependencies)
   }
 
-  const { exports, dependencies } = yield* wait(
-    runScript(compiled.script, scriptOf(source, options), { isAsset: site.isAsset }),
-  )
+  const { exports, dependencies } = yield* wait(runScript(compiled.script, scriptOf(source, options), site))
   imports.push(...dependencies)
   const literals = compiled.literals.map((markup) => new Literal(markup))
   const { main, apis, names, blocks: bodies } = (exports.$$page as Factory)(RUNTIME, literals, compiled.data, imported)

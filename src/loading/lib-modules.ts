@@ -26,15 +26,15 @@ export function loadNamedModule(
   at: SourceLocation,
 ): Awaitable<LoadedModule> {
   const { file } = at.source
-  const importer = { isAsset: site.isAsset, locationAt: () => at }
+  const load = (specifier: string) => importModule(specifier, file, site, at)
   if (isFile || looksLikeFile(name)) {
     const path = name.startsWith('~/') ? join(site.settings.root, name.slice(2)) : resolve(dirname(file), name)
-    return importModule(path, file, importer)
+    return load(path)
   }
   const inLib = libFileOf(site, name)
-  if (inLib) return importModule(inLib, file, importer)
+  if (inLib) return load(inLib)
   return rethrowing(
-    () => importModule(name.replace(/^node::/, 'node:').replaceAll('::', '/'), file, importer),
+    () => load(name.replace(/^node::/, 'node:').replaceAll('::', '/')),
     (error) => {
       if (!(error instanceof WebDyneError) || error.code !== 'module-not-found') return error
       const stem = join(site.settings.lib, ...name.split('::'))

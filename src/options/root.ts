@@ -1,5 +1,5 @@
-import { readdirSync, realpathSync, statSync } from 'node:fs'
-import { basename, dirname, join, relative, sep } from 'node:path'
+import { readdirSync, statSync } from 'node:fs'
+import { basename, join, relative, sep } from 'node:path'
 import {
   chainFolderMisnamed,
   chainFolderMissing,
@@ -7,18 +7,10 @@ import {
   rootNotAFolder,
   rootUnreadable,
 } from '../diagnostics/option-errors.ts'
-import { neighboursOf } from '../loading/files.ts'
+import { neighboursOf, realPathOf } from '../loading/files.ts'
 import type { Settings } from './types.ts'
 
-/** Resolves the links in as much of an absolute path as exists. */
-export function realPathOf(path: string): string {
-  try {
-    return realpathSync.native(path)
-  } catch {
-    const parent = dirname(path)
-    return parent === path ? path : join(realPathOf(parent), basename(path))
-  }
-}
+export { realPathOf }
 
 /** Throws unless `root` is a folder, and `chain` spells its folders as the disk does. */
 export function assertRoot({ root, chain }: Settings): void {

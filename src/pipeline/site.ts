@@ -65,6 +65,7 @@ export class Site {
   readonly chains: Chains
   /** Holds only the routes, since a shared module keeps it for as long as it lives. */
   readonly isAsset: (file: string) => boolean
+  readonly startedAt = Date.now()
   readonly #compileOptions: CompileOptions
   #closing: Promise<void> | undefined
 

@@ -3,8 +3,9 @@ import { dirname } from 'node:path'
 import { requireOfAsync } from '../../diagnostics/load-errors.ts'
 import { withLocation } from '../../diagnostics/scripts.ts'
 import { evaluateLink } from './evaluate.ts'
+import type { Loaded } from './module.ts'
 import { instantiate, locationOfCall, type Unit } from './scope.ts'
-import { fromRequired, type Loaded, ValueModule } from './value-module.ts'
+import { fromRequired, ValueModule } from './value-module.ts'
 
 /** Runs a site's CommonJS file. Its `require` comes back to this loader, so edits show and instances are shared. */
 export function runCommonJs(owner: ValueModule, unit: Unit): Loaded {
@@ -12,7 +13,12 @@ export function runCommonJs(owner: ValueModule, unit: Unit): Loaded {
   const { file } = source
   const require = (specifier: string): unknown => {
     const link = unit.loader.link(specifier, file, () => locationOfCall(unit, 'require', specifier), 'require')
-    if (evaluateLink(link)) throw requireOfAsync(specifier)
+    const wait = evaluateLink(link, false)
+    if (wait) {
+      // The loading goes on, and a later import reports its failure.
+      wait.catch(() => {})
+      throw requireOfAsync(specifier)
+    }
     if (owner.state === 'running') owner.links.push(link)
     return link.module instanceof ValueModule ? link.module.loaded?.value : link.module.namespace
   }

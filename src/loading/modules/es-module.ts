@@ -44,6 +44,7 @@ export class EsModule extends Module {
     for (const wanted of reexports) this.#check(wanted, () => false)
     // In a cycle it was asked for early, when `export *` of a package gave no names yet.
     if (this.#namespace) this.#fill(this.#namespace)
+    if (this.isShared) return
     const { source, isPage } = this.#unit.script
     return rethrowing(
       () => {
@@ -65,7 +66,8 @@ export class EsModule extends Module {
   binding(name: string, seen?: Set<string>): Binding | undefined {
     const index = this.#exportIndexes.get(name)
     if (index !== undefined) {
-      return { read: () => this.#instantiate().getters[index](), isFinal: () => this.#isFinal(index) }
+      const read = () => (this.loaded ? (this.loaded.value as Namespace)[name] : this.#instantiate().getters[index]())
+      return { read, isFinal: () => this.#isFinal(index) }
     }
     const key = `${this.#unit.script.source.file}\0${name}`
     if (seen?.has(key)) return undefined

@@ -1,21 +1,28 @@
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { thrown } from '../../diagnostics/run-errors.ts'
-import { rethrowing } from '../../runtime/steps.ts'
+import { after, rethrowing } from '../../runtime/steps.ts'
 import { importedFrom } from './failure.ts'
 import type { Link, Module } from './module.ts'
+import { share } from './sharing.ts'
 
-/** A failure reaches whoever waits. Nobody may be left to, if a later import has thrown meanwhile. */
+/** Marks a rejection as handled: if a later import throws first, nothing awaits the earlier ones. */
 const ignore = (): void => {}
+let entries = 0
 
-/** Runs a module after those it imports, once. There is a promise only if one of them awaits. */
-export function evaluate(module: Module): void | Promise<void> {
+/**
+ * Runs a module after those it imports, once. There is a promise only if one of them awaits.
+ * `canWait` is false for `require`.
+ */
+export function evaluate(module: Module, canWait = true): void | Promise<void> {
   if (module.failure) throw module.failure
   if (module.state !== 'new') return whenFinished(module)
   module.state = 'entered'
+  module.order = ++entries
   const result = rethrowing(
     () => {
-      const waits = module.links.map(evaluateLink).filter((wait) => wait !== undefined)
-      return waits.length > 0 ? Promise.all(waits).then(() => run(module)) : run(module)
+      const waits = evaluateImports(module, canWait)
+      const start = () => after(share(module, canWait), () => run(module))
+      return waits.length > 0 ? Promise.all(waits).then(start) : start()
     },
     (cause) => fail(module, cause),
   )
@@ -25,13 +32,29 @@ export function evaluate(module: Module): void | Promise<void> {
   return result
 }
 
-export function evaluateLink({ module, at }: Link): void | Promise<void> {
-  const wait = rethrowing(
-    () => evaluate(module),
+export function evaluateLink({ module, at }: Link, canWait = true): void | Promise<void> {
+  return rethrowing(
+    () => evaluate(module, canWait),
     (cause) => importedFrom(cause, at()),
   )
-  if (wait) wait.catch(ignore)
-  return wait
+}
+
+/** Starts each import in turn, and gives the promises of those that have not finished. */
+function evaluateImports({ links }: Module, canWait: boolean): Promise<void>[] {
+  const waits: Promise<void>[] = []
+  // Node's `import()` starts a module later, so the next import must wait to keep its turn. One in a cycle cannot.
+  let turn: Promise<void> | undefined
+  for (const link of links) {
+    const reaches = (test: (module: Module) => unknown): boolean => [...link.module.reach()].some(test)
+    const start = () => evaluateLink(link, canWait)
+    const before = turn && !reaches(({ state, pending }) => state === 'entered' && !pending) ? turn : undefined
+    const wait = before ? before.then(start) : start()
+    if (!wait) continue
+    wait.catch(ignore)
+    waits.push(wait)
+    if (before || reaches(({ candidate, pending }) => candidate && pending)) turn = wait
+  }
+  return waits
 }
 
 function run(module: Module): void | Promise<void> {

@@ -5,20 +5,14 @@ import type { Dependency } from '../files.ts'
 import { EsModule } from './es-module.ts'
 import { evaluate, evaluateLink } from './evaluate.ts'
 import type { Module } from './module.ts'
-import { SiteLoader } from './registry.ts'
+import { type Importer, SiteLoader } from './registry.ts'
 
-export { provideModule } from './registry.ts'
+export { type Importer, provideModule } from './registry.ts'
 
 export interface LoadedModule {
   exports: Record<string, unknown>
   /** Every site module that it reaches. It must be loaded again when one is no longer fresh. */
   dependencies: readonly Dependency[]
-}
-
-export interface Importer {
-  /** `importModule` places its errors at offset 0. A script's own imports are placed through its `sourceOffset`. */
-  locationAt?: (offset: number) => SourceLocation
-  isAsset(file: string): boolean
 }
 
 /** Runs a page's module. There is a promise only if it, or something that it imports, has to wait. */
@@ -27,28 +21,31 @@ export function runScript(
   script: Script,
   importer: Importer,
 ): LoadedModule | Promise<LoadedModule> {
-  const loader = loaderFor(importer)
+  const loader = new SiteLoader(importer)
   const module = new EsModule(compiled, script, loader)
   module.linkImports(loader)
   return whenLoaded(module, evaluate(module))
 }
 
-/** Imports a module as code in `fromFile` would. The specifier may also be an absolute path. */
+/** Imports a module as code in `fromFile` would. The specifier may be an absolute path. Errors point to `at`. */
 export function importModule(
   specifier: string,
   fromFile: string,
   importer: Importer,
+  at?: SourceLocation,
 ): LoadedModule | Promise<LoadedModule> {
-  const link = loaderFor(importer).link(specifier, fromFile, () => importer.locationAt?.(0))
-  return whenLoaded(link.module, evaluateLink(link))
+  const link = new SiteLoader(importer).link(specifier, fromFile, () => at)
+  return whenLoaded(link.module, evaluateLink(link), link.symlink)
 }
 
-const loaderFor = (importer: Importer): SiteLoader => new SiteLoader((file) => importer.isAsset(file))
-
-function whenLoaded(module: Module, wait: void | Promise<void>): LoadedModule | Promise<LoadedModule> {
+function whenLoaded(
+  module: Module,
+  wait: void | Promise<void>,
+  symlink?: Dependency,
+): LoadedModule | Promise<LoadedModule> {
   const result = (): LoadedModule => ({
     exports: module.namespace,
-    dependencies: [...module.reach()].flatMap(({ dependency }) => dependency ?? []),
+    dependencies: module.dependencies().concat(symlink ?? []),
   })
   return wait ? wait.then(result) : result()
 }

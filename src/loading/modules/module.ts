@@ -1,8 +1,16 @@
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import type { SourceLocation } from '../../diagnostics/source.ts'
 import type { Dependency, SourceFile } from '../files.ts'
+import type { Candidate } from './sharing.ts'
 
 export type Namespace = Record<string, unknown>
+
+/** What a module exports. It is wrapped, since a promise would call an export named `then`. */
+export interface Loaded {
+  namespace: Namespace
+  /** What `require` gives. */
+  value: unknown
+}
 
 /** One export of a module. */
 export interface Binding {
@@ -15,17 +23,29 @@ export interface Binding {
 export interface Link {
   readonly module: Module
   at(): SourceLocation | undefined
+  /** Set if the path leads through a symbolic link. It is stale once that is switched. */
+  readonly symlink?: Dependency | undefined
 }
 
 /** One instance of a module. An edit makes a new instance, and retires this one. */
 export abstract class Module {
   /** It is `entered` while what it imports is run. */
   state: 'new' | 'entered' | 'running' | 'done' | 'failed' = 'new'
+  /** Counts up as modules are entered. */
+  order = 0
   pending: Promise<void> | undefined
   failure: WebDyneError | undefined
   isRetired = false
+  /** Set for as long as Node could load it. */
+  candidate: Candidate | undefined
+  /** Whether this is Node's instance, which the host app has too. */
+  isShared = false
+  /** Unset for an ES module that our loader runs. */
+  loaded: Loaded | undefined
   /** The static imports in order, then whatever it loaded while it ran. */
   readonly links: Link[] = []
+  /** What a shared module may load through Node at any time. */
+  lazyLinks: Link[] = []
   /** Undefined for a page, a package and a built-in module. */
   readonly dependency: Dependency | undefined
 
@@ -49,8 +69,15 @@ export abstract class Module {
   /** This module and all that it imports, however indirectly. */
   reach(): Set<Module> {
     const found = new Set<Module>([this])
-    for (const { links } of found) for (const { module } of links) found.add(module)
+    for (const { links, lazyLinks } of found) for (const { module } of [...links, ...lazyLinks]) found.add(module)
     return found
+  }
+
+  /** The files and symbolic links that this module and its imports were read from. */
+  dependencies(): Dependency[] {
+    return [...this.reach()]
+      .flatMap(({ dependency, links }) => [dependency, ...links.map(({ symlink }) => symlink)])
+      .filter((dependency) => dependency !== undefined)
   }
 }
 

@@ -1,14 +1,23 @@
 import { pathToFileURL } from 'node:url'
 import { pageImported, publicImport } from '../../diagnostics/load-errors.ts'
+import type { Awaitable } from '../../runtime/steps.ts'
+import { realPathOf } from '../files.ts'
 import { EsModule } from './es-module.ts'
 import { evaluateLink } from './evaluate.ts'
 import { importedFrom } from './failure.ts'
-import type { Link, Module, Namespace } from './module.ts'
-import { loadWithNode } from './packages.ts'
-import { resolveModule } from './resolve.ts'
+import type { Link, Loaded, Module, Namespace } from './module.ts'
+import { loadWithNode } from './node.ts'
+import { type How, resolveModule } from './resolve.ts'
 import type { Loader } from './scope.ts'
 import { readSiteModule } from './site-module.ts'
 import { fromNamespace, ValueModule } from './value-module.ts'
+
+/** The site on whose behalf modules are loaded. */
+export interface Importer {
+  isAsset(file: string): boolean
+  /** When the site started. The host's copy of a file that has changed since then may be out of date. */
+  readonly startedAt?: number
+}
 
 type Provided = object | (() => Promise<object>)
 
@@ -30,9 +39,10 @@ function register(id: string, module: Module): Module {
   return module
 }
 
-function external(id: string, load: ConstructorParameters<typeof ValueModule>[0]): Module {
+function external(id: string, load: () => Awaitable<Loaded>): Module {
   const known = instances.get(id)
-  return known && !known.isRetired ? known : register(id, new ValueModule(load))
+  if (known && !known.isRetired) return known
+  return register(id, Object.assign(new ValueModule(load), { isConstant: provided.has(id) }))
 }
 
 const loadProvided = (exports: Provided) =>
@@ -40,19 +50,28 @@ const loadProvided = (exports: Provided) =>
 
 /** The loader for one site. Instances are shared with every other. */
 export class SiteLoader implements Loader {
-  readonly #isAsset: (file: string) => boolean
+  readonly #importer: Importer
   /** While a graph is linked: the modules found to be up to date and private, so that each is checked once. */
   #checked: Set<Module> | undefined
 
-  constructor(isAsset: (file: string) => boolean) {
-    this.#isAsset = isAsset
+  constructor({ isAsset, startedAt }: Importer) {
+    // Modules keep their loader, which must not keep the page that first imported them.
+    this.#importer = { isAsset, startedAt }
   }
 
-  link(specifier: string, fromFile: string, at: Link['at'], how?: 'import' | 'require'): Link {
+  link(specifier: string, fromFile: string, at: Link['at'], how: How = 'import'): Link {
     const outer = this.#checked
     this.#checked ??= new Set()
     try {
-      return { module: this.#find(specifier, fromFile, how, this.#checked), at }
+      const exports = provided.get(specifier)
+      if (exports) return { module: external(specifier, () => loadProvided(exports)), at }
+      const { id, isExternal, symlink: file } = resolveModule(specifier, fromFile, how)
+      if (/\.(?:psp|inc)$/i.test(id)) throw pageImported(specifier)
+      const module = isExternal
+        ? external(`${how} ${id}`, () => loadWithNode(id, how))
+        : this.#siteModule(id, this.#checked)
+      const hash = module.dependency?.hash
+      return { module, at, symlink: file && hash ? { file, hash, isFresh: () => realPathOf(file) === id } : undefined }
     } catch (cause) {
       throw importedFrom(cause, at())
     } finally {
@@ -76,20 +95,20 @@ export class SiteLoader implements Loader {
     return /^(?:node|data):/.test(id) ? id : pathToFileURL(id).href
   }
 
-  #find(specifier: string, fromFile: string, how: 'import' | 'require' | undefined, checked: Set<Module>): Module {
-    const exports = provided.get(specifier)
-    if (exports) return external(specifier, () => loadProvided(exports))
-    const { id, isExternal } = resolveModule(specifier, fromFile, how)
-    if (/\.(?:psp|inc)$/i.test(id)) throw pageImported(specifier)
-    if (isExternal) return external(id, () => loadWithNode(id))
+  provides(specifier: string): boolean {
+    return provided.has(specifier)
+  }
 
+  #siteModule(id: string, checked: Set<Module>): Module {
     const known = instances.get(id)
     if (known && !known.isRetired && (checked.has(known) || isCurrent(known, checked))) {
       this.#refuseAssets(known, checked)
       return known
     }
-    if (this.#isAsset(id)) throw publicImport(id)
-    const module = register(id, readSiteModule(id, this))
+    const { isAsset, startedAt = Infinity } = this.#importer
+    if (isAsset(id)) throw publicImport(id)
+    // Node has only the first version of a file.
+    const module = register(id, readSiteModule(id, this, known ? -Infinity : startedAt))
     checked.add(module)
     try {
       if (module instanceof EsModule) module.linkImports(this)
@@ -103,7 +122,7 @@ export class SiteLoader implements Loader {
   /** Another site may have loaded these, and it serves other files. */
   #refuseAssets(module: Module, checked: Set<Module>): void {
     if (checked.has(module) || !module.dependency) return
-    if (this.#isAsset(module.dependency.file)) throw publicImport(module.dependency.file)
+    if (this.#importer.isAsset(module.dependency.file)) throw publicImport(module.dependency.file)
     checked.add(module)
     for (const link of module.links) {
       try {
@@ -119,6 +138,7 @@ function isCurrent(module: Module, checked: Set<Module>): boolean {
   for (const reached of module.reach()) {
     if (checked.has(reached)) continue
     if (reached.isRetired || reached.dependency?.isFresh() === false) return false
+    if (reached.links.some(({ symlink }) => symlink?.isFresh() === false)) return false
   }
   return true
 }

@@ -4,15 +4,21 @@ import { basename, isAbsolute, join, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { moduleFileNotFound, packageNotFound, unresolvable } from '../../diagnostics/load-errors.ts'
 import { neighboursOf } from '../files.ts'
+import { CONDITIONS, require } from './node.ts'
+
+export type How = 'import' | 'require'
 
 export interface Resolved {
   /** A real path, or a `node:` or `data:` URL. */
   id: string
   /** Whether it is for Node to load. */
   isExternal: boolean
+  /** Whether Node finds it by this specifier too. */
+  isExact: boolean
+  /** The path that led to it, if that goes through a symbolic link. */
+  symlink?: string | undefined
 }
 
-const CONDITIONS = new Set(['node', 'import', 'module-sync', 'node-addons'])
 const EXTENSIONS = ['.ts', '.js', '.mts', '.mjs', '.cts', '.cjs', '.json']
 const RELATIVE = /^\.\.?(?:[\\/]|$)/
 const IN_PACKAGE = /[\\/]node_modules[\\/]/
@@ -22,10 +28,11 @@ export const isTypeScript = (file: string): boolean => /\.[cm]?ts$/.test(file)
 let resolver: typeof import('import-meta-resolve') | undefined
 
 /** Finds a module as Node's `import` or `require` would. The extension or `index` may be left out, and `.js` finds `.ts`. */
-export function resolveModule(specifier: string, fromFile: string, how: 'import' | 'require' = 'import'): Resolved {
-  if (isBuiltin(specifier)) return { id: specifier.replace(/^(?:node:)?/, 'node:'), isExternal: true }
-  const url = isAbsolute(specifier) ? pathToFileURL(specifier) : locate(specifier, fromFile, how)
-  if (url.protocol === 'data:' || isBuiltin(url.href)) return { id: url.href, isExternal: true }
+export function resolveModule(specifier: string, fromFile: string, how: How = 'import'): Resolved {
+  if (isBuiltin(specifier)) return { id: specifier.replace(/^(?:node:)?/, 'node:'), isExternal: true, isExact: true }
+  const required = how === 'require' ? requirePathOf(specifier, fromFile) : undefined
+  const url = required ? pathToFileURL(required) : locate(specifier, fromFile, how)
+  if (url.protocol === 'data:' || isBuiltin(url.href)) return { id: url.href, isExternal: true, isExact: true }
   if (url.protocol !== 'file:')
     throw unresolvable(specifier, 'Only files, packages and built-in modules can be imported.')
   const path = pathOf(url, specifier)
@@ -34,17 +41,29 @@ export function resolveModule(specifier: string, fromFile: string, how: 'import'
   const id = realpathSync.native(file)
   // A linked package is still a package. Node refuses TypeScript in any of them.
   const isPackage = IN_PACKAGE.test(file) || IN_PACKAGE.test(id)
-  return { id, isExternal: id.endsWith('.node') || (isPackage && !isTypeScript(id)) }
+  const isExternal = id.endsWith('.node') || (isPackage && !isTypeScript(id))
+  return { id, isExternal, isExact: file === path && !url.search, symlink: file === id ? undefined : file }
 }
 
-function locate(specifier: string, fromFile: string, how: 'import' | 'require'): URL {
+/** What Node's `require` finds. Node remembers its answers, so the file may have gone since. */
+function requirePathOf(specifier: string, fromFile: string): string | undefined {
+  try {
+    const file = createRequire(fromFile).resolve(specifier)
+    return isFile(file) ? file : undefined
+  } catch {
+    return undefined
+  }
+}
+
+function locate(specifier: string, fromFile: string, how: How): URL {
+  if (isAbsolute(specifier)) return pathToFileURL(specifier)
   const base = pathToFileURL(fromFile)
   if (RELATIVE.test(specifier)) {
     return how === 'import' ? new URL(specifier, base) : pathToFileURL(resolve(fromFile, '..', specifier))
   }
   try {
     if (how === 'require') return pathToFileURL(createRequire(base).resolve(specifier))
-    resolver ??= createRequire(import.meta.url)('import-meta-resolve') as typeof import('import-meta-resolve')
+    resolver ??= require('import-meta-resolve') as typeof import('import-meta-resolve')
     return resolver.moduleResolve(specifier, base, CONDITIONS, true)
   } catch (error) {
     const cause = error as NodeJS.ErrnoException & { url?: string }

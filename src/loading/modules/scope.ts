@@ -10,13 +10,21 @@ import { raw } from '../../html/html.ts'
 import { html } from '../../html/template.ts'
 import { err } from '../../runtime/err.ts'
 import type { Binding, Link, Module, Namespace } from './module.ts'
+import type { How } from './resolve.ts'
+
+/** The names that code can use without importing them. */
+export const GIVEN = { html, raw, err }
+/** Inside `with`, each use of a global is a slow look-up, so these common ones are declared as constants. */
+const GLOBALS = { undefined, Array, Boolean, JSON, Math, Number, Object, Promise, String, Symbol }
 
 /** What running code asks of the loader. */
 export interface Loader {
   /** Finds the module and all that it imports, and runs none. */
-  link(specifier: string, fromFile: string, at: Link['at'], how?: 'import' | 'require'): Link
+  link(specifier: string, fromFile: string, at: Link['at'], how?: How): Link
   import(specifier: string, fromFile: string, at: Link['at'], importer: Module): Promise<Namespace>
   resolve(specifier: string, fromFile: string): string
+  /** Whether `provideModule` has given the specifier its exports. */
+  provides(specifier: string): boolean
 }
 
 /** A module's compiled code, with the way back to its source. */
@@ -41,7 +49,7 @@ export function locationOfCall(unit: Unit, callee: string, specifier: string): S
 
 /**
  * Makes the function that `opening` starts and the unit's code ends, with its imports in scope.
- * Most are constants. Only those that can still change are looked up through `with`, which slows every global name.
+ * Most are constants. Only those that can still change are looked up through `with`.
  */
 export function instantiate(
   module: Module,
@@ -51,7 +59,7 @@ export function instantiate(
 ): unknown {
   const { code, script, loader } = unit
   const { file } = script.source
-  const constants = new Map<string, unknown>(Object.entries({ html, raw, err }))
+  const constants = new Map<string, unknown>(Object.entries(GIVEN))
   constants.set(DYNAMIC_IMPORT, async (wanted: unknown) => {
     const specifier = String(wanted)
     return await loader.import(specifier, file, () => locationOfCall(unit, DYNAMIC_IMPORT, specifier), module)
@@ -64,6 +72,7 @@ export function instantiate(
       live = Object.defineProperty(live ?? Object.create(null), name, { get: binding.read })
     }
   }
+  if (live) for (const [name, value] of Object.entries(GLOBALS)) if (!imports.has(name)) constants.set(name, value)
   const meta = code.includes('$$m.meta') ? importMeta(file, loader) : undefined
   const scope = `${live ? 'with ($$m.live) ' : ''}{ const [${[...constants.keys()]}] = $$m.constants;`
   // Because the inner function names `$$m`, all functions in the code hold it, and so keep the script registered.

@@ -7,26 +7,36 @@ import { syntaxError } from '../../diagnostics/compile-errors.ts'
 import { importInCommonJs, notAModule } from '../../diagnostics/load-errors.ts'
 import type { Source } from '../../diagnostics/source.ts'
 import { readSource } from '../files.ts'
+import { codeCandidate, jsonCandidate } from './candidate.ts'
 import { runCommonJs } from './commonjs.ts'
 import { EsModule } from './es-module.ts'
-import { defineExport, emptyNamespace, type Module } from './module.ts'
+import { defineExport, emptyNamespace, type Loaded, type Module } from './module.ts'
 import { isTypeScript } from './resolve.ts'
 import type { Loader } from './scope.ts'
-import { type Loaded, ValueModule } from './value-module.ts'
+import { ValueModule } from './value-module.ts'
 
-/** Reads and compiles one of the site's own files. */
-export function readSiteModule(file: string, loader: Loader): Module {
+/** Reads and compiles one of the site's own files. It may be shared with the host if it has not changed since `since`. */
+export function readSiteModule(file: string, loader: Loader, since: number): Module {
   if (!/^(?:\.[cm]?[jt]s|\.json|)$/.test(extname(file))) throw notAModule(file)
   const sourceFile = readSource(file)
   const { source } = sourceFile
-  if (file.endsWith('.json')) return new ValueModule(() => loadJson(source), sourceFile)
+  const isUnedited = sourceFile.changedAt <= since
+  if (file.endsWith('.json')) {
+    const json = new ValueModule(() => loadJson(source), sourceFile)
+    if (isUnedited) json.candidate = jsonCandidate(source)
+    return json
+  }
 
   const dialect = dialectOf(source)
   const compiled = compileScript(source.text, (offset) => ({ source, offset }), dialect)
   const script = { source, isPage: false, sourceOffset: scriptOffsets(source.text, dialect) }
-  if (dialect.sourceType === 'module') return new EsModule(compiled, script, loader, sourceFile)
-  if (compiled.requests.length + compiled.exports.length > 0) throw importInCommonJs(file)
-  return new ValueModule((module) => runCommonJs(module, { code: compiled.code, script, loader }), sourceFile)
+  const isCommonJs = dialect.sourceType === 'commonjs'
+  if (isCommonJs && compiled.requests.length + compiled.exports.length > 0) throw importInCommonJs(file)
+  const module = isCommonJs
+    ? new ValueModule((owner) => runCommonJs(owner, { code: compiled.code, script, loader }), sourceFile)
+    : new EsModule(compiled, script, loader, sourceFile)
+  if (isUnedited) module.candidate = codeCandidate(module, source, dialect, compiled, loader)
+  return module
 }
 
 const COMMONJS_NAME = /\b(?:module\.exports\b|exports\s*[.[,]|require\s*[.(]|__dirname\b|__filename\b)/

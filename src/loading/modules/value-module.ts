@@ -1,17 +1,11 @@
 import { isModuleNamespaceObject } from 'node:util/types'
 import type { SourceFile } from '../files.ts'
-import { type Binding, defineExport, emptyNamespace, Module, type Namespace } from './module.ts'
-
-/** Boxed, since a module may export `then`. */
-export interface Loaded {
-  namespace: Namespace
-  /** What `require` gives. */
-  value: unknown
-}
+import { type Binding, defineExport, emptyNamespace, type Loaded, Module, type Namespace } from './module.ts'
 
 /** A module whose exports are known only once it has run: a package, a built-in, JSON or CommonJS. */
 export class ValueModule extends Module {
-  loaded: Loaded | undefined
+  /** Set if its exports are known never to change. */
+  isConstant = false
   readonly #load: (module: ValueModule) => Loaded | Promise<Loaded>
 
   constructor(load: (module: ValueModule) => Loaded | Promise<Loaded>, source?: SourceFile) {
@@ -24,6 +18,7 @@ export class ValueModule extends Module {
   }
 
   run(): void | Promise<void> {
+    if (this.isShared) return
     const keep = (loaded: Loaded): void => {
       this.loaded = loaded
     }
@@ -38,11 +33,16 @@ export class ValueModule extends Module {
   binding(name: string): Binding | undefined {
     const isDone = this.state === 'done'
     if (isDone && !Object.hasOwn(this.namespace, name)) return undefined
-    return { read: () => this.namespace[name], isFinal: () => isDone }
+    return { read: () => this.namespace[name], isFinal: () => isDone && !this.#isLive() }
   }
 
   mayHaveType(): boolean {
     return !this.dependency
+  }
+
+  /** An ES module can assign to its exports at any time. An import of CommonJS is a copy, as in Node. */
+  #isLive(): boolean {
+    return !this.isConstant && isModuleNamespaceObject(this.loaded?.value)
   }
 }
 
@@ -50,11 +50,12 @@ export const fromNamespace = (namespace: object): Loaded => ({ namespace: namesp
 
 /** As in Node, `module.exports` is the default export, and its fields are the others. */
 export function fromRequired(value: unknown): Loaded {
-  if (isModuleNamespaceObject(value)) return fromNamespace(value as object)
+  const isEsModule = isModuleNamespaceObject(value)
   const namespace = emptyNamespace()
-  defineExport(namespace, 'default', () => value)
-  if (Object(value) === value) {
-    for (const name of Object.keys(value as object)) defineExport(namespace, name, () => (value as Namespace)[name])
+  if (!isEsModule) defineExport(namespace, 'default', () => value)
+  for (const name of Object(value) === value ? Object.keys(value as object) : []) {
+    // `require` adds `__esModule` to an ES module, and `import` does not.
+    if (!isEsModule || name !== '__esModule') defineExport(namespace, name, () => (value as Namespace)[name])
   }
   return { namespace, value }
 }

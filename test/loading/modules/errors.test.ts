@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { placed } from '../../../src/diagnostics/scripts.ts'
+import { withLocation } from '../../../src/diagnostics/scripts.ts'
 import { errorFrom } from '../../support/folder.ts'
 import { siteWith } from './site.ts'
 
@@ -76,8 +76,9 @@ test('an asset is refused even if another site has loaded it', async () => {
 test('`importModule` places its errors where the importer says, or leaves them to it', () => {
   const site = siteWith()
   const source = { file: 'a.psp', text: '\n<perl require>' }
-  const locationAt = (offset) => ({ source, offset: offset + 7 })
-  expect(errorFrom(() => site.load('./x.ts', { locationAt, isAsset: () => false })).message).toMatch(/^a.psp:2:7: /)
+  expect(errorFrom(() => site.load('./x.ts', { isAsset: () => false }, { source, offset: 7 })).message).toMatch(
+    /^a.psp:2:7: /,
+  )
   expect(errorFrom(() => site.load('./x.ts')).file).toBeUndefined()
 })
 
@@ -100,7 +101,7 @@ describe('places', () => {
     const { handler } = site.run(
       "import rows from './a.ts'\n\nexport async function handler() { await rows() }",
     ).exports
-    const error = placed(await handler().catch((cause) => cause))
+    const error = withLocation(await handler().catch((cause) => cause))
     expect(error.frames.filter((frame) => frame.includes(site.root))).toEqual([
       `fetchRows (${site.path('a.ts')}:3:18)`,
       `handler (${site.path('page.psp')}:3:35)`,

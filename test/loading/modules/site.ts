@@ -13,7 +13,7 @@ export function siteWith(files = {}) {
     const compiled = JSON.parse(JSON.stringify(compileScript(text, (offset) => ({ source, offset }))))
     return runScript(compiled, { source, isPage: true, sourceOffset: scriptOffsets(text) }, importer)
   }
-  const load = (specifier, by = importer) => importModule(specifier, folder.path('page.psp'), by)
+  const load = (specifier, by = importer, at) => importModule(specifier, folder.path('page.psp'), by, at)
   const failure = async (text, name) => {
     try {
       await run(text, name)
