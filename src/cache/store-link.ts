@@ -26,6 +26,7 @@ export class StoreLink {
   readonly report: Reporter
   readonly #store: KeyvLike & { on?: Listen; off?: Listen }
   #state: 'up' | 'down' | 'closed' = 'up'
+  #failures = 0
   #probe: NodeJS.Timeout | undefined
 
   constructor(store: KeyvLike, report: Report) {
@@ -40,12 +41,18 @@ export class StoreLink {
   }
 
   readonly complain = (error: unknown): void => {
+    this.#failures++
     if (this.#state !== 'closed') this.report(error instanceof WebDyneError ? error : cacheStoreFailed(error))
   }
 
-  async get(key: string): Promise<string | undefined> {
+  /** Keyv gives a miss for a read that failed. So a miss counts only if no error came with it, perhaps another call's. */
+  async get(key: string, isRetry = false): Promise<string | undefined> {
+    const failures = this.#failures
     const value = await this.#store.get(key)
-    return typeof value === 'string' ? value : undefined
+    if (typeof value === 'string') return value
+    if (failures === this.#failures) return undefined
+    if (isRetry) throw cacheStoreFailed('a read failed')
+    return this.get(key, true)
   }
 
   /** Whether the store took it. One that refuses writes can still be read, so it does not count as down. */

@@ -41,7 +41,13 @@ export class StoreMarks {
 
   #found(): Promise<string | undefined> {
     this.#founding ??= this.#link
-      .attempt(() => this.#save(ROOT, createMark()))
+      .attempt(async () => {
+        // Keyv can hide a failed read altogether. So see that reads work, and look again, before dropping everything.
+        const probe = storeKey('probe')
+        await this.#link.set(probe, 'up', 60_000)
+        if ((await this.#link.get(probe)) === undefined) return undefined
+        return (await this.#link.get(keyOf(ROOT))) ?? this.#save(ROOT, createMark())
+      })
       .finally(() => {
         this.#founding = undefined
       })

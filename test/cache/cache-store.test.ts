@@ -70,6 +70,25 @@ describe.skipIf(lacksRedis).each([
     })
   })
 
+  test('keep their output when it refuses reads for a while', async () => {
+    const { one, two } = await cluster()
+    await one.get('/a', 'old')
+    await eventually(async () => expect(outputKeys(await one.client.keys('*'))).toHaveLength(1))
+    await one.client.aclSetUser('default', '-get')
+    expect(await one.get('/a', 'other')).toBe('old')
+    expect(one.codes()).toEqual(['cache-store-failed'])
+    await one.client.aclSetUser('default', '+get')
+    expect([await two.get('/a', 'other'), await one.get('/a', 'other')]).toEqual(['old', 'old'])
+  })
+
+  test('read from it while it is full', async () => {
+    const { one, two } = await cluster()
+    await one.get('/a', 'old')
+    await eventually(async () => expect(outputKeys(await one.client.keys('*'))).toHaveLength(1))
+    await one.client.configSet('maxmemory', '1')
+    expect([await two.get('/b', 'b'), await two.get('/a', 'other')]).toEqual(['b', 'old'])
+  })
+
   test('start while it is down', async () => {
     const { redis, one, two } = await cluster()
     one.client.destroy()
@@ -115,6 +134,19 @@ describe('any cacheStore', () => {
     await store.purge('/a')
     expect([await get('/a', 'third'), await get('/a', 'fourth')]).toEqual(['third', 'third'])
     expect(codes()).toEqual(reported)
+  })
+
+  test.each([1, 2, 3, 4, 5, 1000])('%i failed reads that Keyv hides drop no output', async (count) => {
+    const map = new Map()
+    let failing = 0
+    const get = (key) => (failing-- > 0 ? fail() : map.get(key))
+    const cacheStore = new Keyv({ store: { ...storeOver(map), get, clear() {} } })
+    const [one, two] = [open({ cacheStore }), open({ cacheStore })]
+    await one.get('/a', 'old')
+    failing = count
+    expect(await one.get('/a', 'other')).toBe('old')
+    failing = 0
+    expect(await two.get('/a', 'other')).toBe('old')
   })
 
   test('it is asked once in each checkInterval', async () => {
