@@ -1,9 +1,10 @@
 import { isBuiltin } from 'node:module'
 import { fileURLToPath } from 'node:url'
-import type { Expression } from 'oxc-parser'
+import type { Node } from 'oxc-parser'
+import { analyzeScopes, childrenOf } from '../../compiler/analyze/scope.ts'
 import type { CompiledScript } from '../../compiler/script/compile-script.ts'
-import { parseSync, transformSync } from '../../compiler/script/oxc.ts'
-import { type Dialect, stripTypes } from '../../compiler/script/strip-types.ts'
+import { parseSync } from '../../compiler/script/oxc.ts'
+import type { Dialect } from '../../compiler/script/strip-types.ts'
 import type { Source } from '../../diagnostics/source.ts'
 import { EsModule } from './es-module.ts'
 import type { Link, Module } from './module.ts'
@@ -13,7 +14,6 @@ import { GIVEN, type Loader } from './scope.ts'
 import type { Candidate } from './sharing.ts'
 
 const OWN_CODE = fileURLToPath(new URL('../..', import.meta.url))
-const MARKER = '$$mGiven'
 
 /** An `import()` or a `require()`. A name that is computed has no specifier. */
 interface Call {
@@ -21,28 +21,27 @@ interface Call {
   specifier: string | undefined
 }
 
-function callsIn(code: string, { sourceType }: Dialect): Call[] {
-  const calls: Call[] = []
-  const add = (how: How, name: Expression | undefined): void => {
-    const isPlain = name?.type === 'TemplateLiteral' && name.expressions.length === 0
-    const text = isPlain ? name.quasis[0].value.cooked : name?.type === 'Literal' && name.value
-    calls.push({ how, specifier: typeof text === 'string' ? text : undefined })
-  }
-  const { Visitor } = require('oxc-parser') as typeof import('oxc-parser')
-  new Visitor({
-    ImportExpression: ({ source }) => add('import', source),
-    CallExpression({ callee, arguments: [name] }) {
-      if (sourceType === 'commonjs' && callee.type === 'Identifier' && callee.name === 'require')
-        add('require', name as Expression | undefined)
-    },
-  }).visit(parseSync('script.js', code, { sourceType }).program)
-  return calls
+function callOf(how: How, name: Node | undefined): Call {
+  const isPlain = name?.type === 'TemplateLiteral' && name.expressions.length === 0
+  const text = isPlain ? name.quasis[0].value.cooked : name?.type === 'Literal' && name.value
+  return { how, specifier: typeof text === 'string' ? text : undefined }
 }
 
-/** Whether it uses `html`, `raw` or `err` without declaring or importing it. The transformer replaces only such names. */
-function usesGivenNames(code: string, { sourceType }: Dialect): boolean {
-  const define = Object.fromEntries(Object.keys(GIVEN).map((name) => [name, MARKER]))
-  return transformSync('script.js', code, { sourceType, define }).code.includes(MARKER)
+/** Its calls of `import()` and `require()`. Undefined if it uses `html`, `raw` or `err` without importing them. */
+function callsIn({ file, text }: Source, dialect: Dialect): Call[] | undefined {
+  const { program } = parseSync(file, text, dialect)
+  const { free } = analyzeScopes(program)
+  if (free.some(({ name }) => Object.hasOwn(GIVEN, name))) return undefined
+  const requires = new Set(free.filter(({ name }) => name === 'require').map(({ start }) => start))
+  const calls: Call[] = []
+  const nodes: Node[] = [program]
+  for (const node of nodes) {
+    if (node.type === 'ImportExpression') calls.push(callOf('import', node.source))
+    if (node.type === 'CallExpression' && node.callee.type === 'Identifier' && requires.has(node.callee.start))
+      calls.push(callOf('require', node.arguments[0]))
+    for (const child of childrenOf(node)) nodes.push(child)
+  }
+  return calls
 }
 
 /** Whether Node finds the module that we do, with no help such as an added extension. */
@@ -99,12 +98,12 @@ export function codeCandidate(
   compiled: CompiledScript,
   loader: Loader,
 ): Candidate | undefined {
-  const { file, text } = source
+  const { file } = source
   if (!isReadAlikeByNode(file, dialect, compiled)) return undefined
-  const { code } = stripTypes(text, dialect)
   const isFound = (specifier: string) => isFoundByNode(specifier, file, 'import', loader)
   const hasOtherCopy = compiled.requests.some(({ specifier }) => loader.provides(specifier) && !isFound(specifier))
-  if (hasOtherCopy || usesGivenNames(code, dialect)) return undefined
+  const calls = hasOtherCopy ? undefined : callsIn(source, dialect)
+  if (!calls) return undefined
 
   // Node finds only some of the names that CommonJS exports, and wants an attribute for JSON.
   const isPlainImport = ({ specifier }: { specifier: string }, request: number): boolean => {
@@ -119,7 +118,7 @@ export function codeCandidate(
   return {
     source,
     lazyLinks() {
-      lazy ??= { links: linkCalls(callsIn(code, dialect), file, loader) }
+      lazy ??= { links: linkCalls(calls, file, loader) }
       return lazy.links
     },
     isCertain: () =>
