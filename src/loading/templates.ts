@@ -72,8 +72,12 @@ export class Templates {
     return this.#loading.get(loading)
   }
 
-  async close(): Promise<void> {
+  clear(): void {
     this.#entries.clear()
+  }
+
+  async close(): Promise<void> {
+    this.clear()
     await this.#disk?.settled()
   }
 

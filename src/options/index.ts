@@ -20,7 +20,7 @@ export type { FolderChain, KeyvLike, Options, Settings, UploadLimits } from './t
  */
 export const defineConfig = (options: Options): Options => options
 
-const NAMES = Object.keys(READERS) as Array<keyof Settings>
+const NAMES = Object.keys(READERS) as Array<keyof Options>
 
 function assertKnown(name: string): void {
   if (Object.hasOwn(READERS, name)) return
@@ -35,13 +35,15 @@ export function resolveOptions(options: Options = {}, env: Environment = process
   Object.keys(options).forEach(assertKnown)
 
   const defaults = defaultOptions(env.NODE_ENV === 'production')
-  const read = (name: keyof Settings) =>
+  const read = (name: keyof Options) =>
     READERS[name](options[name] === undefined ? defaults[name] : options[name], name)
   defaults.lib = join(read('root') as string, '..', 'lib')
   const values = Object.fromEntries(NAMES.map((name) => [name, read(name)]))
   for (const { option, variable, value } of overridesIn(env, options)) values[option] = READERS[option](value, variable)
 
   const settings = values as unknown as Settings
+  const { root, lib, dataDir, cacheDir } = settings
+  settings.givenPaths = { root, lib, dataDir, cacheDir }
   for (const name of ['root', 'lib', 'dataDir'] as const) settings[name] = realPathOf(settings[name])
   settings.cacheDir &&= realPathOf(settings.cacheDir)
   return settings

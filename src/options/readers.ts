@@ -8,7 +8,7 @@ import {
 } from '../diagnostics/option-errors.ts'
 import { readChain } from './chain.ts'
 import { DEFAULT_ASSETS, DEFAULT_UPLOADS } from './defaults.ts'
-import type { KeyvLike, Settings } from './types.ts'
+import type { KeyvLike, Options, Settings } from './types.ts'
 import { absolutePath, count, flag, isRecord, listOf, optional, type Reader, text } from './values.ts'
 
 const SOURCE_TYPES = new Set(['psp', 'inc', 'ts', 'mts', 'cts', 'tsx'])
@@ -105,7 +105,7 @@ const onError: Reader<Settings['onError']> = (value, name) => {
   return value as Settings['onError']
 }
 
-export const READERS: { [Name in keyof Settings]: Reader<Settings[Name]> } = {
+export const READERS: { [Name in keyof Options]-?: Reader<Settings[Name]> } = {
   root: absolutePath,
   lib: absolutePath,
   dataDir: absolutePath,

@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs'
+import { existsSync, readdirSync, statSync } from 'node:fs'
 import { basename, join, relative, sep } from 'node:path'
 import {
   chainFolderMisnamed,
@@ -11,6 +11,16 @@ import { neighboursOf, realPathOf } from '../loading/files.ts'
 import type { Settings } from './types.ts'
 
 export { realPathOf }
+
+/** Moves `root` and `lib` to where their links now lead, as after a deploy. Returns whether either has moved. */
+export function followLinks(settings: Settings): boolean {
+  const root = realPathOf(settings.givenPaths.root)
+  const lib = realPathOf(settings.givenPaths.lib)
+  // `ln -sfn` may remove the link before it makes the new one.
+  if ((root === settings.root && lib === settings.lib) || !existsSync(root)) return false
+  Object.assign(settings, { root, lib })
+  return true
+}
 
 /** Throws unless `root` is a folder, and `chain` spells its folders as the disk does. */
 export function assertRoot({ root, chain }: Settings): void {

@@ -85,10 +85,13 @@ export interface FolderChain {
 
 /** The options, checked and complete. Paths are absolute, with links resolved as far as they exist. */
 export interface Settings {
+  /** This and `lib` change when a link is switched: see `followLinks`. */
   root: string
   lib: string
   dataDir: string
   cacheDir: string | undefined
+  /** Those four, with their links unresolved. */
+  givenPaths: Readonly<Pick<Settings, 'root' | 'lib' | 'dataDir' | 'cacheDir'>>
   cacheMax: number
   cacheStore: KeyvLike | undefined
   startupCacheFlush: boolean

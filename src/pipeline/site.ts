@@ -45,6 +45,19 @@ function emptyLinkedPage(root: string): LinkedPage {
   return new LinkedPage(template, new Map([[template, []]]), '', false)
 }
 
+function siteInfoOf(settings: Settings, report: SiteInfo['report']): SiteInfo {
+  const { dataDir, checkInterval, timeout } = settings
+  return Object.freeze({
+    get root() {
+      return settings.root
+    },
+    get lib() {
+      return settings.lib
+    },
+    ...{ dataDir, checkInterval, timeout, report },
+  })
+}
+
 /** One folder of pages, and all that is cached of it. */
 export class Site {
   readonly settings: Settings
@@ -70,10 +83,10 @@ export class Site {
   #closing: Promise<void> | undefined
 
   constructor(settings: Settings, expressApp: Services['expressApp']) {
-    const { root, lib, dataDir, checkInterval, timeout, cacheDir, cacheStore, cacheMax } = settings
+    const { root, checkInterval, cacheDir, cacheStore, cacheMax } = settings
     const report = (error: unknown): void => this.log(withLocation(error))
     this.settings = settings
-    this.info = Object.freeze({ root, lib, dataDir, checkInterval, timeout, report })
+    this.info = siteInfoOf(settings, report)
     this.#compileOptions = compileOptionsOf(settings, 'html')
     const { strictVars, jsonCanonical, jsonPretty, htmxForce, dumpFlag, delayedBlockRender } = settings
     const shaping = [
@@ -90,13 +103,13 @@ export class Site {
     if (cacheDir && settings.startupCacheFlush) flushCache(cacheDir, report)
     this.noPage = emptyLinkedPage(root)
     this.folders = new Folders(checkInterval)
-    this.routes = new Routes(settings, this.folders)
+    this.routes = new Routes(settings, this.folders, () => this.templates.clear())
     this.isAsset = this.routes.isAsset.bind(this.routes)
     this.apiRoutes = new ApiRoutes(this)
     this.sources = new Sources(cacheMax, checkInterval)
     this.templates = new Templates(this)
     this.kept = new OutputCache({ cacheDir, cacheStore, checkInterval, report })
-    this.vendor = new Vendor(root)
+    this.vendor = new Vendor(settings)
     this.services = servicesOf(this, expressApp)
     this.chains = new Chains(settings.chain, this.info)
   }

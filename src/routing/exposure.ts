@@ -1,4 +1,5 @@
 import { extname, sep } from 'node:path'
+import { realPathOf } from '../loading/files.ts'
 import type { Settings } from '../options/index.ts'
 
 const PRIVATE_NAME = /^[_.]|^node_modules$|^webdyne\.config\.\w+$/i
@@ -7,17 +8,19 @@ export const isPrivateName = (name: string): boolean => PRIVATE_NAME.test(name)
 
 const withSlash = (folder: string): string => (folder.endsWith(sep) ? folder : folder + sep)
 
-/** What visitors may reach. Every path given to it is absolute and real, and it never looks at the disk. */
+/** What visitors may reach. Every path given to it is absolute and real. */
 export class Exposure {
   readonly #root: string
   readonly #assets: ReadonlySet<string>
   /** The server's own folders, where the options put them inside the root. */
   readonly #hidden: string[]
 
-  constructor({ root, assets, lib, dataDir, cacheDir }: Settings) {
+  constructor({ root, assets, lib, dataDir, cacheDir, givenPaths }: Settings) {
     this.#root = withSlash(root)
     this.#assets = assets
-    this.#hidden = [lib, dataDir, cacheDir ?? root]
+    // After a deploy, the new release may have folders of those names too.
+    const inRelease = [givenPaths.dataDir, givenPaths.cacheDir ?? root].map(realPathOf)
+    this.#hidden = [lib, dataDir, cacheDir ?? root, ...inRelease]
       .map(withSlash)
       .filter((folder) => folder !== this.#root && folder.startsWith(this.#root))
   }

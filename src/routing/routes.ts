@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path'
 import type { Settings } from '../options/index.ts'
-import { realPathOf } from '../options/root.ts'
+import { followLinks, realPathOf } from '../options/root.ts'
 import { Exposure } from './exposure.ts'
 import type { Folders, Listing } from './folders.ts'
 import { Table, withoutPsp } from './table.ts'
@@ -26,8 +26,9 @@ function remember<Value>(memory: Map<string, Value>, key: string, value: Value):
 export class Routes {
   readonly #settings: Settings
   readonly #folders: Folders
-  readonly #exposure: Exposure
-  readonly #tables = new WeakMap<Listing, Table>()
+  readonly #onDeploy: (() => void) | undefined
+  #exposure: Exposure
+  #tables = new WeakMap<Listing, Table>()
   readonly #walker = new Walker((directory) => this.#tableOf(directory))
   /** These hold for one round. Misses are not kept: they are endless, and cheap to work out. */
   readonly #hits = new Map<string, Route>()
@@ -35,7 +36,9 @@ export class Routes {
   #start: Step | undefined
   #round = 0
 
-  constructor(settings: Settings, folders: Folders) {
+  /** `onDeploy` is called when a link that leads to the root or to `lib` has been switched. */
+  constructor(settings: Settings, folders: Folders, onDeploy?: () => void) {
+    this.#onDeploy = onDeploy
     this.#settings = settings
     this.#folders = folders
     this.#exposure = new Exposure(settings)
@@ -64,7 +67,8 @@ export class Routes {
 
   /** The folder that picks a file's chain: `/` for a file outside the root. */
   folderOf(file: string): string {
-    return this.#exposure.folderOf(this.#realPathOf(file))
+    const real = this.#realPathOf(file)
+    return this.#exposure.folderOf(real)
   }
 
   /** Whether visitors could download the file as it is. */
@@ -91,6 +95,11 @@ export class Routes {
     this.#round = round
     this.#hits.clear()
     this.#realPaths.clear()
+    if (followLinks(this.#settings)) {
+      this.#exposure = new Exposure(this.#settings)
+      this.#tables = new WeakMap()
+      this.#onDeploy?.()
+    }
     this.#start = { table: this.#tableOf(this.#settings.root), path: '/', params: undefined, links: 0 }
     return this.#start
   }

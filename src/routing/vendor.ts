@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
 import { performance } from 'node:perf_hooks'
 import { packageMissing } from '../diagnostics/option-errors.ts'
+import { foldersAbove } from '../loading/files.ts'
 
 export const VENDOR_PREFIX = '/_webdyne/'
 
@@ -22,10 +23,6 @@ interface Copy {
 /** Browsers keep these URLs for good, so an upgrade under a running server must soon change them. */
 const RECHECK_MS = 1000
 
-function* foldersUpFrom(start: string): Generator<string> {
-  for (let folder = start, last = ''; folder !== last; last = folder, folder = dirname(folder)) yield folder
-}
-
 /** Read by path, since a package's `exports` may hide both its manifest and its browser build. */
 function copyIn(folder: string, name: VendorName): Copy | undefined {
   const library = LIBRARIES[name]
@@ -42,11 +39,11 @@ function copyIn(folder: string, name: VendorName): Copy | undefined {
 
 /** The browser libraries behind `<start_html htmx alpine pico>`, as installed in the site's own `node_modules`. */
 export class Vendor {
-  readonly #folders: string[]
+  readonly #site: { readonly root: string }
   readonly #copies = new Map<VendorName, { copy: Copy | undefined; checkedAt: number }>()
 
-  constructor(root: string) {
-    this.#folders = [...foldersUpFrom(root)]
+  constructor(site: { readonly root: string }) {
+    this.#site = site
   }
 
   has(name: VendorName): boolean {
@@ -76,7 +73,7 @@ export class Vendor {
 
   #search(name: VendorName): Copy | undefined {
     let copy: Copy | undefined
-    for (const folder of this.#folders) copy ??= copyIn(folder, name)
+    for (const folder of foldersAbove(this.#site.root)) copy ??= copyIn(folder, name)
     this.#copies.set(name, { copy, checkedAt: performance.now() })
     return copy
   }

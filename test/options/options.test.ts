@@ -7,7 +7,10 @@ import { VARIABLES } from '../../src/options/environment.ts'
 import { assertRoot, DEFAULT_ASSETS, resolveOptions } from '../../src/options/index.ts'
 import { errorFrom, folderWith } from '../support/folder.ts'
 
-const settled = (options, env = {}) => resolveOptions(options, env)
+function settled(options, env = {}) {
+  const { givenPaths, ...settings } = resolveOptions(options, env)
+  return settings
+}
 const refusal = (options, env = {}) => errorFrom(() => resolveOptions(options, env)).message
 const [a, b, c] = ['a', 'b', 'c'].map((name) => ({ name }))
 

@@ -12,14 +12,14 @@ function emptySite() {
     write('site/node_modules/htmx.org/package.json', JSON.stringify({ version }))
     write('site/node_modules/htmx.org/dist/htmx.min.js', '')
   }
-  return { path, install, vendor: new Vendor(path('site/pages')) }
+  return { path, install, vendor: new Vendor({ root: path('site/pages') }) }
 }
 
 test.each(['htmx', 'alpine', 'alpine-ajax', 'pico'])('the real %s is found above the root', (name) => {
   const root = import.meta.dirname
-  const url = new Vendor(root).urlOf(name)
+  const url = new Vendor({ root }).urlOf(name)
   expect(url).toMatch(/^\/_webdyne\/[a-z-]+@\d+\.\d+\.\d+\.(js|css)$/)
-  expect(existsSync(new Vendor(root).fileOf(url))).toBe(true)
+  expect(existsSync(new Vendor({ root }).fileOf(url))).toBe(true)
 })
 
 test('a missing package is named, and works as soon as it is installed', () => {
