@@ -14,7 +14,7 @@ export interface Found {
 /** Ties one request to its stored session: through a cookie of our own, or through the host's `req.session`. */
 export interface Backend extends Store {
   /** Fetches what `find` cannot get synchronously. Never rejects. */
-  prefetch?(): Promise<void> | undefined
+  prefetch?(): Promise<void>
   find(): Found | undefined
   /** What the host has done to `req.session` since `find`, if anything. */
   hostChange?(): 'replaced' | 'destroyed' | undefined

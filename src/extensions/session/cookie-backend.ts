@@ -3,16 +3,13 @@ import { type Backend, type Found, randomId } from './backend.ts'
 import { usedTooEarly } from './errors.ts'
 import type { ExternalStore } from './external-store.ts'
 import { FileStore } from './file-store.ts'
-import type { HostWatch } from './host-watch.ts'
 import type { Settings } from './options.ts'
 import { type Change, createCookie, dataOf, expiryOf, ifLive, type SessionData, type SessionRecord } from './record.ts'
 import type { Signer } from './secret.ts'
 
 /** What one `session()` has for one site. */
-export interface SiteSessions {
-  settings: Settings
+export interface SiteSessions extends Omit<Settings, 'store'> {
   signer: Signer
-  hosts: HostWatch
   store: FileStore | ExternalStore
 }
 
@@ -21,104 +18,84 @@ const MAX_COOKIES = 4
 /** A session in use is renewed once this much of its life has passed. */
 const RENEWAL_SHARE = 0.1
 
-/** From the header itself, since the host's cookie-parser takes signed cookies out of `req.cookies`. */
-function cookieValues(header: string, name: string): string[] {
-  const pairs = header.split(';').filter((pair) => pair.trimStart().startsWith(`${name}=`))
-  return pairs.slice(0, MAX_COOKIES).flatMap((pair) => {
-    try {
-      return decodeURIComponent(pair.trim().slice(name.length + 1))
-    } catch {
-      return []
-    }
-  })
-}
-
 /** A session under a cookie of our own. */
 export class CookieBackend implements Backend {
-  readonly #home: SiteSessions
+  readonly #site: SiteSessions
   readonly #self: Page
-  #fetched: { found?: Found | undefined; failure?: unknown } | undefined
-  /** The id that the browser has, or will have from this response. */
+  #fetched: (() => Found | undefined) | undefined
+  /** The id that the browser has, or `''` if its cookie is about to expire. */
   #cookieId: string | undefined
-  #needsRenewal = false
-  #signed: { id: string; value: string } | undefined
+  #created: { id: string; value: string } | undefined
 
-  constructor(home: SiteSessions, self: Page) {
-    this.#home = home
+  constructor(site: SiteSessions, self: Page) {
+    this.#site = site
     this.#self = self
   }
 
-  prefetch(): Promise<void> | undefined {
-    const { store } = this.#home
-    if (store instanceof FileStore || this.#self.context.requestHeader('cookie') === undefined) return undefined
-    const fetch = async (): Promise<Found | undefined> => {
+  async prefetch(): Promise<void> {
+    try {
       const id = this.#sentId()
-      return id === undefined ? undefined : this.#found(id, await store.read(id))
+      const found = id === undefined ? undefined : this.#found(id, await this.#site.store.read(id))
+      this.#fetched = () => found
+    } catch (error) {
+      this.#fetched = () => {
+        throw error
+      }
     }
-    return fetch().then(
-      (found) => {
-        this.#fetched = { found }
-      },
-      (failure) => {
-        this.#fetched = { failure }
-      },
-    )
   }
 
   find(): Found | undefined {
-    if (this.#fetched?.failure) throw this.#fetched.failure
-    if (this.#fetched) return this.#fetched.found
-    const { store } = this.#home
+    if (this.#fetched) return this.#fetched()
+    const { store } = this.#site
     const id = this.#sentId()
     if (id === undefined) return undefined
-    if (store instanceof FileStore) return this.#found(id, store.read(id))
-    throw usedTooEarly()
+    if (!(store instanceof FileStore)) throw usedTooEarly()
+    return this.#found(id, store.read(id))
   }
 
-  /** Signed at once, so that a secret that cannot be made fails the page and not the sending. */
+  /** Signs it now, so that a secret that cannot be made fails the page and not the sending. */
   createId(): string {
     const id = randomId()
-    this.#signed = { id, value: this.#home.signer.sign(id) }
+    this.#created = { id, value: this.#site.signer.sign(id) }
     return id
   }
 
   update(id: string, change: Change): Promise<boolean> {
-    return this.#home.store.update(id, (current) => change(ifLive(current)))
+    return this.#site.store.update(id, (current) => change(ifLive(current)))
   }
 
   recordOf(_id: string, data: SessionData, current?: SessionRecord): SessionRecord {
-    return { ...current, cookie: createCookie({ maxAge: this.#home.settings.life }), webdyne: data }
+    return { ...current, cookie: createCookie({ maxAge: this.#site.life }), webdyne: data }
   }
 
   publish(id: string | undefined): void {
-    const { settings, signer } = this.#home
+    const { cookieName, maxAge, signer } = this.#site
     const { req, res } = this.#self
-    const isSame = id === this.#cookieId && !this.#needsRenewal
-    if (isSame || res.headersSent) return
+    if (id === this.#cookieId || res.headersSent) return
     this.#cookieId = id
-    this.#needsRenewal = false
-    const isNew = id === this.#signed?.id
-    // A cookie that ends with the browser needs no renewal.
-    if (id !== undefined && !isNew && settings.maxAge === undefined) return
-    const value = id === undefined ? '' : isNew && this.#signed ? this.#signed.value : signer.sign(id)
-    const life = id === undefined ? { expires: new Date(0) } : settings.maxAge && { maxAge: settings.maxAge }
-    res.append('Set-Cookie', createCookie({ ...life, secure: req.secure }).serialize(settings.cookieName, value))
+    const value = id === undefined ? '' : id === this.#created?.id ? this.#created.value : signer.sign(id)
+    const life = id === undefined ? { expires: new Date(0) } : maxAge && { maxAge }
+    res.append('Set-Cookie', createCookie({ ...life, secure: req.secure }).serialize(cookieName, value))
   }
 
+  /** Reads the header itself, since the host's cookie-parser takes signed cookies out of `req.cookies`. */
   #sentId(): string | undefined {
-    const { settings, signer } = this.#home
-    for (const value of cookieValues(this.#self.context.requestHeader('cookie') ?? '', settings.cookieName)) {
-      const id = signer.verify(value)
+    const { cookieName, signer } = this.#site
+    const pairs = this.#self.context.nodeRequest.headers.cookie?.split(';') ?? []
+    for (const pair of pairs.filter((each) => each.trimStart().startsWith(`${cookieName}=`)).slice(0, MAX_COOKIES)) {
+      const id = signer.verify(pair.trim().slice(cookieName.length + 1))
       if (id !== undefined) return id
     }
     return undefined
   }
 
-  #found(id: string, stored: SessionRecord | undefined): Found | undefined {
-    const record = ifLive(stored)
-    if (!record) return undefined
-    this.#cookieId = id
-    this.#needsRenewal = expiryOf(record) - Date.now() < this.#home.settings.life * (1 - RENEWAL_SHARE)
-    return { id, data: dataOf(record), isStored: true, needsRenewal: this.#needsRenewal }
+  #found(id: string, record: SessionRecord | undefined): Found | undefined {
+    const { life, maxAge } = this.#site
+    const timeLeft = record ? expiryOf(record) - Date.now() : 0
+    if (!(timeLeft > 0)) return undefined
+    const needsRenewal = timeLeft < life * (1 - RENEWAL_SHARE)
+    // A cookie that ends with the browser needs no renewal.
+    this.#cookieId = needsRenewal && maxAge !== undefined ? '' : id
+    return { id, data: dataOf(record), isStored: true, needsRenewal }
   }
 }

@@ -1,18 +1,22 @@
 import { WebDyneError } from '../../extension-api.ts'
 
+export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code
+
+export function unlessMissing(error: unknown): undefined {
+  if (codeOf(error) !== 'ENOENT') throw error
+}
+
 const unavailable = (code: string, reason: string, hint?: string, cause?: unknown) =>
   new WebDyneError(code, reason, { status: 503, hint, ...(cause === undefined ? {} : { cause }) })
 
-export const storeFailed = (cause: unknown) =>
-  cause instanceof WebDyneError
-    ? // One failure may reach several requests, and each places its error in its own page.
-      unavailable(cause.code, cause.reason, cause.hint, cause.cause)
-    : unavailable(
-        'session-store',
-        `The session store failed: ${cause instanceof Error ? cause.message || cause.name : String(cause)}`,
-        undefined,
-        cause,
-      )
+export function storeFailed(error: unknown): WebDyneError {
+  if (!(error instanceof WebDyneError)) {
+    const reason = error instanceof Error ? error.message || error.name : String(error)
+    return unavailable('session-store', `The session store failed: ${reason}`, undefined, error)
+  }
+  // A copy, since one failure may reach several requests, and each adds its own page's location.
+  return error.status === 503 ? unavailable(error.code, error.reason, error.hint, error.cause) : error
+}
 
 export const storeTooSlow = () => unavailable('session-store', 'The session store is not answering')
 

@@ -1,5 +1,5 @@
-import { storeTooSlow } from './errors.ts'
-import { codeOf } from './file-lock.ts'
+import { withTimeout } from '../../timeout.ts'
+import { codeOf, storeTooSlow } from './errors.ts'
 import { withLock } from './lock.ts'
 import type { SessionStore } from './options.ts'
 import { type Change, createCookie, END, type SessionRecord, type Store } from './record.ts'
@@ -11,27 +11,11 @@ const TOMBSTONE_LIFE_MS = 5 * 60_000
 
 const tombstoneOf = (id: string): string => `${id}-ended`
 
+/** Calls a store's method, which takes a callback but may also throw or reject. */
 function called(call: (done: (error?: unknown, value?: unknown) => void) => unknown): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const result = call((error, value) => (error ? reject(error) : resolve(value)))
     if (result instanceof Promise) result.catch(reject)
-  })
-}
-
-function withTimeout<T>(milliseconds: number, work: Promise<T>, onLate?: () => void): Promise<T> {
-  return new Promise((resolve, reject) => {
-    let isSettled = false
-    const giveUp = (): void => {
-      if (isSettled) return
-      onLate?.()
-      reject(storeTooSlow())
-    }
-    // If the event loop was busy, the answer may be waiting unread: give it one more turn.
-    const timer = setTimeout(() => setImmediate(giveUp), milliseconds).unref()
-    work.then(resolve, reject).finally(() => {
-      isSettled = true
-      clearTimeout(timer)
-    })
   })
 }
 
@@ -44,7 +28,7 @@ export class ExternalStore implements Store {
   #isHanging = false
   #probe: Promise<unknown> | undefined
 
-  /** It gives up well before `timeout`, which would fail the pages that do not use the session too. */
+  /** Gives up well before the page's `timeout`, which would also fail pages that do not use the session. */
   static of(store: SessionStore, timeout: number): ExternalStore {
     const adapter = adapters.get(store) ?? new ExternalStore(store)
     adapters.set(store, adapter)
@@ -104,23 +88,25 @@ export class ExternalStore implements Store {
     }
   }
 
+  /** While the store hangs, requests share one short probe, and go on only if that is answered. */
   async #ask<T>(call: () => Promise<T>): Promise<T> {
     if (this.#isHanging) {
-      this.#probe ??= withTimeout(Math.min(PROBE_MS, this.#timeout), this.#noting(this.#get('probe'))).finally(() => {
+      this.#probe ??= this.#wait(Math.min(PROBE_MS, this.#timeout), this.#get('probe')).finally(() => {
         this.#probe = undefined
       })
       await this.#probe
     }
-    return withTimeout(this.#timeout, this.#noting(call()), () => {
-      this.#isHanging = true
-    })
+    return this.#wait(this.#timeout, call())
   }
 
-  /** Any answer, however late, shows that the store is back. */
-  #noting<T>(answer: Promise<T>): Promise<T> {
-    return answer.then((value) => {
+  #wait<T>(milliseconds: number, answer: Promise<T>): Promise<T> {
+    // Any answer, however late, shows that the store is back.
+    const noted = answer.finally(() => {
       this.#isHanging = false
-      return value
+    })
+    return withTimeout(milliseconds, noted, () => {
+      this.#isHanging = true
+      return storeTooSlow()
     })
   }
 }

@@ -3,24 +3,18 @@ import { type FileHandle, mkdir, open, readdir, rename, rmdir, unlink } from 'no
 import { hostname } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
-import { storeTooSlow } from './errors.ts'
+import { codeOf, storeTooSlow, unlessMissing } from './errors.ts'
 
 /*
- * The lock on a file is a folder beside it. Each process that wants it puts a claim there, and holds it if its claim is
- * then the only one. The claim is also the draft of the new content, and renaming it over the file both writes and
- * unlocks. So the claim of a process that died or stalled can safely be deleted: should it wake, it has nothing to rename.
+ * The lock on a file is a folder beside it. Each process that wants the lock creates a claim file there, and holds the
+ * lock if that is then the only one. It writes the new content to its claim and renames that over the file, which also
+ * unlocks. So it is safe to delete the claim of a process that died or stalled: if it wakes, it has nothing to rename.
  */
 
 export const LOCK_SUFFIX = '.lock'
 const STALE_MS = 2000
 const TIMEOUT_MS = 10_000
 const HOST = createHash('sha256').update(hostname()).digest('hex').slice(0, 8)
-
-export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code
-
-export function unlessMissing(error: unknown): undefined {
-  if (codeOf(error) !== 'ENOENT') throw error
-}
 
 function isStale(claim: string): boolean {
   const [host, pid, time] = claim.split('-')
@@ -33,12 +27,12 @@ function isStale(claim: string): boolean {
   }
 }
 
-/** Deletes the stale claims, and tells whether `own` is left alone. */
+/** Deletes the stale claims, and tells whether none but `own` remains. */
 async function isAlone(lock: string, own?: string): Promise<boolean> {
   const others = ((await readdir(lock).catch(unlessMissing)) ?? []).filter((claim) => claim !== own)
   const stale = others.filter(isStale)
   for (const claim of stale) await unlink(join(lock, claim)).catch(unlessMissing)
-  // A claim that was gone when it was to be deleted has been renamed, which is before anything that follows.
+  // If a stale claim was already gone, its owner has finished writing, and what is read next includes that write.
   return others.length === stale.length
 }
 
@@ -50,7 +44,7 @@ export async function removeStaleLock(lock: string): Promise<void> {
 
 type Edit = () => Promise<string | undefined>
 
-async function attempt(file: string, edit: Edit): Promise<'written' | 'left' | 'busy'> {
+async function attempt(file: string, edit: Edit): Promise<'written' | 'unchanged' | 'busy'> {
   const lock = file + LOCK_SUFFIX
   const claim = [HOST, process.pid, Date.now(), randomBytes(6).toString('hex')].join('-')
   let draft: FileHandle | undefined
@@ -60,7 +54,7 @@ async function attempt(file: string, edit: Edit): Promise<'written' | 'left' | '
     draft = await open(join(lock, claim), 'wx', 0o600).catch(unlessMissing)
     if (!draft || !(await isAlone(lock, claim))) return 'busy'
     const text = await edit()
-    if (text === undefined) return 'left'
+    if (text === undefined) return 'unchanged'
     await draft.writeFile(text)
     await draft.datasync()
     await draft.close()
@@ -73,7 +67,7 @@ async function attempt(file: string, edit: Edit): Promise<'written' | 'left' | '
   }
 }
 
-/** Replaces the file with what `edit` gives, with no other process writing in between. False if it gave nothing. */
+/** Replaces the file with the result of `edit`, with no other process writing in between. False if there is none. */
 export async function rewrite(file: string, edit: Edit): Promise<boolean> {
   const giveUpAt = Date.now() + TIMEOUT_MS
   for (let tries = 1; Date.now() < giveUpAt; tries++) {

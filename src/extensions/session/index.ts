@@ -2,7 +2,6 @@ import type { Extension, Page, SiteInfo } from '../../extension-api.ts'
 import type { SiteSessions } from './cookie-backend.ts'
 import { ExternalStore } from './external-store.ts'
 import { FileStore } from './file-store.ts'
-import { HostWatch } from './host-watch.ts'
 import { membersFor, type SessionMembers } from './members.ts'
 import { resolveOptions, type SessionOptions } from './options.ts'
 import { Signer } from './secret.ts'
@@ -27,13 +26,14 @@ declare module '../../index.ts' {
  */
 export function session(options: SessionOptions = {}): Extension<SessionMembers> {
   const settings = resolveOptions(options)
-  const homes = new WeakMap<SiteInfo, SiteSessions>()
+  const sites = new WeakMap<SiteInfo, SiteSessions>()
 
   function sessionOf(self: Page): Session {
     const { state, site } = self.context
-    // Under one key for every `session()`, since a request has one session whichever pages it passes through.
-    if (!state.has(Session)) state.set(Session, new Session(homes.get(site) as SiteSessions, self))
-    return state.get(Session) as Session
+    // Every `session()` uses this key, since a request has one session whichever pages it passes through.
+    const session = (state.get(Session) as Session | undefined) ?? new Session(sites.get(site) as SiteSessions, self)
+    state.set(Session, session)
+    return session
   }
 
   return {
@@ -42,12 +42,7 @@ export function session(options: SessionOptions = {}): Extension<SessionMembers>
     members: membersFor(sessionOf),
     setup(site) {
       const store = settings.store ? ExternalStore.of(settings.store, site.timeout) : new FileStore(site, settings.life)
-      homes.set(site, {
-        settings,
-        store,
-        hosts: HostWatch.of(site),
-        signer: new Signer(settings.secrets, site.dataDir),
-      })
+      sites.set(site, { ...settings, store, signer: new Signer(settings.secrets, site.dataDir) })
     },
     request(self, next) {
       const visitor = sessionOf(self)
@@ -58,7 +53,7 @@ export function session(options: SessionOptions = {}): Extension<SessionMembers>
       })
     },
     close(site) {
-      const store = homes.get(site)?.store
+      const store = sites.get(site)?.store
       return store instanceof FileStore ? store.close() : undefined
     },
   }

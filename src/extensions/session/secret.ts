@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto'
 import { constants, copyFileSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { unescape as decode } from 'node:querystring'
 import { sign, unsign } from 'cookie-signature'
-import { damagedSecret, unknownFormat } from './errors.ts'
-import { codeOf, unlessMissing } from './file-lock.ts'
+import { LRUCache } from 'lru-cache'
+import { codeOf, damagedSecret, unknownFormat, unlessMissing } from './errors.ts'
 
 const SECRET_FORMAT = 1
+const MAX_VERIFIED = 2000
 
 function readSecret(file: string): string | undefined {
   let stored: { version?: unknown; secret?: unknown } | null
@@ -21,7 +23,7 @@ function readSecret(file: string): string | undefined {
   return stored.secret
 }
 
-/** A link appears whole, and fails if the name is taken. So of processes that race, one wins and all read its secret. */
+/** Creating a hard link is atomic, and fails if the name is taken. So racing processes all end up with one secret. */
 function createSecret(file: string): string {
   const draft = `${file}.${randomBytes(6).toString('hex')}`
   const text = `${JSON.stringify({ version: SECRET_FORMAT, secret: randomBytes(32).toString('base64url') })}\n`
@@ -45,6 +47,8 @@ function createSecret(file: string): string {
 /** Signs ids as express-session does, with the given secrets or the one in `dataDir`. */
 export class Signer {
   readonly #file: string | undefined
+  /** Ids by the cookie's value, which saves computing a signature on each request. */
+  readonly #verified = new LRUCache<string, string>({ maxSize: MAX_VERIFIED, sizeCalculation: () => 1 })
   #secrets: readonly string[]
 
   constructor(given: readonly string[] | undefined, dataDir: string) {
@@ -53,26 +57,29 @@ export class Signer {
   }
 
   sign(id: string): string {
-    if (this.#file) this.#secrets = [readSecret(this.#file) ?? createSecret(this.#file)]
+    if (this.#file) this.#use(readSecret(this.#file) ?? createSecret(this.#file))
     return `s:${sign(id, this.#secrets[0])}`
   }
 
-  /** The id in a cookie's value, if this site signed it. */
+  /** The id in a cookie's value, as it was sent, if this site signed it. */
   verify(value: string): string | undefined {
-    if (!value.startsWith('s:')) return undefined
-    const id = this.#idIn(value)
-    if (id !== undefined || !this.#file) return id
-    // Another process may have made the secret since the last look.
-    const secret = readSecret(this.#file)
-    this.#secrets = secret === undefined ? [] : [secret]
-    return this.#idIn(value)
+    const id = this.#verified.get(value) ?? this.#unsign(value)
+    if (id !== undefined || !this.#file || !/^s(?::|%3a)/i.test(value)) return id
+    // Another process may have made the secret since it was last read.
+    this.#use(readSecret(this.#file))
+    return this.#unsign(value)
   }
 
-  #idIn(value: string): string | undefined {
-    for (const secret of this.#secrets) {
-      const id = unsign(value.slice('s:'.length), secret)
-      if (id) return id
-    }
-    return undefined
+  #unsign(value: string): string | undefined {
+    const text = decode(value)
+    const id = text.startsWith('s:') && this.#secrets.map((secret) => unsign(text.slice(2), secret)).find(Boolean)
+    // Copied, since a slice of the `Cookie` header would keep all of it in memory.
+    return id ? this.#verified.set(structuredClone(value), structuredClone(id)).peek(value) : undefined
+  }
+
+  #use(secret: string | undefined): void {
+    if (secret === this.#secrets[0]) return
+    this.#secrets = secret === undefined ? [] : [secret]
+    this.#verified.clear()
   }
 }

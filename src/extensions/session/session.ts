@@ -1,9 +1,10 @@
-import { type Page, WebDyneError } from '../../extension-api.ts'
+import type { Page } from '../../extension-api.ts'
 import type { Backend, Found } from './backend.ts'
 import { CookieBackend, type SiteSessions } from './cookie-backend.ts'
 import { hostGaveNone, storeFailed, tooLateForCookie } from './errors.ts'
+import { ExternalStore } from './external-store.ts'
 import { hostBackendOf } from './host-backend.ts'
-import { pageKeyOf } from './host-watch.ts'
+import { HostWatch, pageKeyOf } from './host-watch.ts'
 import { FORMAT, type SessionData } from './record.ts'
 import { holdResponse } from './response.ts'
 import { type Plan, save } from './save.ts'
@@ -14,17 +15,15 @@ function attempt<T>(call: () => T): T {
   try {
     return call()
   } catch (error) {
-    throw asStoreFailure(error)
+    throw storeFailed(error)
   }
 }
-
-const asStoreFailure = (error: unknown): WebDyneError =>
-  error instanceof WebDyneError && error.status !== 503 ? error : storeFailed(error)
 
 /** One request's view of its session. Nothing is read until it is used, and nothing is written until it is changed. */
 export class Session {
   readonly #site: SiteSessions
   readonly #self: Page
+  readonly #hosts: HostWatch
   readonly #state = new State()
   readonly #page: string
   #knownBackend: Backend | undefined
@@ -50,11 +49,13 @@ export class Session {
     this.#site = site
     this.#self = self
     this.#page = pageKeyOf(self)
-    site.hosts.note(this.#page, self.context.nodeRequest)
+    this.#hosts = HostWatch.of(self.context.site)
+    this.#hosts.note(this.#page, self.context.nodeRequest)
   }
 
   prefetch(): Promise<void> | undefined {
-    return this.#site.settings.store && this.#backend.prefetch?.()
+    const isAsync = this.#site.store instanceof ExternalStore && this.#self.context.nodeRequest.headers.cookie
+    return isAsync ? this.#backend.prefetch?.() : undefined
   }
 
   get state(): State {
@@ -137,7 +138,7 @@ export class Session {
       this.#id = this.#savedId = plan.from
       this.#user = this.#savedUser
       this.#abandon()
-      throw asStoreFailure(error)
+      throw storeFailed(error)
     }
     this.#abandon()
   }
@@ -162,7 +163,7 @@ export class Session {
     }
     const { context } = this.#self
     context.vary('Cookie')
-    if (this.#site.hosts.isMissing(this.#page, context.nodeRequest)) throw hostGaveNone()
+    if (this.#hosts.isMissing(this.#page, context.nodeRequest)) throw hostGaveNone()
     const found = this.#load()
     this.#savedId = found?.isStored ? found.id : undefined
     this.#savedUser = this.#user

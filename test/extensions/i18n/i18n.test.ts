@@ -174,7 +174,7 @@ describe('set-up', () => {
     const real = await import('node:module')
     vi.resetModules()
     vi.doMock('node:module', () => ({ ...real, createRequire: () => real.createRequire('/nowhere/index.js') }))
-    vi.doMock('../../src/index.ts', () => import('../../../src/diagnostics/error.ts'))
+    vi.doMock('../../../src/extension-api.ts', () => import('../../../src/diagnostics/error.ts'))
     const alone = await import('../../../src/extensions/i18n/index.ts')
     expect(() => alone.i18n({ languages })).toThrow('npm install negotiator')
   })

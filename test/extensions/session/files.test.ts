@@ -1,4 +1,14 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs'
 import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest'
@@ -44,7 +54,7 @@ test('nothing is created until something is stored, and then only for its owner'
   expect(readFileSync(site.files()[0], 'utf8')).not.toContain(json.result)
 })
 
-test('a request with no cookie does not need Express', async () => {
+test('reading the session does not need Express', async () => {
   const { root, path } = folderWith({ 'a.psp': '[<? self.user() ?><? self.stateFetch("a") ?>]' })
   const pages = webdyne({ root, dataDir: path('.data'), chain: [session()] })
   let seen = {}
@@ -54,8 +64,70 @@ test('a request with no cookie does not need Express', async () => {
   })
   await new Promise((listening) => server.listen(0, '127.0.0.1', listening))
   onTestFinished(() => server.close() && pages.close())
-  expect(await (await fetch(`http://127.0.0.1:${server.address().port}/a`)).text()).toBe('[]')
-  expect('app' in seen).toBe(false)
+  cpSync(SAMPLE, path('.data'), { recursive: true })
+  for (const [headers, text] of [
+    [{}, '[]'],
+    [{ cookie: SAMPLE_COOKIE }, '[ada]'],
+  ]) {
+    expect(await (await fetch(`http://127.0.0.1:${server.address().port}/a`, { headers })).text()).toBe(text)
+    expect('app' in seen).toBe(false)
+  }
+})
+
+describe('a session that is held in memory', () => {
+  async function held() {
+    const site = await sessionSite()
+    await site.run('self.login("ada"); self.stateStore({ cart: [1] })')
+    const [file] = site.files()
+    const text = readFileSync(file, 'utf8')
+    /** In place and with the same time, so that `stat` shows no change. */
+    const disguise = (content, time) => {
+      writeFileSync(file, content)
+      utimesSync(file, time, time)
+    }
+    disguise(text, 1000)
+    await site.run('self.stateFetch("cart").push(2); self.stateFetch().cart.push(3)')
+    return { site, file, text, disguise }
+  }
+
+  test('is not read again, and no request can alter it', async () => {
+    const { site, text, disguise } = await held()
+    disguise(text.replace('ada', 'bob'), 1000)
+    expect((await site.run()).json).toEqual({ user: 'ada', state: { cart: [1] } })
+  })
+
+  test("shows another process's save and logout at once", async () => {
+    const { site, file, text } = await held()
+    await rewrite(file, async () => text.replace('ada', 'bob'))
+    utimesSync(file, 1000, 1000)
+    expect((await site.run()).json.user).toBe('bob')
+    rmSync(file)
+    expect((await site.run()).json.user).toBeUndefined()
+  })
+
+  test('is never one so new that a second save could look the same', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] })
+    const { site, text, disguise } = await held()
+    for (const user of ['bob', 'eve']) {
+      disguise(text.replace('ada', user), new Date())
+      expect((await site.run()).json.user).toBe(user)
+    }
+  })
+
+  test('still expires', async () => {
+    const { site } = await held()
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 15 * 864e5 })
+    expect((await site.run()).json.user).toBeUndefined()
+  })
+})
+
+test('deleting the secret logs out a cookie that has been verified before', async () => {
+  const site = await sessionSite()
+  await site.run('self.login("ada")')
+  await site.run()
+  rmSync(join(site.dir, 'data/session-secret'))
+  await site.runAs(undefined, 'self.login("bob")')
+  expect((await site.run()).json.user).toBeUndefined()
 })
 
 test('expired sessions, damaged ones and dead locks are swept, and nothing else', async () => {
