@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { createRequire } from 'node:module'
+import { decodeWindows1252, strayByteInUtf8 } from '../charsets.ts'
 import { mixedEncodings, notText, sourceTooLarge } from '../diagnostics/compile-errors.ts'
 import { MAX_SOURCE_BYTES } from '../diagnostics/limits.ts'
 import type { Source, SourceLocation } from '../diagnostics/source.ts'
@@ -75,32 +75,5 @@ function fromSingleBytes(bytes: Buffer, file: string): Source {
   if (at !== undefined) {
     throw mixedEncodings(locationBetween(bytes.toString('utf8', 0, at), bytes.toString('utf8', at), file))
   }
-  // TextDecoder on Node 20 takes this encoding for Latin-1, and so loses the euro sign and curly quotes.
-  const iconv: { decode(bytes: Buffer, encoding: string): string } = createRequire(import.meta.url)('iconv-lite')
-  return normalised(iconv.decode(bytes, 'windows-1252'), file)
-}
-
-const UTF8_SEQUENCE = [
-  String.raw`[\xc2-\xdf][\x80-\xbf]`,
-  String.raw`(?:\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf])[\x80-\xbf]`,
-  String.raw`(?:\xf0[\x90-\xbf]|\xf4[\x80-\x8f]|[\xf1-\xf3][\x80-\xbf])[\x80-\xbf]{2}`,
-].join('|')
-const SEQUENCE_OR_STRAY = new RegExp(String.raw`${UTF8_SEQUENCE}|[\x80-\xff]`, 'g')
-
-/** In Windows-1252, an accented letter and then punctuation, as in `É”` or `é »`, is valid UTF-8 by chance. */
-const BY_CHANCE = /^[^\xc2\xc3\xe2][\x85\x91-\x94\x96\x97\x99\xa0\xab\xae\xbb]+$/
-const STRAYS_PER_SEQUENCE = 4
-
-/** The first byte that is not UTF-8, if the rest evidently is. */
-function strayByteInUtf8(latin1: string): number | undefined {
-  let first: number | undefined
-  let strays = 0
-  let sequences = 0
-  for (const { 0: found, index } of latin1.matchAll(SEQUENCE_OR_STRAY)) {
-    if (found.length === 1) {
-      first ??= index
-      strays++
-    } else if (!BY_CHANCE.test(found)) sequences++
-  }
-  return latin1.startsWith('\xef\xbb\xbf') || sequences * STRAYS_PER_SEQUENCE >= strays ? first : undefined
+  return normalised(decodeWindows1252(bytes), file)
 }

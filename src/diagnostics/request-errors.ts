@@ -45,13 +45,13 @@ export const bodyAlreadyRead = () =>
     hint: 'Put a body parser or `webdyne()` ahead of it.',
   })
 
-export const unsupportedCharset = (charset?: string) =>
-  refusal(
-    415,
-    'unsupported-charset',
-    `The charset ${charset === undefined ? 'of a field' : `\`${brief(charset)}\``} is not supported`,
-    'Send UTF-8.',
-  )
+export const rawBodyLost = () =>
+  new WebDyneError('raw-body-lost', "Earlier middleware parsed the request's body, and did not keep its bytes", {
+    hint: 'Mount `webdyne()` ahead of that parser, or give it `verify: (req, res, bytes) => { req.rawBody = bytes }`.',
+  })
+
+export const unsupportedCharset = (charset: string) =>
+  refusal(415, 'unsupported-charset', `The charset \`${brief(charset)}\` is not supported`, 'Send UTF-8.')
 
 export const unsupportedEncoding = (encoding: string) =>
   refusal(415, 'unsupported-encoding', `\`Content-Encoding: ${brief(encoding)}\` is not supported for this body`)

@@ -18,7 +18,8 @@ export interface Upload {
   readonly type: string
   readonly size: number
   readonly path: string
-  text(): Promise<string>
+  /** With no encoding, it tells UTF-8, UTF-16 and Windows-1252 apart. */
+  text(encoding?: string): Promise<string>
   saveAs(path: string): Promise<void>
 }
 

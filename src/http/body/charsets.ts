@@ -1,29 +1,24 @@
 import { isUtf8 } from 'node:buffer'
-import { TextDecoder } from 'node:util'
+import { type Charset, charsetFor, strayByteInUtf8 } from '../../charsets.ts'
 import { unsupportedCharset } from '../../diagnostics/request-errors.ts'
+import { badArgument } from '../../diagnostics/run-errors.ts'
 
-export interface Charset {
-  /** The standard name, whatever label asked for it. */
-  name: string
-  /** Drops a byte order mark. */
-  decode(bytes: Buffer): string
+/** The charset that a request names. */
+export function bodyCharset(label = 'utf-8', options?: { fatal: boolean }): Charset {
+  const charset = charsetFor(label, options)
+  if (!charset) throw unsupportedCharset(label)
+  return charset
 }
 
-/** A charset by any label that a browser knows. As there, `iso-8859-1` and `ascii` mean Windows-1252. */
-export async function charsetFor(label = 'utf-8'): Promise<Charset> {
-  let decoder: TextDecoder
-  try {
-    decoder = new TextDecoder(label)
-  } catch {
-    throw unsupportedCharset(label)
-  }
-  const name = decoder.encoding
-  if (name !== 'windows-1252') return { name, decode: (bytes) => decoder.decode(bytes) }
-  // Node 20 reads this one as Latin-1, which loses the euro sign and curly quotes.
-  const { default: iconv } = await import('iconv-lite')
-  return { name, decode: (bytes) => iconv.decode(bytes, name) }
+/** A form's charset. It cannot be UTF-16, since the form's own punctuation is in ASCII. */
+export function formCharset(label: string | undefined): Charset {
+  const charset = bodyCharset(label)
+  if (charset.name.startsWith('utf-16')) throw unsupportedCharset(charset.name)
+  return charset
 }
 
+/** Bounds the time that a large file takes to guess. */
+const MAX_WEIGHED_BYTES = 1024 * 1024
 const SAMPLE_BYTES = 1024
 
 function guessCharset(bytes: Buffer): string {
@@ -37,10 +32,20 @@ function guessCharset(bytes: Buffer): string {
   if (bytes.length % 2 === 0 && Math.abs(zeros[0] - zeros[1]) > sample.length / 8) {
     return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be'
   }
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252'
+  return isUtf8(bytes) || isMostlyUtf8(bytes) ? 'utf-8' : 'windows-1252'
 }
 
-/** The text of a file as editors and spreadsheets save it: UTF-8, UTF-16 or Windows-1252. */
-export async function decodeFile(bytes: Buffer): Promise<string> {
-  return (await charsetFor(guessCharset(bytes))).decode(bytes)
+function isMostlyUtf8(bytes: Buffer): boolean {
+  const latin1 = bytes.toString('latin1')
+  const start = latin1.search(/[\x80-\xff]/)
+  // The stray byte may lie beyond the sample, so the sample is given one.
+  return strayByteInUtf8(`${latin1.slice(start, start + MAX_WEIGHED_BYTES)}\xff`) !== undefined
+}
+
+/** The text of a file. With no encoding, it is guessed from how editors and spreadsheets save: UTF-8, UTF-16 or Windows-1252. */
+export function decodeFile(bytes: Buffer, encoding: string | undefined): string {
+  // Node's own names for encodings are taken too.
+  const charset = charsetFor(String(encoding ?? guessCharset(bytes)).replace(/^utf16le$/i, 'utf-16le'))
+  if (!charset) throw badArgument('The encoding of `text()`', 'one that browsers know, such as `shift_jis`')
+  return charset.decode(bytes)
 }

@@ -11,11 +11,10 @@ export function kindOf(req: IncomingMessage): BodyKind | undefined {
   return /^application\/(?:[\w.+-]+\+)?json$/.test(type) ? 'json' : undefined
 }
 
-/** A parameter of `Content-Type`, for a request that `kindOf` knows. */
-export function typeParameter(req: IncomingMessage, name: 'charset' | 'boundary'): string | undefined {
-  const header = req.headers['content-type'] ?? ''
-  const parameters = header.indexOf(';')
-  return parameters === -1 ? undefined : new MIMEType(`a/b${header.slice(parameters)}`).params.get(name) || undefined
+/** A parameter of a `Content-Type` header. */
+export function typeParameter(header: string | undefined, name: 'charset' | 'boundary'): string | undefined {
+  if (!header?.includes(';')) return undefined
+  return new MIMEType(`a/b${header.slice(header.indexOf(';'))}`).params.get(name) || undefined
 }
 
 export const encodingOf = (req: IncomingMessage): string =>

@@ -72,14 +72,17 @@ function adopt(req: ParsedRequest, res: ServerResponse, kind: BodyKind | undefin
   return typeof body === 'string' ? parseBytes(req, kind, Buffer.from(body), 'utf-8') : parseBytes(req, kind, body)
 }
 
-const parseBytes = (
+async function parseBytes(
   req: IncomingMessage,
   kind: 'form' | 'json',
-  bytes: Buffer,
-  charset = typeParameter(req, 'charset'),
-) => (kind === 'json' ? parseJson(req, bytes, charset) : parseForm(bytes, charset))
+  raw: Buffer,
+  label?: string,
+): Promise<Submitted> {
+  const charset = label ?? typeParameter(req.headers['content-type'], 'charset')
+  return { ...(kind === 'json' ? parseJson(req, raw, charset) : parseForm(raw, charset)), raw }
+}
 
-/** Most sites never get a multipart form, and so never load multer. */
+/** Most sites never get a multipart form, and so never load its parser. */
 async function readMultipart(req: IncomingMessage, res: ServerResponse, limits: BodyLimits, source: Readable) {
   return (await import('./multipart.ts')).readMultipart(req, res, limits, source)
 }

@@ -1,15 +1,15 @@
 import { open } from 'node:fs/promises'
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { finished, Readable, type Writable } from 'node:stream'
-import type { Request, Response } from 'express'
-import multer, { type Options } from 'multer'
+import { finished, type Readable } from 'node:stream'
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { MAX_PARAMETERS } from '../../diagnostics/limits.ts'
 import * as errors from '../../diagnostics/request-errors.ts'
 import { tooManyParameters } from '../../diagnostics/run-errors.ts'
-import type { Fields, Submitted } from '../../runtime/request/fields.ts'
+import type { Submitted } from '../../runtime/request/fields.ts'
 import { whenResponseEnds } from '../response-end.ts'
+import { bodyCharset, formCharset } from './charsets.ts'
 import type { BodyLimits } from './index.ts'
+import { multipartParser, type PartHandlers } from './multipart-parser.ts'
 import { PRIVATE_FILE, TempFiles } from './temp-files.ts'
 import { createUpload, plainName } from './upload.ts'
 
@@ -21,55 +21,59 @@ const malformed = (why: string) => errors.malformedBody('multipart form data', w
 /** Browsers escape just these three characters in a name. */
 const unescapeName = (name: string): string => name.replace(/%(?:0a|0d|22)/gi, decodeURIComponent)
 
+function decode(sent: string, label: string | undefined): string {
+  const bytes = Buffer.from(sent, 'latin1')
+  return label === undefined ? bytes.toString() : bodyCharset(label).decode(bytes)
+}
+
 /** Reads a multipart form from `source`, which is the request unless an earlier middleware has buffered that. */
 export async function readMultipart(
   req: IncomingMessage,
   res: ServerResponse,
-  limits: BodyLimits,
+  { postMax, uploads }: BodyLimits,
   source: Readable,
 ): Promise<Submitted> {
-  const { postMax, uploads } = limits
   const { maxFiles, maxFileSize } = uploads || { maxFiles: 0, maxFileSize: 0 }
   const maxBytes = postMax + (maxFiles * maxFileSize || 0) + (MAX_PARAMETERS + maxFiles) * PART_OVERHEAD
   if (Number(req.headers['content-length']) > maxBytes) throw errors.formTooLarge(postMax, uploads)
 
   const temp = new TempFiles(res)
-  const fields: Array<Fields[number]> = []
-  const files: Array<Promise<Submitted['uploads'][number]>> = []
-  // Without a header that announces a body, as in HTTP/2, multer would skip the request.
-  const headers = { ...req.headers, 'transfer-encoding': 'chunked' }
-  // Given the request itself, multer would read all of a refused body, however long, before it reported anything.
-  const stub = Object.assign(new Readable({ read() {} }), { headers, readable: false })
-  let textBytes = 0
-  let bodyBytes = 0
-  let detach: (() => void) | undefined
+  const fields: Array<{ name: string; value: string; charset: string | undefined }> = []
+  const files: Array<Promise<() => Submitted['uploads'][number]>> = []
+  /** What a browser puts in a hidden field named `_charset_`. It may come after the fields that it applies to. */
+  let defaultCharset: string | undefined
+  const nameOf = (sent: string): string => unescapeName(decode(sent, defaultCharset))
 
   const parsed = new Promise<void>((resolve, reject) => {
-    function fail(error: Error): void {
-      detach?.()
-      stub.destroy(error)
-      reject(error instanceof WebDyneError ? error : malformed(error.message))
+    let textBytes = 0
+    let bodyBytes = 0
+    let hasFailed = false
+
+    const field: PartHandlers['field'] = ({ name, value, charset, isTruncated }) => {
+      textBytes += (name?.length ?? 0) + value.length
+      if (name === undefined) throw malformed('A field has no name')
+      if (isTruncated || textBytes > postMax) throw errors.bodyTooLarge(postMax)
+      if (fields.push({ name, value, charset }) > MAX_PARAMETERS) throw tooManyParameters()
+      if (name === '_charset_' && value !== '') defaultCharset = formCharset(value).name
     }
 
-    function takeField(name: string | undefined, value: string | undefined, info: { valueTruncated: boolean }): void {
-      textBytes += Buffer.byteLength(name ?? '') + Buffer.byteLength(value ?? '')
-      if (name === undefined) fail(malformed('A field has no name'))
-      else if (value === undefined) fail(errors.unsupportedCharset())
-      else if (info.valueTruncated || textBytes > postMax) fail(errors.bodyTooLarge(postMax))
-      else if (fields.length === MAX_PARAMETERS) fail(tooManyParameters())
-      else fields.push([unescapeName(name), value])
-    }
-
-    function takeFile(_: unknown, file: Express.Multer.File, done: () => void): void {
-      if (stub.destroyed) return
-      if (!uploads) fail(errors.uploadsOff())
-      else if (temp.isRemoved) fail(errors.bodyCutOff())
-      else if (files.length >= maxFiles) fail(errors.tooManyFiles(maxFiles))
-      else {
-        const stored = temp.keepFor(store(file, temp, maxFileSize))
-        files.push(stored)
-        stored.then(() => done(), fail)
-      }
+    const file: PartHandlers['file'] = ({ name, filename, isDecoded, type }, content) => {
+      content.on('error', fail)
+      if (name === undefined) throw malformed('A field has no name')
+      // A browser sends a file control with no file chosen as an empty file with no name.
+      if (!filename || hasFailed) return void content.resume()
+      if (!uploads) throw errors.uploadsOff()
+      if (temp.isRemoved) throw errors.bodyCutOff()
+      if (files.length >= maxFiles) throw errors.tooManyFiles(maxFiles)
+      const path = temp.newPath()
+      const originalName = () => (isDecoded ? filename : nameOf(filename))
+      const stored = temp.keepFor(store(content, path, maxFileSize, originalName))
+      const describe = (size: number) => () => ({
+        field: nameOf(name),
+        upload: createUpload({ originalname: originalName(), mimetype: type, size }, path, temp),
+      })
+      files.push(stored.then(describe))
+      files.at(-1)?.catch(fail)
     }
 
     function countBytes(chunk: Buffer): void {
@@ -77,61 +81,51 @@ export async function readMultipart(
       if (bodyBytes > maxBytes) fail(errors.formTooLarge(postMax, uploads))
     }
 
-    function feed(_: unknown, parser: Writable): void {
-      // multer's own listener nests `a[b]`, and loses the order of the fields.
-      parser.removeAllListeners('field').on('field', takeField).on('error', fail)
-      const stopWatching = finished(source, (error) => error && fail(errors.bodyCutOff()))
-      detach = () => {
-        detach = () => {}
-        stopWatching()
-        source.off('data', countBytes).unpipe(parser)
-      }
-      source.on('data', countBytes).pipe(parser)
+    function fail(error: Error): void {
+      if (hasFailed) return
+      hasFailed = true
+      stopWatching()
+      source.off('data', countBytes).unpipe(parser)
+      // This ends the file that is being written. The parser must first return from the chunk that it is in.
+      process.nextTick(() => parser.destroy(error))
+      reject(error)
     }
 
-    const options = {
-      defParamCharset: 'utf8',
-      preservePath: true,
-      limits: { fieldSize: Math.ceil(postMax) },
-      storage: { _handleFile: takeFile, _removeFile: (_req, _file, done) => done(null) },
-      streamHandler: feed,
-    } satisfies Options & { streamHandler: unknown }
-    stub.on('error', () => {})
-    multer(options).any()(stub as unknown as Request, res as Response, (error?: unknown) => {
-      if (error) fail(error as Error)
-      // multer passes on a request whose type it cannot parse, without calling `streamHandler`.
-      else if (!detach) fail(malformed('Its `Content-Type` is malformed'))
-      else resolve()
-    })
+    const parser = multipartParser(req.headers, Math.ceil(postMax) + 1, { field, file })
+    const stopWatching = finished(source, (error) => error && fail(errors.bodyCutOff()))
+    source.on('data', countBytes).pipe(parser.on('error', fail).on('finish', resolve))
     // Once other middleware has answered, Node no longer tells the request that its client has left.
     whenResponseEnds(res, () => source.readableEnded || fail(errors.bodyCutOff()))
   })
 
   try {
     await parsed
-    return { fields, json: undefined, uploads: await Promise.all(files) }
+    return {
+      fields: fields.map(({ name, value, charset }) => [nameOf(name), decode(value, charset ?? defaultCharset)]),
+      json: undefined,
+      uploads: (await Promise.all(files)).map((describe) => describe()),
+    }
   } catch (error) {
     await temp.remove()
-    throw error
+    throw error instanceof WebDyneError ? error : malformed((error as Error).message)
   }
 }
 
-async function store(file: Express.Multer.File, temp: TempFiles, maxFileSize: number) {
+/** Writes a file to disk, and gives its size. */
+async function store(content: Readable, path: string, maxFileSize: number, nameOf: () => string): Promise<number> {
   const notStored = (error: NodeJS.ErrnoException): never => {
     throw errors.uploadNotStored(error)
   }
-  const { fieldname, originalname, mimetype, stream } = file
-  const path = temp.newPath()
   const handle = await open(path, PRIVATE_FILE.flag, PRIVATE_FILE.mode).catch(notStored)
   let size = 0
   try {
-    for await (const chunk of stream.iterator({ destroyOnReturn: false })) {
+    for await (const chunk of content.iterator({ destroyOnReturn: false })) {
       size += chunk.length
-      if (size > maxFileSize) throw errors.fileTooLarge(plainName(originalname), maxFileSize)
+      if (size > maxFileSize) throw errors.fileTooLarge(plainName(nameOf()), maxFileSize)
       await handle.appendFile(chunk).catch(notStored)
     }
   } finally {
     await handle.close().catch(notStored)
   }
-  return { field: fieldname, upload: createUpload({ originalname, mimetype, size }, path, temp) }
+  return size
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import { MAX_PARAMETERS } from '../../diagnostics/limits.ts'
-import { malformedBody, unsupportedCharset } from '../../diagnostics/request-errors.ts'
+import { malformedBody } from '../../diagnostics/request-errors.ts'
 import { tooManyParameters } from '../../diagnostics/run-errors.ts'
 import {
   type Fields,
@@ -10,14 +10,13 @@ import {
   unescapeBytes,
 } from '../../runtime/request/fields.ts'
 import { isHtmxRequest } from '../../runtime/request/partial.ts'
-import { charsetFor } from './charsets.ts'
+import { bodyCharset, formCharset } from './charsets.ts'
 
 export const isScalar = (value: unknown): value is string | number | boolean =>
   typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean'
 
-export async function parseForm(bytes: Buffer, charset: string | undefined): Promise<Submitted> {
-  const { name, decode } = await charsetFor(charset)
-  if (name.startsWith('utf-16')) throw unsupportedCharset(name)
+export function parseForm(bytes: Buffer, charset: string | undefined): Submitted {
+  const { name, decode } = formCharset(charset)
   const fields =
     name === 'utf-8'
       ? parseQuery(decode(bytes))
@@ -25,9 +24,9 @@ export async function parseForm(bytes: Buffer, charset: string | undefined): Pro
   return { ...NOTHING_SUBMITTED, fields }
 }
 
-export async function parseJson(req: IncomingMessage, bytes: Buffer, charset: string | undefined): Promise<Submitted> {
+export function parseJson(req: IncomingMessage, bytes: Buffer, charset: string | undefined): Submitted {
   if (bytes.length === 0) return NOTHING_SUBMITTED
-  const { decode } = await charsetFor(charset)
+  const { decode } = bodyCharset(charset, { fatal: true })
   let json: unknown
   try {
     json = JSON.parse(decode(bytes))

@@ -11,7 +11,9 @@ export function exposeToHost(req: ParsedRequest, kind: BodyKind, submitted: Subm
   if (kind !== 'multipart') return
   // multer heeds no sign that a body was read, and fails on the empty stream. So it is given the form again.
   req.pipe = (destination, options) =>
-    Readable.from(encodeForm(submitted, typeParameter(req, 'boundary') ?? ''), { objectMode: false })
+    Readable.from(encodeForm(submitted, typeParameter(req.headers['content-type'], 'boundary') ?? ''), {
+      objectMode: false,
+    })
       .on('error', (error) => destination.emit('error', error))
       .pipe(destination, options)
 }

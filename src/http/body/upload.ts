@@ -48,7 +48,8 @@ export function createUpload(file: ReceivedFile, content: string | Buffer, temp:
       source = path
       return path
     },
-    text: () => use(async () => decodeFile(typeof source === 'string' ? await readFile(source) : source)),
+    text: (encoding) =>
+      use(async () => decodeFile(typeof source === 'string' ? await readFile(source) : source, encoding)),
     saveAs: (path) =>
       use(async () => {
         if (typeof path !== 'string' || path === '') throw badArgument('The path of `saveAs()`', "a file's name")

@@ -10,6 +10,10 @@ export interface Submitted {
   fields: Fields
   json: unknown
   uploads: ReadonlyArray<{ field: string; upload: Upload }>
+  /** The bytes of a JSON or URL-encoded body. Null if the host's parser read them and kept none. */
+  raw?: Buffer | null
+  /** Other names that fields may have been sent under, where the host's parser has lost the difference. */
+  aliases?: Fields
 }
 
 export const NOTHING_SUBMITTED: Submitted = Object.freeze({

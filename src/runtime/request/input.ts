@@ -1,3 +1,4 @@
+import { rawBodyLost } from '../../diagnostics/request-errors.ts'
 import { CLEARABLE_FIELD } from '../../html/forms/fields.ts'
 import type { Params } from '../page-type.ts'
 import { type Fields, parseQuery, type Submitted } from './fields.ts'
@@ -40,7 +41,7 @@ export class Input {
   }
 
   get params(): Params {
-    this.#params ??= toParams(this.#fromQuery(), this.submitted.fields, this.#route)
+    this.#params ??= this.#withBody(this.#fromQuery(), this.#route)
     return this.#params
   }
 
@@ -50,8 +51,14 @@ export class Input {
   }
 
   get form(): Params {
-    this.#form ??= toParams(this.submitted.fields)
+    this.#form ??= this.#withBody([], [])
     return this.#form
+  }
+
+  get rawBody(): Buffer {
+    // An empty one could pass for what was signed.
+    if (this.submitted.raw === null) throw rawBodyLost()
+    return this.submitted.raw ?? Buffer.alloc(0)
   }
 
   multi(name: string): string[] {
@@ -69,13 +76,26 @@ export class Input {
     return stateIn(form, name) ?? stateIn(query, name)
   }
 
+  /** The body's fields, which win over those `before` and lose to those `after`. Aliases can be read, but are not listed. */
+  #withBody(before: Fields, after: Fields): Params {
+    const { fields, aliases } = this.submitted
+    const params = toParams(before, fields, after)
+    for (const [name, value] of aliases ?? []) {
+      const isTaken = after.some(([other]) => other === name)
+      if (!isTaken) Object.defineProperty(params, name, { value, writable: true, configurable: true })
+    }
+    return params
+  }
+
   #fromQuery(): Fields {
     this.#queryFields ??= parseQuery(this.#search)
     return this.#queryFields
   }
 
   #sent(): { query: ByName; form: ByName } {
-    this.#byName ??= { query: byName(this.#fromQuery()), form: byName(this.submitted.fields) }
+    if (this.#byName) return this.#byName
+    const { fields, aliases = [] } = this.submitted
+    this.#byName = { query: byName(this.#fromQuery()), form: byName([...fields, ...aliases]) }
     return this.#byName
   }
 }
