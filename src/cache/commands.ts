@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs'
 import { damagedCacheEntry, unreadableCache } from '../diagnostics/cache-errors.ts'
-import { type Entry, KINDS, parseEntry } from './entry.ts'
+import { type Entry, type Fault, KINDS, parseEntry } from './entry.ts'
 import { CacheFolder } from './folder.ts'
 import type { Report } from './reporter.ts'
 
@@ -9,19 +9,15 @@ export type CacheEntry = Omit<Entry, 'bytes'>
 
 /** Reads an entry to show it, whoever owns it. Throws if it is not a whole entry in this format. */
 export function readCacheEntry(file: string): CacheEntry {
-  const found = readRegularFile(file)
-  const entry = found ? parseEntry(found) : { fault: 'it is not a file' }
-  if ('fault' in entry) throw damagedCacheEntry(file, entry.fault)
-  const { bytes, ...parts } = entry
-  return parts
-}
-
-function readRegularFile(file: string): Buffer | undefined {
+  let entry: Entry | Fault
   try {
-    return statSync(file).isFile() ? readFileSync(file) : undefined
+    entry = statSync(file).isFile() ? parseEntry(readFileSync(file)) : { fault: 'it is not a file' }
   } catch (error) {
     throw unreadableCache(file, error)
   }
+  if ('fault' in entry) throw damagedCacheEntry(file, entry.fault)
+  const { bytes, ...parts } = entry
+  return parts
 }
 
 /** Removes every entry, and nothing else that the folder holds. Never throws. */

@@ -12,7 +12,7 @@ export const FORMAT = 1
 const SIGNATURE = `webdyne-cache ${FORMAT} `
 const LINE_FEED = 0x0a
 
-/** The first line's length. Entries that agree this far are the same. */
+/** The first line's length. It holds the checksum, so it identifies the entry. */
 export const HEAD_BYTES = SIGNATURE.length + 64 + 1
 
 export const KINDS = ['page', 'output', 'purge'] as const
@@ -72,6 +72,6 @@ function parseLabel(line: string): Omit<Entry, 'content' | 'bytes'> | undefined 
   }
 }
 
-/** Stands for a key of any length and content. JSON keeps apart the lone surrogates that UTF-8 would merge. */
+/** A short name for any key. JSON keeps apart the lone surrogates that UTF-8 would merge. */
 export const digestOf = (key: string): string =>
   createHash('sha256').update(JSON.stringify(key)).digest('hex').slice(0, 40)

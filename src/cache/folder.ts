@@ -1,108 +1,134 @@
-import { readdirSync, rmSync } from 'node:fs'
+import { randomBytes } from 'node:crypto'
+import { readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { lstat, rm, writeFile } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { damagedCacheEntry, unreadableCache, unwritableCache } from '../diagnostics/cache-errors.ts'
 import { WebDyneError } from '../diagnostics/error.ts'
-import * as disk from './disk.ts'
-import { type Entry, type Kind, parseEntry } from './entry.ts'
-import { type Report, type Reporter, reporterFor } from './reporter.ts'
-import { type Limit, sweep } from './sweep.ts'
+import { rename, renameSync } from '../rename.ts'
+import { digestOf, type Entry, type Kind, parseEntry } from './entry.ts'
+import type { Limit } from './limits.ts'
+import { hasPrivateFolder, makePrivateFolder, readPrivateFile } from './private-files.ts'
+import { type Report, throttled } from './reporter.ts'
+
+const SUBFOLDERS: Record<Kind, string> = { page: 'pages', output: 'output', purge: 'purges' }
+/** An entry, or a temporary file that is about to replace one. */
+const OWN_NAME = /^[\da-f]{40}\.wdc(?:\.[\da-f]{16}\.tmp)?$/
+const NEW_PRIVATE_FILE = { flag: 'wx', mode: 0o600 }
+/** A temporary file this old was left by a process that was killed. */
+const MAX_TEMP_AGE_MS = 10 * 60_000
 
 /** The entries of one kind under `cacheDir`. Nothing here throws: a fault is reported, and counts as a miss. */
 export class CacheFolder {
   readonly #root: string
   readonly #path: string
   readonly #kind: Kind
-  readonly #report: Reporter
+  readonly #report: ReturnType<typeof throttled>
 
   constructor(cacheDir: string, kind: Kind, report: Report) {
     this.#root = resolve(cacheDir)
-    this.#path = join(this.#root, disk.SUBFOLDERS[kind])
+    this.#path = join(this.#root, SUBFOLDERS[kind])
     this.#kind = kind
-    this.#report = reporterFor(report, this.#root)
+    this.#report = throttled(report, this.#root)
   }
 
-  /** Gives `known` itself if that is what the file holds, and null for a file that is there but of no use. */
+  /** Returns `known` itself if that is what the file holds, and null for a file that exists but is of no use. */
   read(key: string, known?: Entry): Entry | null | undefined {
     const file = this.#fileOf(key)
-    try {
-      const bytes = this.#exists() ? disk.readPrivateFile(file, known?.bytes) : undefined
-      if (!bytes) return undefined
-      if (bytes === known?.bytes) return known
+    return this.#guard(unreadableCache, () => {
+      const bytes = this.#exists() ? readPrivateFile(file, known?.bytes) : undefined
+      if (!bytes || bytes === known?.bytes) return bytes && known
       const entry = parseEntry(bytes)
       if (!('fault' in entry)) return entry.kind === this.#kind && entry.key === key ? entry : null
       if (!entry.isOtherFormat) this.#report(damagedCacheEntry(file, entry.fault))
       return null
-    } catch (error) {
-      this.#fail(error, unreadableCache)
-      return undefined
-    }
+    })
   }
 
-  /** Whether it was written. */
-  async write({ key, bytes }: Pick<Entry, 'key' | 'bytes'>): Promise<boolean> {
+  /** Readers see the old file or the new one. There is no `fsync`: the checksum catches what a power cut leaves. */
+  async write({ key, bytes }: Entry): Promise<boolean> {
+    let temp: string | undefined
     try {
-      this.#make()
-      await disk.replaceFile(this.#fileOf(key), bytes)
+      temp = this.#prepareTempFile(key)
+      await writeFile(temp, bytes, NEW_PRIVATE_FILE)
+      await rename(temp, this.#fileOf(key))
       return true
     } catch (error) {
-      return this.#fail(error, unwritableCache)
+      return this.#failWrite(error, temp)
     }
   }
 
   writeSync({ key, bytes }: Entry): boolean {
+    let temp: string | undefined
     try {
-      this.#make()
-      disk.replaceFileSync(this.#fileOf(key), bytes)
+      temp = this.#prepareTempFile(key)
+      writeFileSync(temp, bytes, NEW_PRIVATE_FILE)
+      renameSync(temp, this.#fileOf(key))
       return true
     } catch (error) {
-      return this.#fail(error, unwritableCache)
+      return this.#failWrite(error, temp)
     }
   }
 
+  /** Removes the oldest entries past the limit. It makes one call at a time, to leave the thread pool free. */
   async sweep(limit: Limit): Promise<void> {
-    await sweep(this.#path, limit).catch((error) => this.#fail(error, unwritableCache))
+    const fail = (error: unknown) => this.#fail(error, unwritableCache)
+    const entries = []
+    for (const name of this.names()) {
+      const file = join(this.#path, name)
+      const stats = await lstat(file).catch(fail)
+      if (!stats?.isFile()) continue
+      if (name.endsWith('.wdc')) entries.push({ file, size: stats.size, writtenAt: stats.mtimeMs })
+      else if (Date.now() - stats.mtimeMs > MAX_TEMP_AGE_MS) await rm(file).catch(fail)
+    }
+    let bytes = 0
+    for (const [index, { file, size }] of entries.sort((a, b) => b.writtenAt - a.writtenAt).entries()) {
+      bytes += size
+      if (index >= limit.count || bytes > limit.bytes) await rm(file).catch(fail)
+    }
   }
 
-  count(): number {
-    return this.#names().length
+  names(): string[] {
+    const names = this.#guard(unreadableCache, () => (this.#exists() ? readdirSync(this.#path) : []))
+    return names?.filter((name) => OWN_NAME.test(name)) ?? []
   }
 
   clear(): void {
-    try {
-      for (const name of this.#names()) rmSync(join(this.#path, name), { force: true })
-    } catch (error) {
-      this.#fail(error, unwritableCache)
-    }
-  }
-
-  #names(): string[] {
-    try {
-      const names = this.#exists() ? readdirSync(this.#path) : []
-      return names.filter((name) => disk.isEntryName(name) || disk.isDraftName(name))
-    } catch (error) {
-      this.#fail(error, unreadableCache)
-      return []
-    }
+    for (const name of this.names()) this.#guard(unwritableCache, () => rmSync(join(this.#path, name)))
   }
 
   #fileOf(key: string): string {
-    return join(this.#path, disk.fileNameOf(key))
+    return join(this.#path, `${digestOf(key)}.wdc`)
   }
 
-  /** Asked each time, since the folder can be removed, and made again by anyone, while the server runs. */
+  /** Checked each time, since anyone may remove the folder and make it again while the server runs. */
   #exists(): boolean {
-    return disk.hasPrivateFolder(this.#root) && disk.hasPrivateFolder(this.#path)
+    return hasPrivateFolder(this.#root) && hasPrivateFolder(this.#path)
   }
 
-  #make(): void {
-    disk.makePrivateFolder(this.#root)
-    disk.makePrivateFolder(this.#path)
+  #prepareTempFile(key: string): string {
+    makePrivateFolder(this.#root)
+    makePrivateFolder(this.#path)
+    return `${this.#fileOf(key)}.${randomBytes(8).toString('hex')}.tmp`
   }
 
-  #fail(error: unknown, describe: typeof unreadableCache): false {
-    // A file that vanishes was swept or flushed by another process.
-    const hasVanished = disk.isMissing(error) && (error as NodeJS.ErrnoException).syscall !== 'mkdir'
-    if (!hasVanished) this.#report(error instanceof WebDyneError ? error : describe(this.#path, error))
+  #failWrite(error: unknown, temp: string | undefined): false {
+    this.#fail(error, unwritableCache)
+    if (temp) this.#guard(unwritableCache, () => rmSync(temp))
     return false
+  }
+
+  #guard<T>(describe: typeof unreadableCache, work: () => T): T | undefined {
+    try {
+      return work()
+    } catch (error) {
+      return this.#fail(error, describe)
+    }
+  }
+
+  #fail(error: unknown, describe: typeof unreadableCache): undefined {
+    const { code, syscall } = error as NodeJS.ErrnoException
+    // A file that vanishes was swept or flushed by another process.
+    if (code !== 'ENOENT' || syscall === 'mkdir')
+      this.#report(error instanceof WebDyneError ? error : describe(this.#path, error))
   }
 }

@@ -1,5 +1,4 @@
 export { type CacheEntry, flushCache, readCacheEntry } from './commands.ts'
-export type { CachedOutput } from './copy.ts'
-export type { OutputKey } from './keys.ts'
-export { OutputCache, type OutputCacheOptions, type Recipe } from './output-cache.ts'
+export { OutputCache, type OutputKey } from './output-cache.ts'
 export { PageCache } from './page-cache.ts'
+export type { CachedOutput } from './stored-output.ts'

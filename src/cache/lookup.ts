@@ -1,91 +1,109 @@
-import { outputTooLargeToKeep } from '../diagnostics/cache-errors.ts'
-import type { Awaitable } from '../runtime/steps.ts'
-import { byRank, type CachedOutput, type Copy, createCopy, type Standing } from './copy.ts'
-import { pathOf } from './keys.ts'
-import { MAX_OUTPUT_BYTES } from './limits.ts'
-import type { Memory, Moment } from './memory.ts'
-import type { Reporter } from './reporter.ts'
-import { withTimeout } from './store-link.ts'
-import type { StoreAnswer, Survey, Tiers } from './tiers.ts'
+import { type Awaitable, drive, type Steps, wait } from '../runtime/steps.ts'
+import { VERSION } from '../version.ts'
+import type { Backend, Snapshot } from './backend.ts'
+import { createEntry } from './entry.ts'
+import { withTimeout } from './keyv-connection.ts'
+import type { Memory } from './memory.ts'
+import { scopesOf } from './purges.ts'
+import {
+  type CachedOutput,
+  latestFirst,
+  type OutputMetadata,
+  type StoredOutput,
+  storedOutputOf,
+} from './stored-output.ts'
 
-export interface Places {
-  memory: Memory
-  tiers: Tiers
-  report: Reporter
-}
-
-const MAX_NOTED_MARKS = 64
-/** New output waits this long for the store, so that the visitor's next request finds it on any machine. */
+const MAX_TOKENS = 64
+/** New output waits this long for the `cacheStore`, so that the visitor's next request finds it on any machine. */
 const PUBLISH_TIMEOUT_MS = 100
 
-/** One look at all the copies of a key, which ends in choosing one of them or in keeping a new one. */
+/** One look at a key in memory and in every backend. It ends in `choose` or, after a render, in `save`. */
 export class Lookup {
-  readonly #places: Places
-  readonly #name: string
-  readonly #began: Moment
-  readonly #survey: Survey
+  readonly startedAt = Date.now()
+  readonly #memory: Memory
+  readonly #backends: Backend[]
+  readonly #key: string
+  readonly #scopes: string[]
+  readonly #purgeCount: number
+  /** What each backend holds. */
+  readonly #found = new Map<Backend, StoredOutput>()
+  /** Those and the one in memory, the latest first. */
+  #versions: StoredOutput[] = []
+  /** The purge tokens that output must have recorded. */
+  readonly #tokens: string[] = []
 
-  /** A promise only if there is a store to ask. */
-  static begin(places: Places, name: string): Awaitable<Lookup> {
-    const { memory, tiers } = places
-    const began = memory.now()
-    if (!tiers.isStoreUp) return new Lookup(places, name, began)
-    return tiers.askStore(name, memory.any(name)).then((answer) => new Lookup(places, name, began, answer))
+  constructor(memory: Memory, backends: Backend[], key: string, path: string) {
+    this.#memory = memory
+    this.#backends = backends
+    this.#key = key
+    this.#scopes = scopesOf(path)
+    this.#purgeCount = memory.purgeCount
   }
 
-  constructor(places: Places, name: string, began: Moment, answer?: StoreAnswer) {
-    this.#places = places
-    this.#name = name
-    this.#began = began
-    this.#survey = places.tiers.survey(name, places.memory.any(name), answer)
+  /** Whether this process has purged the key since the look-up began. */
+  get isPurged(): boolean {
+    return this.#memory.isPurgedSince(this.#purgeCount, this.#scopes)
   }
 
-  /** The latest valid copy, which memory then holds. Once a copy is dead, so are those that it replaced. */
-  choose(isValid: (kept: CachedOutput) => boolean = () => true): CachedOutput | undefined {
-    for (const copy of this.#survey.copies) {
-      if (!this.#isAlive(copy)) break
-      if (!isValid(copy.output)) continue
-      this.#adopt(copy)
-      return copy.output
+  read(): Awaitable<void> {
+    return drive(this.#read())
+  }
+
+  /** Returns the latest valid output, and puts it in memory. If that is stale, so is all that it replaced. */
+  choose(isValid: (output: CachedOutput) => boolean = () => true): CachedOutput | undefined {
+    for (const stored of this.#versions) {
+      if (Date.now() >= this.#expiryOf(stored) || !this.#tokens.every((token) => stored.tokens.includes(token))) break
+      if (!isValid(stored.output)) continue
+      this.#publish(stored)
+      return stored.output
     }
-    if (!this.#isPurged()) this.#places.memory.drop(this.#name)
+    if (!this.isPurged) this.#memory.set(this.#key, undefined)
     return undefined
   }
 
-  /** Keeps the output of a render that began after this look-up, and gives it as it is kept. */
-  keep(output: CachedOutput): Awaitable<CachedOutput> {
-    const { memory, tiers, report } = this.#places
-    if (output.body.length > MAX_OUTPUT_BYTES) {
-      report(outputTooLargeToKeep(pathOf(this.#name), MAX_OUTPUT_BYTES))
-      return output
+  /** Caches the output of a render that began after `read`, and returns the cached copy. */
+  save({ body, madeAt, expires, headers, data }: CachedOutput): Awaitable<CachedOutput> {
+    // Earlier renders' tokens are recorded too, since another machine may have them on a disk that we cannot see.
+    const tokens = new Set([...this.#tokens, ...this.#versions.flatMap((earlier) => earlier.tokens)])
+    const rank = Math.max(this.startedAt, (this.#versions[0]?.rank ?? 0) + 1)
+    const metadata: OutputMetadata = { madeAt, expires, headers, data, rank, marks: [...tokens].slice(0, MAX_TOKENS) }
+    const stored = storedOutputOf(createEntry('output', this.#key, metadata, body))
+    const held = this.#inMemory()
+    const isOutdated = (held && latestFirst(held, stored) < 0) || Date.now() >= this.#expiryOf(stored)
+    const writes = isOutdated ? [] : this.#publish(stored)
+    const result = () => stored.output
+    return writes.length > 0 ? withTimeout(PUBLISH_TIMEOUT_MS, Promise.all(writes)).then(result, result) : result()
+  }
+
+  *#read(): Steps {
+    let shared: Snapshot | undefined
+    for (const backend of this.#backends) {
+      const held = this.#inMemory()
+      shared = yield* wait(backend.read(this.#key, this.#scopes, held?.entry, shared))
+      const { entry, tokens, unsaved } = shared
+      if (entry?.version === VERSION) this.#found.set(backend, entry === held?.entry ? held : storedOutputOf(entry))
+      this.#tokens.push(...tokens.filter((token) => token !== undefined), ...unsaved)
     }
-    const copy = createCopy(this.#name, output, this.#nextStanding())
-    const held = memory.any(this.#name)
-    const isOvertaken = held !== undefined && byRank(held, copy) < 0
-    const published = isOvertaken || Date.now() >= tiers.endOf(copy) ? undefined : this.#adopt(copy)
-    const kept = () => copy.output
-    return published ? withTimeout(PUBLISH_TIMEOUT_MS, published).then(kept, kept) : copy.output
+    // The sort is stable, so of equal versions the one in memory comes first.
+    this.#versions = [this.#inMemory(), ...this.#found.values()].filter((each) => each !== undefined).sort(latestFirst)
   }
 
-  #nextStanding(): Standing {
-    const { copies, marks } = this.#survey
-    // What earlier renders noted also came before this one. Passing it on satisfies machines with marks of their own.
-    const noted = new Set([...marks, ...copies.flatMap((copy) => copy.marks)])
-    return { rank: Math.max(this.#began.time, (copies[0]?.rank ?? 0) + 1), marks: [...noted].slice(0, MAX_NOTED_MARKS) }
+  #inMemory(): StoredOutput | undefined {
+    return this.#memory.peek(this.#key)?.stored
   }
 
-  #isAlive(copy: Copy): boolean {
-    return Date.now() < this.#places.tiers.endOf(copy) && this.#survey.marks.every((mark) => copy.marks.includes(mark))
+  #expiryOf({ output, rank }: StoredOutput): number {
+    return Math.min(output.expires ?? Infinity, ...this.#backends.map(({ maxAge }) => rank + maxAge))
   }
 
-  #isPurged(): boolean {
-    return this.#places.memory.isPurgedSince(this.#name, this.#began)
-  }
-
-  #adopt(copy: Copy): Promise<unknown> | undefined {
-    const { memory, tiers } = this.#places
-    if (this.#isPurged()) return undefined
-    memory.hold(copy, this.#began.time, tiers.endOf(copy))
-    return tiers.publish(copy, this.#survey)
+  /** Puts it in memory, and in each backend that holds nothing as late. */
+  #publish(stored: StoredOutput): Promise<unknown>[] {
+    if (this.isPurged) return []
+    const expires = this.#expiryOf(stored)
+    this.#memory.set(this.#key, { stored, scopes: this.#scopes, checkedAt: this.startedAt, expires })
+    return this.#backends.flatMap((backend) => {
+      const found = this.#found.get(backend)
+      return found && latestFirst(stored, found) >= 0 ? [] : (backend.write(stored.entry, expires - Date.now()) ?? [])
+    })
   }
 }

@@ -1,71 +1,58 @@
 import { LRUCache } from 'lru-cache'
-import { type Copy, sizeOf } from './copy.ts'
-import { pathOf, scopesOf } from './keys.ts'
 import { OUTPUT_IN_MEMORY } from './limits.ts'
-import { ScopeMap } from './marks.ts'
+import { ScopeMap } from './purges.ts'
+import type { StoredOutput } from './stored-output.ts'
 
-interface Held {
-  copy: Copy
+interface Item {
+  stored: StoredOutput
+  scopes: string[]
   checkedAt: number
-  endsAt: number
+  expires: number
 }
 
-/** When a look-up began, by the clock and by this process's purges. */
-export interface Moment {
-  time: number
-  purges: number
-}
+const OBJECT_OVERHEAD = 1024
 
-/** Kept output in this process. */
+/** The output that this process holds. */
 export class Memory {
-  readonly #held = new LRUCache<string, Held>({
+  /** Counts the purges, so that a look-up can tell which of them came after it began. */
+  purgeCount = 0
+  readonly #lastPurges = new ScopeMap<number>()
+  readonly #checkInterval: number
+  readonly #items = new LRUCache<string, Item>({
     max: OUTPUT_IN_MEMORY.count,
     maxSize: OUTPUT_IN_MEMORY.bytes,
-    sizeCalculation: ({ copy }) => sizeOf(copy),
+    // The metadata is held twice: as bytes, and parsed.
+    sizeCalculation: ({ stored: { entry } }) => 3 * entry.bytes.length - 2 * entry.content.length + OBJECT_OVERHEAD,
   })
-  readonly #checkInterval: number
-  readonly #lastPurge = new ScopeMap<number>()
-  #purges = 0
 
   constructor(checkInterval: number) {
     this.#checkInterval = checkInterval
   }
 
-  /** The copy, unless it has expired or is due for a check. */
-  fresh(name: string): Copy | undefined {
-    const held = this.#held.get(name)
-    if (held === undefined) return undefined
+  /** Undefined if it has expired, or if the backends are due to be asked again. */
+  fresh(key: string): StoredOutput | undefined {
+    const item = this.#items.get(key)
+    if (item === undefined) return undefined
     const now = Date.now()
     // The clock can also be set back.
-    return now < held.endsAt && Math.abs(now - held.checkedAt) < this.#checkInterval ? held.copy : undefined
+    return now < item.expires && Math.abs(now - item.checkedAt) < this.#checkInterval ? item.stored : undefined
   }
 
-  any(name: string): Copy | undefined {
-    return this.#held.peek(name)?.copy
+  peek(key: string): Item | undefined {
+    return this.#items.peek(key)
   }
 
-  hold(copy: Copy, checkedAt: number, endsAt: number): void {
-    this.#held.set(copy.entry.key, { copy, checkedAt, endsAt })
-  }
-
-  drop(name: string): void {
-    this.#held.delete(name)
+  set(key: string, item: Item | undefined): void {
+    if (item) this.#items.set(key, item)
+    else this.#items.delete(key)
   }
 
   purge(scope: string): void {
-    this.#lastPurge.set(scope, ++this.#purges)
-    // Most names are ruled out without taking their path apart.
-    const lastSegment = scope.split('/').at(-2) ?? ''
-    for (const name of [...this.#held.keys()]) {
-      if (name.includes(lastSegment) && scopesOf(pathOf(name)).includes(scope)) this.#held.delete(name)
-    }
+    this.#lastPurges.set(scope, ++this.purgeCount)
+    for (const [key, { scopes }] of [...this.#items.entries()]) if (scopes.includes(scope)) this.#items.delete(key)
   }
 
-  now(): Moment {
-    return { time: Date.now(), purges: this.#purges }
-  }
-
-  isPurgedSince(name: string, { purges }: Moment): boolean {
-    return purges !== this.#purges && this.#lastPurge.along(scopesOf(pathOf(name))).some((purge) => purge > purges)
+  isPurgedSince(purgeCount: number, scopes: string[]): boolean {
+    return this.#lastPurges.valuesFor(scopes).some((count) => count > purgeCount)
   }
 }

@@ -1,129 +1,159 @@
+import { outputTooLarge } from '../diagnostics/cache-errors.ts'
 import type { KeyvLike } from '../options/index.ts'
 import { type Awaitable, after } from '../runtime/steps.ts'
-import type { CachedOutput } from './copy.ts'
-import { nameOf, type OutputKey, scopeOf } from './keys.ts'
-import { Lookup, type Places } from './lookup.ts'
-import { Memory, type Moment } from './memory.ts'
-import { type Report, reporterFor } from './reporter.ts'
-import { Tiers } from './tiers.ts'
+import type { Backend } from './backend.ts'
+import { DiskBackend } from './disk-backend.ts'
+import { digestOf } from './entry.ts'
+import { KeyvBackend } from './keyv-backend.ts'
+import { MAX_OUTPUT_BYTES } from './limits.ts'
+import { Lookup } from './lookup.ts'
+import { Memory } from './memory.ts'
+import { createToken, ROOT, scopesOf } from './purges.ts'
+import { type Report, throttled } from './reporter.ts'
+import type { CachedOutput } from './stored-output.ts'
 
-export interface OutputCacheOptions {
+export interface OutputKey {
+  /** The URL path, such as `/blog/hello` or `/shop/`, by which it is purged. */
+  path: string
+  /** All the rest. It may be long, and a visitor may choose it. */
+  id: string
+}
+
+interface OutputCacheOptions {
   cacheDir?: string | undefined
   cacheStore?: KeyvLike | undefined
-  /** For how many milliseconds memory is trusted before `cacheDir` and `cacheStore` are asked again. */
+  /** For how many milliseconds memory is trusted before the backends are asked again. */
   checkInterval: number
   report: Report
 }
 
-type Outcome = Awaitable<CachedOutput | undefined>
+type Result = Awaitable<CachedOutput | undefined>
 
-export interface Recipe {
-  isValid(kept: CachedOutput): boolean
-  /** Gives undefined if there is nothing to keep. */
-  make(): Outcome
-  /** Make it anew, or share a render that is under way. */
+interface Producer {
+  isValid(output: CachedOutput): boolean
+  /** Renders. It returns undefined if there is nothing to cache. */
+  make(): Result
+  /** Ignores what is cached. A render that is under way will do. */
   refresh: boolean
 }
 
-/** A look-up, and the render that may follow it, which later callers share. */
-interface Flight {
-  began: Moment
+/** A look-up that is under way, with the render that may follow it. Later callers share it. */
+interface Pending {
+  lookup: Lookup
   refresh: boolean
-  hasMade: boolean
-  outcome?: Promise<CachedOutput | undefined>
+  hasRendered: boolean
+  result?: Promise<CachedOutput | undefined>
 }
 
-/** A render that never ends must not take every later request with it. */
-const MAX_SHARED_AGE_MS = 30_000
+/** A render that never ends must not hold up every later request. */
+const MAX_PENDING_MS = 30_000
+const MAX_PLAIN_ID = 512
 
-const makeAndKeep = (lookup: Lookup, recipe: Recipe): Outcome =>
-  after(recipe.make(), (output) => output && lookup.keep(output))
+/** It starts with the path's length, so no id can pass for part of a path. */
+const textOf = ({ path, id }: OutputKey): string =>
+  id.length > MAX_PLAIN_ID ? `${path.length} ${path}#${digestOf(id)}` : `${path.length} ${path} ${id}`
 
-/** Static output: in memory, then in `cacheDir`, then in `cacheStore`. A fault in those two never reaches a caller. */
+/** Static output, in memory and in the backends. A backend's fault never reaches a caller. */
 export class OutputCache {
   readonly #memory: Memory
-  readonly #places: Places
-  readonly #flights = new Map<string, Flight>()
-  readonly #loads = new Map<string, Promise<void>>()
+  readonly #backends: Backend[] = []
+  readonly #report: ReturnType<typeof throttled>
+  readonly #pending = new Map<string, Pending>()
+  readonly #loads = new Map<string, Promise<unknown>>()
 
   constructor({ cacheDir, cacheStore, checkInterval, report }: OutputCacheOptions) {
-    this.#memory = new Memory(cacheDir || cacheStore ? checkInterval : Infinity)
-    const tiers = new Tiers(cacheDir, cacheStore, report)
-    this.#places = { memory: this.#memory, tiers, report: reporterFor(report, 'memory') }
+    if (cacheStore) this.#backends.push(new KeyvBackend(cacheStore, report))
+    if (cacheDir) this.#backends.push(new DiskBackend(cacheDir, report))
+    this.#memory = new Memory(this.#backends.length > 0 ? checkInterval : Infinity)
+    this.#report = throttled(report, 'memory')
   }
 
   /** From memory alone, and the same object each time. Undefined if absent, expired or due for a check. */
   peek(key: OutputKey): CachedOutput | undefined {
-    return this.#memory.fresh(nameOf(key))?.output
+    return this.#memory.fresh(textOf(key))?.output
   }
 
-  /** Finds the output, or makes and keeps it. A promise only if `make` gives one or the store is asked. */
-  obtain(key: OutputKey, recipe: Recipe): Outcome {
-    const name = nameOf(key)
-    const kept = recipe.refresh ? undefined : this.#memory.fresh(name)?.output
-    if (kept && recipe.isValid(kept)) return kept
-    const flight = this.#flights.get(name)
-    if (!flight?.outcome || !this.#canShare(name, flight)) return this.#fly(name, recipe)
-    flight.refresh ||= recipe.refresh
-    return flight.outcome.then((shared) => {
-      if (!shared) return after(Lookup.begin(this.#places, name), (lookup) => makeAndKeep(lookup, recipe))
-      const willDo = (flight.hasMade || !recipe.refresh) && recipe.isValid(shared)
-      return willDo ? shared : this.obtain(key, recipe)
+  /** Finds the output, or renders and caches it. There is a promise only if `make` or a backend returns one. */
+  obtain(key: OutputKey, producer: Producer): Result {
+    const cached = producer.refresh ? undefined : this.peek(key)
+    if (cached && producer.isValid(cached)) return cached
+    const pending = this.#pending.get(textOf(key))
+    if (!pending?.result || pending.lookup.isPurged || Date.now() - pending.lookup.startedAt >= MAX_PENDING_MS)
+      return this.#start(key, producer)
+    pending.refresh ||= producer.refresh
+    return pending.result.then((shared) => {
+      if (shared && (pending.hasRendered || !producer.refresh) && producer.isValid(shared)) return shared
+      if (shared) return this.obtain(key, producer)
+      // The page cached nothing, so the waiters render side by side and not in a queue.
+      const lookup = this.#lookup(key)
+      return after(lookup.read(), () => this.#render(key, lookup, producer))
     })
   }
 
-  /** 0 if there is none. With a store, call `load` first. */
+  /** 0 if there is none. With a `cacheStore`, call `load` first. */
   madeAt(key: OutputKey): number {
-    const name = nameOf(key)
-    const { memory, tiers } = this.#places
-    const copy = tiers.isStoreUp ? memory.any(name) : memory.fresh(name)
-    if (copy) return Date.now() < tiers.endOf(copy) ? copy.output.madeAt : 0
-    return tiers.isStoreUp ? 0 : (new Lookup(this.#places, name, memory.now()).choose()?.madeAt ?? 0)
+    if (this.#isAsync) {
+      const item = this.#memory.peek(textOf(key))
+      return item && Date.now() < item.expires ? item.stored.output.madeAt : 0
+    }
+    return ((this.peek(key) ?? this.#find(key)) as CachedOutput | undefined)?.madeAt ?? 0
   }
 
-  /** Brings the latest output into memory, if there is a store and the key is due for a check. Never rejects. */
-  load(key: OutputKey): Promise<void> | undefined {
-    if (!this.#places.tiers.isStoreUp) return undefined
-    const name = nameOf(key)
-    if (this.#memory.fresh(name)) return undefined
-    const load =
-      this.#loads.get(name) ??
-      Promise.resolve(Lookup.begin(this.#places, name)).then((lookup) => {
-        this.#loads.delete(name)
-        lookup.choose()
-      })
-    this.#loads.set(name, load)
+  /** Brings the latest output into memory, if there is a `cacheStore` and the key is due for a check. Never rejects. */
+  load(key: OutputKey): Promise<unknown> | undefined {
+    if (!this.#isAsync || this.peek(key)) return undefined
+    const text = textOf(key)
+    const load = this.#loads.get(text) ?? Promise.resolve(this.#find(key)).finally(() => this.#loads.delete(text))
+    this.#loads.set(text, load)
     return load
   }
 
   /** Drops the output at or under the path: here at once, and in other processes within `checkInterval`. */
-  purge(path: string): Promise<void> {
-    const scope = scopeOf(path)
+  async purge(path: string): Promise<void> {
+    const scope = scopesOf(path).at(-1) ?? ROOT
+    const token = createToken()
     this.#memory.purge(scope)
-    return this.#places.tiers.purge(scope)
+    await Promise.all(this.#backends.map((backend) => backend.purge(scope, token)))
   }
 
-  /** Lets waiting writes end. The `cacheStore` stays open. */
-  close(): Promise<void> {
-    return this.#places.tiers.close()
+  /** Finishes the writes that are waiting. The `cacheStore` stays open. */
+  async close(): Promise<void> {
+    await Promise.all(this.#backends.map((backend) => backend.close()))
   }
 
-  #canShare(name: string, { began }: Flight): boolean {
-    return Date.now() - began.time < MAX_SHARED_AGE_MS && !this.#memory.isPurgedSince(name, began)
+  get #isAsync(): boolean {
+    return this.#backends.some(({ isAsync }) => isAsync)
   }
 
-  #fly(name: string, recipe: Recipe): Outcome {
-    const flight: Flight = { began: this.#memory.now(), refresh: recipe.refresh, hasMade: false }
-    const outcome = after(Lookup.begin(this.#places, name), (lookup) => {
-      const found = flight.refresh ? undefined : lookup.choose((kept) => recipe.isValid(kept))
-      flight.hasMade = !found
-      return found ?? makeAndKeep(lookup, recipe)
+  #lookup(key: OutputKey): Lookup {
+    return new Lookup(this.#memory, this.#backends, textOf(key), key.path)
+  }
+
+  #find(key: OutputKey): Result {
+    const lookup = this.#lookup(key)
+    return after(lookup.read(), () => lookup.choose())
+  }
+
+  #start(key: OutputKey, producer: Producer): Result {
+    const lookup = this.#lookup(key)
+    const pending: Pending = { lookup, refresh: producer.refresh, hasRendered: false }
+    const result = after(lookup.read(), () => {
+      const found = pending.refresh ? undefined : lookup.choose((output) => producer.isValid(output))
+      pending.hasRendered = !found
+      return found ?? this.#render(key, lookup, producer)
     })
-    if (!(outcome instanceof Promise)) return outcome
-    this.#flights.set(name, flight)
-    flight.outcome = outcome.finally(() => {
-      if (this.#flights.get(name) === flight) this.#flights.delete(name)
+    if (!(result instanceof Promise)) return result
+    const text = textOf(key)
+    this.#pending.set(text, pending)
+    pending.result = result.finally(() => this.#pending.get(text) === pending && this.#pending.delete(text))
+    return pending.result
+  }
+
+  #render({ path }: OutputKey, lookup: Lookup, producer: Producer): Result {
+    return after(producer.make(), (output) => {
+      if (!output || output.body.length <= MAX_OUTPUT_BYTES) return output && lookup.save(output)
+      this.#report(outputTooLarge(path, MAX_OUTPUT_BYTES))
+      return output
     })
-    return flight.outcome
   }
 }

@@ -15,16 +15,16 @@ export class PageCache<T> {
     this.#writes = new WriteQueue(this.#folder, PAGES_ON_DISK, PAGE_BACKLOG)
   }
 
-  /** A miss unless this release wrote it, with the same stamp. */
-  read(key: string, stamp: string): T | undefined {
+  /** A miss unless this release wrote it, with the same version. The stored format calls that `stamp`. */
+  read(key: string, version: string): T | undefined {
     const entry = this.#folder.read(key)
-    if (entry?.version !== VERSION || entry.metadata.stamp !== stamp) return undefined
+    if (entry?.version !== VERSION || entry.metadata.stamp !== version) return undefined
     return JSON.parse(entry.content.toString())
   }
 
-  /** Takes the value as it is now, and writes it in the background. */
-  write(key: string, stamp: string, value: T): void {
-    this.#writes.add(createEntry('page', key, { stamp }, Buffer.from(JSON.stringify(value))))
+  /** Serializes the value now, and writes it in the background. */
+  write(key: string, version: string, value: T): void {
+    this.#writes.add(createEntry('page', key, { stamp: version }, Buffer.from(JSON.stringify(value))))
   }
 
   /** Resolves once every write has ended. */

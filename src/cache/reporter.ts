@@ -1,15 +1,14 @@
 import type { WebDyneError } from '../diagnostics/error.ts'
 
 export type Report = (error: unknown) => void
-export type Reporter = (error: WebDyneError) => void
 
 const QUIET_MS = 10 * 60_000
 
-/** By the function that hears them, so that caches which share a log and a folder tell of its fault once. */
+/** Keyed by the log, so that caches which share a log and a folder report its fault once. */
 const quietTimes = new WeakMap<Report, Map<string, number>>()
 
-/** Passes on each kind of fault in `place` once in a while, and a refusal only once. Never throws. */
-export function reporterFor(report: Report, place: string): Reporter {
+/** Reports each kind of fault in `place` once in ten minutes, and an unsafe folder only once. Never throws. */
+export function throttled(report: Report, place: string): (error: WebDyneError) => void {
   const quietUntil = quietTimes.get(report) ?? new Map<string, number>()
   quietTimes.set(report, quietUntil)
   return (error) => {
@@ -19,7 +18,7 @@ export function reporterFor(report: Report, place: string): Reporter {
     try {
       report(error)
     } catch {
-      // A broken log must not fail a request that the cache's own fault would not.
+      // A broken log must not fail the request.
     }
   }
 }

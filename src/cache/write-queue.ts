@@ -1,6 +1,6 @@
 import type { Entry } from './entry.ts'
 import type { CacheFolder } from './folder.ts'
-import type { Limit } from './sweep.ts'
+import type { Limit } from './limits.ts'
 
 /** Each process sweeps after writing this share of the limit, which is how far it can take the folder past it. */
 const SWEEP_SHARE = 0.2
@@ -10,9 +10,9 @@ export class WriteQueue {
   readonly #folder: CacheFolder
   readonly #limit: Limit
   readonly #backlog: Limit
-  readonly #waiting = new Map<string, Buffer>()
+  readonly #waiting = new Map<string, Entry>()
   #waitingBytes = 0
-  /** Starts out due, or processes that live briefly would never sweep. */
+  /** The first write sweeps, or short-lived processes never would. */
   #unswept: Limit = { count: Infinity, bytes: 0 }
   #draining: Promise<void> | undefined
 
@@ -22,12 +22,12 @@ export class WriteQueue {
     this.#backlog = backlog
   }
 
-  /** Takes the place of a waiting entry with the same key. Past the backlog it is dropped, which costs only a miss. */
-  add({ key, bytes }: Entry): void {
-    this.#remove(key)
+  /** Replaces a waiting entry with the same key. Past the backlog it is dropped, which costs only a miss. */
+  add(entry: Entry): void {
+    this.#remove(entry.key)
     if (this.#waiting.size >= this.#backlog.count || this.#waitingBytes >= this.#backlog.bytes) return
-    this.#waiting.set(key, bytes)
-    this.#waitingBytes += bytes.length
+    this.#waiting.set(entry.key, entry)
+    this.#waitingBytes += entry.bytes.length
     this.#draining ??= this.#drain()
   }
 
@@ -36,15 +36,15 @@ export class WriteQueue {
   }
 
   #remove(key: string): void {
-    this.#waitingBytes -= this.#waiting.get(key)?.length ?? 0
+    this.#waitingBytes -= this.#waiting.get(key)?.bytes.length ?? 0
     this.#waiting.delete(key)
   }
 
   async #drain(): Promise<void> {
     // A Map's iterator also visits what is added on the way.
-    for (const [key, bytes] of this.#waiting) {
+    for (const [key, entry] of this.#waiting) {
       this.#remove(key)
-      if (await this.#folder.write({ key, bytes })) await this.#sweepIfDue(bytes.length)
+      if (await this.#folder.write(entry)) await this.#sweepIfDue(entry.bytes.length)
     }
     this.#draining = undefined
   }

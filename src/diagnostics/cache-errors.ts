@@ -42,7 +42,7 @@ export const damagedStoreEntry = (key: string, fault: string) =>
     hint: 'It is made again. The store must give back the strings that it was given.',
   })
 
-export const outputTooLargeToKeep = (path: string, limit: number) =>
+export const outputTooLarge = (path: string, limit: number) =>
   new WebDyneError(
     'output-too-large',
     `The static output of ${JSON.stringify(path)} is over ${limit / 2 ** 20} MiB, so it is rendered on each request`,

@@ -153,25 +153,25 @@ describe('any cacheStore', () => {
     const advance = stopClock()
     const cacheStore = new Keyv()
     const { store, get, obtain } = open({ cacheStore, checkInterval: 1000 })
-    await get('/a', 'kept')
+    await get('/a', 'cached')
     const spies = [vi.spyOn(cacheStore, 'get'), vi.spyOn(cacheStore, 'set')]
-    expect([store.load(A), textOf(obtain('/a', 'other'))]).toEqual([undefined, 'kept'])
+    expect([store.load(A), textOf(obtain('/a', 'other'))]).toEqual([undefined, 'cached'])
     advance(1000)
     await Promise.all([store.load(A), store.load(A), store.load(A)])
-    expect(textOf(store.peek(A))).toBe('kept')
+    expect(textOf(store.peek(A))).toBe('cached')
     expect([outputKeys(spies[0].mock.calls.flat()).length, spies[1].mock.calls]).toEqual([1, []])
   })
 
   test('machines with different sources each keep their own output', async () => {
     const cacheStore = new Keyv()
     const machines = ['v1', 'v2'].map((text) => {
-      const recipe = { make: vi.fn(() => outputOf(text)), isValid: (kept) => textOf(kept) === text }
-      return { ...open({ cacheStore }), text, recipe }
+      const producer = { make: vi.fn(() => outputOf(text)), isValid: (cached) => textOf(cached) === text }
+      return { ...open({ cacheStore }), text, producer }
     })
     for (let round = 0; round < 3; round++) {
-      for (const { get, text, recipe } of machines) expect(await get('/a', '', recipe)).toBe(text)
+      for (const { get, text, producer } of machines) expect(await get('/a', '', producer)).toBe(text)
     }
-    for (const { recipe } of machines) expect(recipe.make).toHaveBeenCalledOnce()
+    for (const { producer } of machines) expect(producer.make).toHaveBeenCalledOnce()
   })
 
   test('emptying it drops output everywhere, since purges are lost with it', async () => {
@@ -182,7 +182,7 @@ describe('any cacheStore', () => {
     expect([await get('/a', 'new'), await get('/a', 'newer')]).toEqual(['new', 'new'])
   })
 
-  test('purged output does not come back when the mark expires', async () => {
+  test('purged output does not come back when the token expires', async () => {
     const advance = stopClock()
     const cacheStore = new Keyv()
     const [one, two] = [open({ cacheStore }), open({ cacheStore })]

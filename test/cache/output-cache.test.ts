@@ -1,13 +1,13 @@
 import { mkdirSync, rmSync, truncateSync } from 'node:fs'
 import Keyv from 'keyv'
 import { describe, expect, test, vi } from 'vitest'
-import { DiskMarks } from '../../src/cache/disk-marks.ts'
+import { DiskBackend } from '../../src/cache/disk-backend.ts'
 import { flushCache } from '../../src/cache/index.ts'
-import { MAX_OUTPUT_BYTES, MAX_PURGE_MARKS, OUTPUT_IN_MEMORY } from '../../src/cache/limits.ts'
+import { MAX_OUTPUT_BYTES, MAX_PURGED_PATHS, OUTPUT_IN_MEMORY } from '../../src/cache/limits.ts'
 import { folderWith } from '../support/folder.ts'
 import * as support from './support.ts'
 
-const { deferred, eventually, filesIn, keyOf, newCacheDir, open, outputOf, recipeOf, stopClock, textOf } = support
+const { deferred, eventually, filesIn, keyOf, newCacheDir, open, outputOf, producerOf, stopClock, textOf } = support
 const A = keyOf('/a')
 
 /** Starts a render, and gives the means to end it once it has begun. */
@@ -18,7 +18,7 @@ async function startRender(store, rest) {
     begun.resolve()
     return render.promise
   }
-  const outcome = store.obtain(A, recipeOf(make, rest))
+  const outcome = store.obtain(A, producerOf(make, rest))
   await begun.promise
   return { ...render, outcome }
 }
@@ -34,12 +34,12 @@ describe.each([
   test('output is made once, and stays the same object through checks', async () => {
     const { store, obtain, reports } = openOne(0)
     expect([store.peek(A), store.madeAt(A)]).toEqual([undefined, 0])
-    const kept = await obtain('/a', 'first')
+    const cached = await obtain('/a', 'first')
     for (let check = 0; check < 5; check++) {
       await new Promise((resolve) => setTimeout(resolve, 2))
-      expect(await obtain('/a', 'second')).toBe(kept)
+      expect(await obtain('/a', 'second')).toBe(cached)
     }
-    expect(store.madeAt(A)).toBe(kept.madeAt)
+    expect(store.madeAt(A)).toBe(cached.madeAt)
     expect(reports).toEqual([])
   })
 
@@ -47,11 +47,11 @@ describe.each([
     const { store } = openOne()
     const slab = Buffer.alloc(100_000, 'a')
     const make = () => outputOf('', { body: slab.subarray(5, 8) })
-    const kept = await store.obtain(A, recipeOf(make))
+    const cached = await store.obtain(A, producerOf(make))
     slab.fill('b')
-    expect(store.peek(A)).toBe(kept)
-    expect(textOf(kept)).toBe('aaa')
-    expect(kept.body.buffer.byteLength).toBeLessThan(1000)
+    expect(store.peek(A)).toBe(cached)
+    expect(textOf(cached)).toBe('aaa')
+    expect(cached.body.buffer.byteLength).toBeLessThan(1000)
   })
 
   test('keys stay apart', async () => {
@@ -61,7 +61,7 @@ describe.each([
     const keys = [...ids.map((id) => keyOf('/a', id)), keyOf('/a ', 'b'), keyOf('/a/'), keyOf('/A')]
     for (const [n, key] of keys.entries()) {
       const make = () => outputOf(`${n}`)
-      await store.obtain(key, recipeOf(make))
+      await store.obtain(key, producerOf(make))
     }
     expect(keys.map((key) => textOf(store.peek(key)))).toEqual(keys.map((_, n) => `${n}`))
   })
@@ -83,7 +83,7 @@ describe.each([
   test.each([false, true])('100 callers share one render (refresh: %s)', async (refresh) => {
     const { store } = openOne()
     const make = vi.fn(async () => outputOf('shared'))
-    const results = await Promise.all(Array.from({ length: 100 }, () => store.obtain(A, recipeOf(make, { refresh }))))
+    const results = await Promise.all(Array.from({ length: 100 }, () => store.obtain(A, producerOf(make, { refresh }))))
     expect(make).toHaveBeenCalledOnce()
     expect(new Set(results)).toEqual(new Set([store.peek(A)]))
   })
@@ -95,7 +95,7 @@ describe.each([
     expect(refreshed).toBe('new')
   })
 
-  test('a failure is shared, and not kept', async () => {
+  test('a failure is shared, and not cached', async () => {
     const { store, get } = openOne()
     const render = await startRender(store)
     const results = Promise.allSettled([render.outcome, get('/a', 'waiter')])
@@ -104,12 +104,12 @@ describe.each([
     expect(await get('/a', 'mended')).toBe('mended')
   })
 
-  test('with nothing to keep, the waiters each render, side by side', async () => {
+  test('with nothing to cache, the waiters each render, side by side', async () => {
     const { store } = openOne()
     const render = await startRender(store)
     const gate = deferred()
     const make = vi.fn(() => gate.promise)
-    const waiters = [1, 2, 3].map(() => store.obtain(A, recipeOf(make)))
+    const waiters = [1, 2, 3].map(() => store.obtain(A, producerOf(make)))
     render.resolve(undefined)
     await eventually(() => expect(make).toHaveBeenCalledTimes(3))
     gate.resolve(undefined)
@@ -119,7 +119,7 @@ describe.each([
   test('a waiter whose source has changed renders again', async () => {
     const { store, get } = openOne()
     const render = await startRender(store)
-    const waiter = get('/a', 'edited', { isValid: (kept) => textOf(kept) === 'edited' })
+    const waiter = get('/a', 'edited', { isValid: (cached) => textOf(cached) === 'edited' })
     render.resolve(outputOf('old'))
     expect(await waiter).toBe('edited')
   })
@@ -147,7 +147,7 @@ describe.each([
     expect(paths.map((path) => store.madeAt(keyOf(path)))).toEqual(paths.map(() => 0))
   })
 
-  test('a render that began before a purge is neither shared after it nor kept', async () => {
+  test('a render that began before a purge is neither shared after it nor cached', async () => {
     const { store, get } = openOne()
     const render = await startRender(store)
     await store.purge('/a')
@@ -161,9 +161,9 @@ describe.each([
     const { store, get } = openOne()
     const render = await startRender(store)
     await store.purge('/b')
-    render.resolve(outputOf('kept'))
+    render.resolve(outputOf('cached'))
     await render.outcome
-    expect(await get('/a', 'new')).toBe('kept')
+    expect(await get('/a', 'new')).toBe('cached')
   })
 })
 
@@ -187,7 +187,7 @@ describe('memory', () => {
     expect(held).toEqual(['/b', '/c'])
   })
 
-  test('output that is too large is served, reported and not kept', () => {
+  test('output that is too large is served, reported and not cached', () => {
     const { store, obtain, codes } = open()
     const make = () => outputOf('', { body: Buffer.alloc(MAX_OUTPUT_BYTES + 1) })
     expect(obtain('/a', '', { make }).body.length).toBe(MAX_OUTPUT_BYTES + 1)
@@ -255,10 +255,10 @@ describe('processes that share cacheDir', () => {
   test('heed a purge that the disk refuses', async () => {
     const { cacheDir, one } = await pair(0)
     const others = filesIn(cacheDir, 'purges')
-    new DiskMarks(cacheDir, expect.unreachable).renew('/a/')
-    const mark = filesIn(cacheDir, 'purges').find((file) => !others.includes(file))
-    rmSync(mark)
-    mkdirSync(mark)
+    new DiskBackend(cacheDir, expect.unreachable).purge('/a/', 'token')
+    const token = filesIn(cacheDir, 'purges').find((file) => !others.includes(file))
+    rmSync(token)
+    mkdirSync(token)
     expect(await one.get('/a', 'other')).toBe('old')
     await one.store.purge('/a')
     expect([await one.get('/a', 'new'), await one.get('/a', 'newer')]).toEqual(['new', 'new'])
@@ -268,7 +268,7 @@ describe('processes that share cacheDir', () => {
   test('endless purged paths leave a bounded number of files, and stay purged', async () => {
     const { cacheDir, one, two } = await pair()
     await one.store.purge('/a')
-    for (let n = 0; n < MAX_PURGE_MARKS + 200; n++) await one.store.purge(`/${n}`)
+    for (let n = 0; n < MAX_PURGED_PATHS + 200; n++) await one.store.purge(`/${n}`)
     expect(filesIn(cacheDir, 'purges').length).toBeLessThan(250)
     expect(await two.get('/a', 'new')).toBe('new')
   })

@@ -41,7 +41,7 @@ function builtCopy(parts) {
 const SAMPLE = join(import.meta.dirname, 'format-1.wdc')
 
 describe('PageCache', () => {
-  test('another instance finds a page by its key and stamp', async () => {
+  test('another instance finds a page by its key and version', async () => {
     const { cache, reports } = cacheAt((await filled()).cacheDir)
     expect(cache.read('a.psp', 'one')).toEqual({ code: 'é\n\ud800' })
     expect(cache.read('a.psp', 'two')).toBeUndefined()
@@ -126,7 +126,7 @@ describe('PageCache', () => {
 
   test('a reader sees only whole entries while other processes write the same key', async () => {
     const { cache, cacheDir, reports, file } = await filled()
-    const cwd = builtCopy(['version.ts', 'diagnostics', 'cache'])
+    const cwd = builtCopy(['version.ts', 'rename.ts', 'diagnostics', 'cache'])
     const script = `import { PageCache } from './src/cache/page-cache.js'
       const cache = new PageCache(process.argv[1], () => process.exit(1))
       for (let n = 0; n < 50; n++) {
@@ -244,7 +244,7 @@ describe('readCacheEntry', () => {
 test('flushCache removes entries of every kind, and nothing else', async () => {
   const { cacheDir } = await filled()
   const { get, store } = open({ cacheDir })
-  await get('/a', 'kept')
+  await get('/a', 'cached')
   await store.close()
   for (const name of ['mine.wdc', 'pages/mine.wdc']) fs.writeFileSync(join(cacheDir, name), '')
   flushCache(cacheDir)

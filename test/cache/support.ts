@@ -22,11 +22,11 @@ export const outputOf = (text, rest = {}) => ({
   ...rest,
 })
 
-export const recipeOf = (make, rest = {}) => ({ isValid: () => true, make, refresh: false, ...rest })
+export const producerOf = (make, rest = {}) => ({ isValid: () => true, make, refresh: false, ...rest })
 
-export const textOf = (kept) => kept?.body.toString()
+export const textOf = (cached) => cached?.body.toString()
 
-/** Stands for one process. `get(path, text)` gives what is kept for the path, and else keeps and gives `text`. */
+/** Stands for one process. `get(path, text)` gives what is cached for the path, and else keeps and gives `text`. */
 export function open(options = {}) {
   const reports = []
   const store = new OutputCache({ checkInterval: 0, report: (error) => reports.push(error), ...options })
@@ -34,7 +34,7 @@ export function open(options = {}) {
   const obtain = (path, text, rest) =>
     store.obtain(
       keyOf(path),
-      recipeOf(() => outputOf(text), rest),
+      producerOf(() => outputOf(text), rest),
     )
   return {
     store,
