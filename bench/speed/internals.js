@@ -10,7 +10,7 @@ export function rendererOf(root, path) {
   const site = new Site(resolveOptions({ root }), expressApp)
   const route = site.routes.find(path)
   return () => {
-    const body = renderRoute(site, route, {})
+    const body = renderRoute(site, route)
     return typeof body === 'string' ? Buffer.from(body) : Buffer.isBuffer(body) ? body : body.toBuffer()
   }
 }

@@ -37,3 +37,9 @@ export function describeLocation({ source, offset }: SourceLocation, file = disp
   const { line, column } = positionOf(source.text, offset)
   return `${file}:${line}:${column}`
 }
+
+/** A stretch of a text. */
+export interface Span {
+  start: number
+  end: number
+}

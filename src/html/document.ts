@@ -1,66 +1,127 @@
-import { createTokenizer } from './tokenizer.ts'
+import type { Landmark, LandmarkKind } from './landmarks.ts'
+import { literalOf } from './literal.ts'
+import { type Landmarks, Output } from './output.ts'
 
-export interface Span {
-  start: number
-  end: number
+/** A stretch of rendered markup: one landmark's tag, or the text between two. */
+export interface Piece {
+  readonly kind: LandmarkKind
+  readonly key: string | undefined
+  readonly isDefault: boolean
+  readonly source: Output
+  readonly start: number
+  readonly end: number
 }
 
-export interface DocumentOutline {
-  /** The content of `<head>`, if there is one. */
-  head: Span | undefined
-  /** The content of `<body>`. For a fragment, all of it. */
-  body: Span
-}
+/** Rendered markup, cut at its landmarks. Its pieces can be rearranged without copying or reading their bytes. */
+export type Document = readonly Piece[]
 
-/** Where the last end tag of that name starts. */
-function lastEndTag(markup: string, name: string, from: number): number | undefined {
-  let last: number | undefined
-  for (const { index } of markup.slice(from).matchAll(new RegExp(`</${name}\\s*>`, 'gi'))) last = from + index
-  return last
-}
+const TEXT: Landmark = { kind: 'text', at: 0 }
 
-/** Finds the head and body of finished markup. Only the part before the body is tokenized. */
-export function outlineDocument(markup: string): DocumentOutline {
-  let name = ''
-  let tagStart = 0
-  let head: Span | undefined
-  let bodyStart: number | undefined
-  let preambleEnd = 0
-  const endOfTag = (index: number): number => markup.indexOf('>', index) + 1
-  const endStartTag = (index: number): void => {
-    if (name === 'html') preambleEnd = index + 1
-    else if (name === 'head') head ??= { start: index + 1, end: -1 }
-    else if (name === 'body') {
-      if (head?.end === -1) head.end = tagStart
-      bodyStart = index + 1
-      tokenizer.pause()
+function cut(source: Output): Piece[] {
+  const pieces: Piece[] = []
+  let open = TEXT
+  let start = 0
+  const close = (end: number): void => {
+    const { kind, key, isDefault } = open
+    if (end > start || kind === 'raw') pieces.push({ kind, key, isDefault: isDefault === true, source, start, end })
+    start = end
+  }
+  for (const { offset, landmarks } of source.landmarks) {
+    for (const landmark of landmarks) {
+      close(offset + landmark.at)
+      open = landmark
     }
   }
-  const tokenizer = createTokenizer({
-    onopentagname(start, end) {
-      name = markup.slice(start, end).toLowerCase()
-      tagStart = start - 1
-    },
-    onopentagend: endStartTag,
-    onselfclosingtag: endStartTag,
-    ondeclaration(_start, end) {
-      preambleEnd ||= end + 1
-    },
-    onclosetag(start, end) {
-      if (head?.end !== -1 || markup.slice(start, end).toLowerCase() !== 'head') return
-      head.end = start - '</'.length
-      preambleEnd = endOfTag(end)
-    },
-  })
-  if (/<(?:!doctype|html|head|body)[\s>]/i.test(markup)) tokenizer.write(markup)
-
-  const start = bodyStart ?? preambleEnd
-  if (start === 0) return { head: undefined, body: { start, end: markup.length } }
-  const end = lastEndTag(markup, 'body', start) ?? lastEndTag(markup, 'html', start) ?? markup.length
-  return { head: head?.end === -1 ? undefined : head, body: { start, end } }
+  close(source.size)
+  return pieces
 }
 
-export function documentPart(markup: string, part: 'head' | 'body'): string {
-  const span = outlineDocument(markup)[part]
-  return span ? markup.slice(span.start, span.end) : ''
+/** Reads markup that was not compiled. */
+export function parseDocument(markup: string): Piece[] {
+  const output = new Output()
+  output.landmarked(literalOf(markup))
+  return cut(output)
+}
+
+export function indexOf(document: Document, kind: LandmarkKind, from = 0): number {
+  for (let index = from; index < document.length; index++) if (document[index].kind === kind) return index
+  return -1
+}
+
+function lastIndexOf(document: Document, kind: LandmarkKind, from: number): number {
+  for (let index = document.length - 1; index >= from; index--) if (document[index].kind === kind) return index
+  return -1
+}
+
+export const isBlank = ({ kind, source, start, end }: Piece): boolean => kind === 'text' && source.isBlank(start, end)
+
+/** Whether raw markup stands where it could hold the head, or the body's own tags. Inside the body it is only content. */
+function dependsOnRaw(document: Document): boolean {
+  const raw = indexOf(document, 'raw')
+  if (raw === -1) return false
+  const before = document.slice(0, raw)
+  const start = bodyStart(before)
+  const isOpened = indexOf(before, 'body') !== -1
+  const isInHead = indexOf(before, 'head') !== -1 && indexOf(before, '/head') === -1
+  const hasContent = !isInHead && before.slice(start).some((piece) => piece.kind === 'text' && !isBlank(piece))
+  if (!isOpened && !hasContent) return true
+  return (isOpened || indexOf(before, 'html') !== -1) && bodyEnd(document, start) === document.length
+}
+
+/** The markup is decoded and tokenized only if raw markup may hold its structure, or the slot that is `wanted`. */
+export function documentOf(output: Output, wanted?: LandmarkKind): Document {
+  const document = cut(output)
+  const isKnown = !dependsOnRaw(document) && (wanted === undefined || indexOf(document, wanted) !== -1)
+  return isKnown ? document : parseDocument(output.toString())
+}
+
+/** The output's landmarks with those in its raw markup, so that what is cached never has to be read again. */
+export const resolvedLandmarks = (output: Output): readonly Landmarks[] =>
+  output.landmarks.some(({ landmarks }) => landmarks.some(({ kind }) => kind === 'raw'))
+    ? [{ offset: 0, landmarks: literalOf(output.toString()).landmarks }]
+    : output.landmarks
+
+export function toOutput(document: Document): Output {
+  const output = new Output()
+  for (const { source, start, end } of document) output.appendSlice(source, start, end)
+  return output
+}
+
+/** The indexes of the first piece inside `<head>` and of the one that ends it. */
+export function headRange(document: Document): [start: number, end: number] | undefined {
+  let start = -1
+  for (let index = 0; index < document.length; index++) {
+    const { kind } = document[index]
+    if (kind === 'head' && start === -1) start = index + 1
+    else if (kind === 'body' || (kind === '/head' && start !== -1)) return start === -1 ? undefined : [start, index]
+  }
+  return undefined
+}
+
+export function headOf(document: Document): Document {
+  const range = headRange(document)
+  return range ? document.slice(range[0], range[1]) : []
+}
+
+/** After `<body>`, or else after the head, `<html>` or the doctype. */
+export function bodyStart(document: Document): number {
+  const body = indexOf(document, 'body')
+  if (body !== -1) return body + 1
+  return 1 + Math.max(headRange(document)?.[1] ?? -1, indexOf(document, 'html'), indexOf(document, 'doctype'))
+}
+
+function bodyEnd(document: Document, start: number): number {
+  const body = lastIndexOf(document, '/body', start)
+  const end = body === -1 ? lastIndexOf(document, '/html', start) : body
+  return end === -1 ? document.length : end
+}
+
+/** The content of `<body>`, with any markup after `</body>`, as a browser reads it. A fragment is all body. */
+export function bodyOf(document: Document): Document {
+  const start = bodyStart(document)
+  if (start === 0) return document
+  const end = bodyEnd(document, start)
+  const body = document.slice(start, end)
+  const rest = document.slice(end + 1).filter(({ kind }) => kind !== '/html')
+  return rest.every(isBlank) ? body : body.concat(rest)
 }

@@ -12,17 +12,41 @@ export const DEFAULT_VIEWPORT = '<meta name="viewport" content="width=device-wid
 
 const ATTRIBUTE_NAME = /^[a-z][\w:-]*$/i
 
-/** The charset and the viewport, unless they are `given` elsewhere, and a `<meta>` for each entry. */
-export function metaTags(meta: unknown, given: string[]): string {
-  const entries = toEntries(meta).map(([key, content]) => [toText(key), content] as const)
-  const lacks = (name: string) => !given.includes(name) && !entries.some(([key]) => key.replace(/^name=/, '') === name)
-  const tags = entries.map(([key, content]) => {
-    if (content === null || content === undefined) return ''
-    if (key === 'charset') return `<meta${wholeAttribute('meta', key, content)}>`
-    const [, attribute = 'name', name = key] = /^(name|property|http-equiv|itemprop)=(.*)$/is.exec(key) ?? []
-    return `<meta ${attribute}="${escapeHtml(name)}"${wholeAttribute('meta', 'content', content)}>`
+/** A `<meta>` tag, and the key of its landmark. */
+export interface MetaTag {
+  markup: string
+  key: string | undefined
+  isDefault?: boolean
+}
+
+const DEFAULT_TAGS: MetaTag[] = [
+  { markup: DEFAULT_CHARSET, key: 'charset', isDefault: true },
+  { markup: DEFAULT_VIEWPORT, key: 'meta viewport', isDefault: true },
+]
+
+/** The name under which a page's metadata replaces a layout's. The attributes' names are in lower case. */
+export function metadataKey(element: string, attributes: ReadonlyMap<string, string>): string | undefined {
+  const value = (name: string) => attributes.get(name)?.trim().toLowerCase()
+  if (element === 'title') return 'title'
+  if (element === 'link') return value('rel')?.split(/\s+/).includes('canonical') ? 'canonical' : undefined
+  if (element !== 'meta') return undefined
+  if (attributes.has('charset') || value('http-equiv') === 'content-type') return 'charset'
+  const name = value('name') ?? value('property')
+  return name && `meta ${name}`
+}
+
+/** The charset and the viewport, unless their keys are `given` elsewhere, and a `<meta>` for each entry. */
+export function metaTags(meta: unknown, given: string[]): MetaTag[] {
+  const tags = toEntries(meta).map(([entryKey, content]): MetaTag => {
+    const text = toText(entryKey)
+    const [, attribute = 'name', name = text] = /^(name|property|http-equiv|itemprop)=(.*)$/is.exec(text) ?? []
+    const key = text === 'charset' ? text : metadataKey('meta', new Map([[attribute.toLowerCase(), name]]))
+    if (content === null || content === undefined) return { markup: '', key }
+    if (text === 'charset') return { markup: `<meta${wholeAttribute('meta', text, content)}>`, key }
+    return { markup: `<meta ${attribute}="${escapeHtml(name)}"${wholeAttribute('meta', 'content', content)}>`, key }
   })
-  return (lacks('charset') ? DEFAULT_CHARSET : '') + (lacks('viewport') ? DEFAULT_VIEWPORT : '') + tags.join('')
+  const defaults = DEFAULT_TAGS.filter(({ key = '' }) => !given.includes(key) && !tags.some((tag) => tag.key === key))
+  return [...defaults, ...tags]
 }
 
 /** `url#defer&integrity=…` as attributes. Only what the author wrote may add any. */

@@ -1,94 +1,141 @@
-import { outlineDocument } from './document.ts'
-import { DEFAULT_CHARSET, DEFAULT_TITLE, DEFAULT_VIEWPORT } from './head.ts'
+import {
+  bodyOf,
+  bodyStart,
+  type Document,
+  headOf,
+  headRange,
+  indexOf,
+  isBlank,
+  type Piece,
+  parseDocument,
+  toOutput,
+} from './document.ts'
+import { escapeHtml } from './escape.ts'
+import { attributeText, findAttribute, StartTagReader } from './start-tag.ts'
 
-/** Where a layout's `head` and `body` blocks were. Markup, so that no escaped value can spell one. */
-export const HEAD_MARK = '<!--webdyne:head-->'
-export const BODY_MARK = '<!--webdyne:body-->'
+/** A document has one of each. The page's wins, unless it is only the default of `<start_html>`. */
+const isSingle = (key: string | undefined): boolean => key === 'title' || key === 'charset' || key === 'meta viewport'
 
-const ATTRIBUTES = `(?:"[^"]*"|'[^']*'|[^>"'])*`
-/** Comments, scripts and styles are matched so that what is inside them is not. */
-const HEAD_TOKEN = new RegExp(
-  String.raw`<!--.*?-->|<(script|style|template)\b.*?</\1\s*>|<title\b${ATTRIBUTES}>.*?</title\s*>|<meta\b${ATTRIBUTES}>`,
-  'gis',
-)
+const textOf = (piece: Piece): string => toOutput([piece]).toString()
 
-/** In the order that they should have, with what `<start_html>` writes unasked. */
-const DEFAULTS = { charset: DEFAULT_CHARSET, title: `<title>${DEFAULT_TITLE}</title>`, viewport: DEFAULT_VIEWPORT }
-type Single = keyof typeof DEFAULTS
-
-function singleOf(token: string): Single | undefined {
-  if (/^<title/i.test(token)) return 'title'
-  if (!/^<meta/i.test(token)) return undefined
-  const attributes = token.replace(/\scontent\s*=\s*(?:"[^"]*"|'[^']*')/i, '')
-  if (/\scharset\s*=|\shttp-equiv\s*=\s*["']?content-type/i.test(attributes)) return 'charset'
-  return /\sname\s*=\s*["']?viewport\b/i.test(attributes) ? 'viewport' : undefined
-}
-
-function mergeHeads(layoutHead: string, pageHead: string, hasMark: boolean): { head: string; rest: string } {
-  const singles = new Map<Single, string>()
-  const rest = pageHead.replace(HEAD_TOKEN, (token) => {
-    const single = singleOf(token)
-    if (single && (singles.get(single) ?? DEFAULTS[single]) === DEFAULTS[single]) singles.set(single, token)
-    return single ? '' : token
-  })
-  const placed = new Set<Single>()
-  const merged = layoutHead.replace(HEAD_TOKEN, (token) => {
-    const single = singleOf(token)
-    if (!single) return token
-    if (placed.has(single)) return ''
-    placed.add(single)
-    const own = singles.get(single)
-    return own === undefined || own === DEFAULTS[single] ? token : own
-  })
-  const lacking = (single: Single): string => (placed.has(single) ? '' : (singles.get(single) ?? ''))
-  const added = [...singles.keys()]
-    .filter((single) => single !== 'charset')
-    .map(lacking)
-    .join('')
-  // The charset must come early. The others go where the page's head does.
-  return { head: lacking('charset') + merged + (hasMark ? '' : added + rest), rest: added + rest }
-}
-
-const PREAMBLE = /^\s*(?:<!doctype[^>]*>\s*)?(?:<html\b[^>]*>)?/i
-const METADATA = new RegExp(
-  String.raw`\s*(?:${HEAD_MARK}|<(title|style|script)[\s>].*?</\1\s*>|<(?:meta|link|base)\s${ATTRIBUTES}>)`,
-  'gisy',
-)
-
-/** HTML lets a document leave out `<head>`. This writes it in, around what comes before `<body>` or with the title. */
-function withHeadTags(markup: string): string {
-  const start = PREAMBLE.exec(markup)?.[0].length ?? 0
-  const rest = markup.slice(start)
-  const tokens = Array.from(rest.matchAll(METADATA), ([token]) => token)
-  if (tokens.length === 0) return markup
-  const follower = /^\s*<(head|body)[\s>]/i.exec(rest.slice(tokens.join('').length))?.[1].toLowerCase()
-  // Without `<body>`, a script at the end may be the start of the content.
-  if (!follower) while (/^\s*<script/i.test(tokens.at(-1) ?? '')) tokens.pop()
-  const head = tokens.join('')
-  const isHead = follower === 'body' || (!follower && tokens.some((token) => singleOf(token.trimStart())))
-  return isHead ? `${markup.slice(0, start)}<head>${head}</head>${rest.slice(head.length)}` : markup
-}
-
-/** Fills a rendered layout with a page's head and body. Title, charset and viewport appear once. */
-export function fillLayout(layout: string, content: string): string {
-  const shell = withHeadTags(layout)
-  const page = withHeadTags(content)
-  const parts = outlineDocument(page)
-  const pageHead = parts.head ? page.slice(parts.head.start, parts.head.end) : ''
-  const own = outlineDocument(shell).head
-  const { head, rest } = mergeHeads(own ? shell.slice(own.start, own.end) : '', pageHead, shell.includes(HEAD_MARK))
-  let filled = shell
-  if (own) filled = shell.slice(0, own.start) + head + shell.slice(own.end)
-  else if (head.trim() !== '') {
-    const at = PREAMBLE.exec(shell)?.[0].length ?? 0
-    filled = `${shell.slice(0, at)}<head>${head}</head>${shell.slice(at)}`
+/** After the doctype and `<html>`. */
+function preambleEnd(document: Document): number {
+  let end = 0
+  for (let index = 0; index < document.length; index++) {
+    const piece = document[index]
+    if (piece.kind === 'doctype' || piece.kind === 'html') end = index + 1
+    else if (!isBlank(piece)) break
   }
-  const body = page.slice(parts.body.start, parts.body.end)
-  return filled.replace(/<!--webdyne:(?:head|body)-->/g, (mark) => (mark === HEAD_MARK ? rest : body))
+  return end
 }
 
-/** Adds markup at the end of the head, if there is one. */
-export function insertInHead(markup: string, addition: string): string {
-  const end = outlineDocument(markup).head?.end
-  return end === undefined ? markup : markup.slice(0, end) + addition + markup.slice(end)
+function inHeadTags(head: Document): Document {
+  const [open, close] = parseDocument('<head></head>')
+  return [open, ...head, close]
+}
+
+/** HTML lets a document leave out `<head>`. This writes it in, around what comes before `<body>` or with a title. */
+function withHeadTags(document: Document): Document {
+  if (headRange(document)) return document
+  const start = preambleEnd(document)
+  const isMetadata = ({ kind }: Piece) => kind === 'metadata' || kind === 'script' || kind === 'head-slot'
+  let end = start
+  while (end < document.length && (isMetadata(document[end]) || isBlank(document[end]))) end++
+  const hasBodyTag = document[end]?.kind === 'body'
+  // Without `<body>`, a script at the end may be the start of the content.
+  while (end > start && (isBlank(document[end - 1]) || (!hasBodyTag && document[end - 1].kind === 'script'))) end--
+  const head = document.slice(start, end)
+  const isHead = hasBodyTag ? head.length > 0 : head.some(({ key }) => key !== undefined)
+  return isHead ? document.toSpliced(start, head.length, ...inHeadTags(head)) : document
+}
+
+/** The page's metadata takes the place of the layout's that has the same key. `rest` is what is left of the page's head. */
+function mergeHeads(layoutHead: Document, pageHead: Document): { head: Piece[]; rest: Piece[] } {
+  const given = new Map<string, Piece[]>()
+  for (const piece of pageHead) {
+    if (piece.key === undefined) continue
+    const earlier = given.get(piece.key)
+    if (!earlier || (isSingle(piece.key) && earlier[0].isDefault)) given.set(piece.key, [piece])
+    else if (!isSingle(piece.key)) earlier.push(piece)
+  }
+  const head: Piece[] = []
+  const placed: string[] = []
+  for (const piece of layoutHead) {
+    const { key } = piece
+    const own = key === undefined ? undefined : given.get(key)
+    if (key === undefined || (!own && !isSingle(key))) head.push(piece)
+    else if (!placed.includes(key)) {
+      placed.push(key)
+      if (own && !own[0].isDefault) head.push(...own)
+      else head.push(piece)
+    }
+  }
+  const rest: Piece[] = []
+  for (const piece of pageHead) {
+    const { key } = piece
+    if (key !== undefined && (placed.includes(key) || !given.get(key)?.includes(piece))) continue
+    // The charset must come early.
+    if (key === 'charset') head.unshift(piece)
+    else rest.push(piece)
+  }
+  return { head, rest }
+}
+
+/** The layout's start tag, with the attributes of the page's that it lacks, and the classes of both. */
+function mergeTags(layoutTag: string, pageTag: string): string {
+  const [own, other] = [layoutTag, pageTag].map((text) => new StartTagReader(text).read(0))
+  const added = other.attributes.filter(({ name }) => !findAttribute(own, name.toLowerCase()))
+  const end = own.attributes.at(-1)?.end ?? own.nameEnd
+  const merged = `${layoutTag.slice(0, end)}${added.map(({ start, end }) => ` ${pageTag.slice(start, end)}`).join('')}>`
+  const [ownClass, otherClasses] = [findAttribute(own, 'class'), attributeText(pageTag, other, 'class')]
+  if (!ownClass || !otherClasses) return merged
+  const classes = new Set(`${attributeText(layoutTag, own, 'class')} ${otherClasses}`.match(/[^\t\n\f\r ]+/g))
+  const value = [...classes].join(' ').replaceAll('"', '&quot;')
+  return `${merged.slice(0, ownClass.start)}class="${value}"${merged.slice(ownClass.end)}`
+}
+
+/** Gives the layout the attributes of the page's `<html>` or `<body>`, and that tag too if the layout leaves it out. */
+function withAttributes(layout: Document, page: Document, kind: 'html' | 'body'): Document {
+  const tag = page.find((piece) => piece.kind === kind)
+  if (!tag || tag.isDefault) return layout
+  const index = indexOf(layout, kind)
+  if (index === -1) return layout.toSpliced(kind === 'html' ? preambleEnd(layout) : bodyStart(layout), 0, tag)
+  if (tag.key !== undefined && tag.key === layout[index].key) return layout
+  return layout.with(index, parseDocument(mergeTags(textOf(layout[index]), textOf(tag)))[0])
+}
+
+/** Puts the title's text in place of each `%s` of the pattern. */
+function shapeTitle(title: Piece, pattern: string): Piece {
+  const markup = textOf(title)
+  const [start, end] = [new StartTagReader(markup).read(0).end, markup.lastIndexOf('</')]
+  const text = pattern.split('%s').map(escapeHtml).join(markup.slice(start, end))
+  return start === end ? title : parseDocument(markup.slice(0, start) + text + markup.slice(end))[0]
+}
+
+/** Fills the slots of a rendered layout with a page's head and body. */
+export function fillLayout(rendered: Document, content: Document, titlePattern?: string): Document {
+  const page = withHeadTags(content)
+  let pageHead = headOf(page)
+  if (titlePattern !== undefined)
+    pageHead = pageHead.map((each) => (each.key === 'title' && !each.isDefault ? shapeTitle(each, titlePattern) : each))
+  let layout = withHeadTags(rendered)
+  const range = headRange(layout)
+  const { head, rest } = mergeHeads(headOf(layout), pageHead)
+  if (indexOf(layout, 'head-slot') === -1) head.push(...rest)
+  if (range) layout = layout.toSpliced(range[0], range[1] - range[0], ...head)
+  else if (!head.every(isBlank)) layout = layout.toSpliced(preambleEnd(layout), 0, ...inHeadTags(head))
+
+  const filled: Piece[] = []
+  for (const piece of withAttributes(withAttributes(layout, page, 'html'), page, 'body')) {
+    if (piece.kind === 'head-slot') for (const each of rest) filled.push(each)
+    else if (piece.kind === 'body-slot') for (const each of bodyOf(page)) filled.push(each)
+    else filled.push(piece)
+  }
+  return filled
+}
+
+/** Adds to the end of the head, if there is one. */
+export function insertInHead(document: Document, addition: Document): Document {
+  const range = headRange(document)
+  return range ? document.toSpliced(range[1], 0, ...addition) : document
 }

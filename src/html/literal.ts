@@ -1,3 +1,5 @@
+import { findLandmarks, inBytes, type Landmark } from './landmarks.ts'
+
 /** Up to this length, copying eight bytes at a time beats the call into `set`. */
 const MAX_WORDED_BYTES = 128
 
@@ -13,7 +15,11 @@ export class Literal {
   readonly words: number[] | undefined
   readonly bytes: Buffer | undefined
 
-  constructor(markup: string) {
+  /** At offsets in bytes. */
+  readonly landmarks: readonly Landmark[]
+
+  constructor(markup: string, landmarks: readonly Landmark[] = []) {
+    this.landmarks = inBytes(markup, landmarks)
     this.length = Buffer.byteLength(markup)
     if (this.length > MAX_WORDED_BYTES) {
       this.bytes = Buffer.from(markup)
@@ -24,3 +30,6 @@ export class Literal {
     for (let at = 0; at < this.length; at += 8) this.words.push(scratch.readDoubleLE(at))
   }
 }
+
+/** For markup that the compiler has not seen. */
+export const literalOf = (markup: string): Literal => new Literal(markup, findLandmarks(markup))

@@ -1,6 +1,7 @@
 import { unfinishedHtml } from '../diagnostics/run-errors.ts'
 import { escapeHtml } from './escape.ts'
 import { Html, isHtml } from './html.ts'
+import type { Landmark, LandmarkKind } from './landmarks.ts'
 import type { Literal } from './literal.ts'
 import { suppressRejections } from './rejections.ts'
 import { isSmallInteger, MAX_BYTES_PER_CHAR, MAX_INTEGER_BYTES, Slab, writeEscaped, writeInteger } from './slab.ts'
@@ -23,6 +24,17 @@ interface Range {
   end: number
 }
 
+/** The landmarks of one write, which began at `offset`. */
+export interface Landmarks {
+  offset: number
+  landmarks: readonly Landmark[]
+}
+
+const RAW: readonly Landmark[] = [{ kind: 'raw', at: 0 }]
+const TEXT: readonly Landmark[] = [{ kind: 'text', at: 0 }]
+const ALL_RAW: readonly Landmarks[] = [{ offset: 0, landmarks: RAW }]
+const NONE: readonly Landmarks[] = []
+
 const NO_SLAB = new Slab(0)
 const shared = { slab: NO_SLAB }
 
@@ -40,16 +52,41 @@ export class Output extends Html {
   #slab = NO_SLAB
   #start = 0
   #end = 0
+  #landmarks: Landmarks[] | undefined = undefined
 
   static of(markup: string): Output {
     const output = new Output()
-    output.markup(markup)
+    output.raw(markup)
     return output
   }
 
   /** Grows with every write. It is the length in bytes unless unfinished markup was added. */
   get size(): number {
     return this.#earlierSize + this.#end - this.#start
+  }
+
+  /** Unfinished markup has no size yet, so after it no offset can be trusted. */
+  get landmarks(): readonly Landmarks[] {
+    if (this.#landmarks === undefined) return NONE
+    return this.#earlier?.some((part) => !('slab' in part)) ? ALL_RAW : this.#landmarks
+  }
+
+  /** The kind of the last tag that shapes the document. */
+  lastLandmark(): LandmarkKind | undefined {
+    return this.#landmarks?.at(-1)?.landmarks.findLast(({ kind }) => kind !== 'text')?.kind
+  }
+
+  /** Writes a literal that has landmarks. */
+  landmarked(literal: Literal): void {
+    this.#addLandmarks(this.size, literal.landmarks)
+    this.literal(literal)
+  }
+
+  /** Writes one tag that is a landmark. */
+  tag(markup: string, landmark: Landmark): void {
+    this.#addLandmarks(this.size, [landmark])
+    this.markup(markup)
+    this.#addLandmarks(this.size, TEXT)
   }
 
   literal(literal: Literal): void {
@@ -70,13 +107,19 @@ export class Output extends Html {
     this.#end = ++slab.used
   }
 
-  /** Writes trusted markup that is already encoded. */
-  bytes(bytes: Buffer): void {
-    const slab = this.#room(bytes.length)
-    this.#end = slab.used += bytes.copy(slab.bytes, slab.used)
+  /** Makes this empty output stand for bytes that never change, without copying them. */
+  protected adopt(bytes: Buffer, landmarks: readonly Landmarks[]): void {
+    this.#appendRange(new Slab(bytes), 0, bytes.length)
+    if (landmarks.length > 0) this.#landmarks = [...landmarks]
   }
 
-  /** Writes trusted markup. */
+  /** Writes trusted markup that may hold anything. */
+  raw(markup: string): void {
+    if (markup !== '') this.#addLandmarks(this.size, RAW)
+    this.markup(markup)
+  }
+
+  /** Writes trusted markup that has no landmark. */
   markup(markup: string): void {
     if (markup === '') return
     const slab = this.#room(markup.length < 1024 ? markup.length * 3 : Buffer.byteLength(markup))
@@ -133,14 +176,43 @@ export class Output extends Html {
   /** Adds other markup, finished or not. */
   append(html: Html): void {
     if (html.pending !== undefined) {
+      this.#addLandmarks(this.size, RAW)
       this.#closeRange()
       this.#addEarlier(html, 1)
       this.waitFor(html.finished())
-    } else if (!(#slab in html)) this.markup(html.toString())
+    } else if (!(#slab in html)) this.raw(html.toString())
     else {
+      if (html.#landmarks !== undefined)
+        for (const { offset, landmarks } of html.landmarks) this.#addLandmarks(this.size + offset, landmarks)
       if (html.#earlier !== undefined) for (const part of html.#earlier) this.#appendPart(part)
       this.#appendRange(html.#slab, html.#start, html.#end)
     }
+  }
+
+  /** Adds the bytes between two offsets of finished output that has landmarks to trust. */
+  appendSlice(source: Output, from: number, to: number): void {
+    let offset = 0
+    if (source.#earlier !== undefined && from < source.#earlierSize) {
+      for (const { slab, start, end } of source.#earlier as Range[]) {
+        if (offset >= to) return
+        this.#appendOverlap(slab, start, end, from - offset, to - offset)
+        offset += end - start
+      }
+    }
+    offset = source.#earlierSize
+    this.#appendOverlap(source.#slab, source.#start, source.#end, from - offset, to - offset)
+  }
+
+  #appendOverlap(slab: Slab, start: number, end: number, from: number, to: number): void {
+    const [first, last] = [start + Math.max(from, 0), Math.min(end, start + to)]
+    if (first < last) this.#appendRange(slab, first, last)
+  }
+
+  /** Whether only white space lies between two offsets. It reads no further than the first other byte. */
+  isBlank(from: number, to: number): boolean {
+    const slice = new Output()
+    slice.appendSlice(this, from, to)
+    return slice.#ranges().every(({ slab, start, end }) => slab.isBlank(start, end))
   }
 
   /** Marks this output as unfinished until `work` is done. A failure stays, for whoever waits on it. */
@@ -182,18 +254,6 @@ export class Output extends Html {
     return this.toBuffer().toString()
   }
 
-  /** The last few bytes, to see how the markup ends. */
-  tail(length: number): string {
-    let tail = this.#slab.bytes.toString('latin1', Math.max(this.#start, this.#end - length), this.#end)
-    const earlier = this.#earlier ?? []
-    for (let index = earlier.length - 1; index >= 0 && tail.length < length; index--) {
-      const part = earlier[index]
-      if (!('slab' in part)) return part.toString().slice(-length) + tail
-      tail = part.slab.bytes.toString('latin1', Math.max(part.start, part.end - length), part.end) + tail
-    }
-    return tail
-  }
-
   /** The slab, with this output's range at its end and `length` bytes free. */
   #room(length: number): Slab {
     const slab = this.#slab
@@ -218,6 +278,12 @@ export class Output extends Html {
     this.#earlier ??= []
     this.#earlier.push(part)
     this.#earlierSize += size
+  }
+
+  #addLandmarks(offset: number, landmarks: readonly Landmark[]): void {
+    const known = this.#landmarks
+    if (known === undefined) this.#landmarks = [{ offset, landmarks }]
+    else if (landmarks !== RAW || known[known.length - 1].landmarks !== RAW) known.push({ offset, landmarks })
   }
 
   #appendPart(part: Range | Html): void {

@@ -20,16 +20,23 @@ export class Slab {
   readonly capacity: number
   used = 0
 
-  constructor(capacity: number) {
-    this.bytes = Buffer.allocUnsafeSlow(capacity + SLACK)
+  /** Given bytes, it is full from the start. */
+  constructor(content: number | Buffer) {
+    const isNew = typeof content === 'number'
+    this.bytes = isNew ? Buffer.allocUnsafeSlow(content + SLACK) : content
     this.memory = this.bytes.buffer as ArrayBuffer
     this.view = new DataView(this.memory)
-    this.capacity = capacity
+    this.capacity = isNew ? content : -1
+  }
+
+  isBlank(start: number, end: number): boolean {
+    for (let at = start; at < end; at++) if (this.bytes[at] > 0x20) return false
+    return true
   }
 
   /** The bytes themselves, not a copy. */
   slice(start: number, end: number): Buffer {
-    return new View(this.memory, start, end - start)
+    return new View(this.memory, this.bytes.byteOffset + start, end - start)
   }
 }
 

@@ -3,11 +3,12 @@ import { performance } from 'node:perf_hooks'
 import { closing } from '../diagnostics/run-errors.ts'
 import { withLocation } from '../diagnostics/scripts.ts'
 import type { Answer } from '../pipeline/answer.ts'
-import { AS_NOT_FOUND } from '../pipeline/exits.ts'
-import type { Site } from '../pipeline/site.ts'
-import { type Purpose, Visit } from '../pipeline/visit.ts'
+import { NOT_FOUND_VARS } from '../pipeline/exits.ts'
+import { guarded, serve } from '../pipeline/serve.ts'
+import type { Site, SiteContext } from '../pipeline/site.ts'
 import type { AssetRoute, PageRoute } from '../routing/routes.ts'
 import { VENDOR_PREFIX } from '../routing/vendor.ts'
+import { type ApiPath, createContext } from '../runtime/context.ts'
 import { assertFewParameters } from '../runtime/request/fields.ts'
 import { partialOf } from '../runtime/request/partial.ts'
 import type { Awaitable } from '../runtime/steps.ts'
@@ -32,51 +33,64 @@ function pathOf(url: string): string {
   return path[0] === '/' ? path : path.replace(/^[a-z][a-z\d+.-]*:\/\/[^/]*\/?/i, '/')
 }
 
-function begin(site: Site, req: Incoming, res: ServerResponse, route: PageRoute | AssetRoute): Visit {
-  const base = req.baseUrl ?? ''
-  const visit = new Visit(site, { req, res, url: base + req.url, base, time: performance.now() }, route)
-  visit.exchange.partial = partialOf(req.headers)
-  return visit
+function begin(
+  site: Site,
+  req: Incoming,
+  res: ServerResponse,
+  route: PageRoute | AssetRoute,
+  api?: ApiPath,
+): SiteContext {
+  const { baseUrl: base = '', headers } = req
+  const wantsEvents = api?.isExact === true && req.method === 'GET' && acceptsEvents(headers)
+  return createContext(site, route, {
+    req,
+    res,
+    url: base + req.url,
+    base,
+    partial: partialOf(headers),
+    api,
+    wantsEvents,
+  })
 }
 
-function finish(visit: Visit, req: IncomingMessage, res: ServerResponse, next: Next, answer: Awaitable<Answer>): void {
-  if (answer instanceof Promise) answer.then((ready) => send(visit, req, res, ready, next)).catch(next)
-  else send(visit, req, res, answer, next)
+function finish(ctx: SiteContext, res: ServerResponse, next: Next, answer: Awaitable<Answer>): void {
+  if (answer instanceof Promise) answer.then((ready) => send(ctx, ctx.req, res, ready, next)).catch(next)
+  else send(ctx, ctx.req, res, answer, next)
 }
 
-/** Reads the body, and serves the page. */
-function answerPage(visit: Visit, req: IncomingMessage, res: ServerResponse, purpose: Purpose): Awaitable<Answer> {
-  const { site, exchange } = visit
-  const noteApi = (): void => {
-    if (purpose.api) visit.isApi ||= site.apiRoutes.answers(exchange.route, purpose.api, exchange.method, exchange.time)
-  }
-  const refuse = (error: unknown): Awaitable<Answer> => {
-    noteApi()
-    visit.refusal = withLocation(error)
-    return visit.serve(purpose)
-  }
+/** A request that is refused before its page loads still gets its error as JSON, if the page is an API. */
+function noteApi(ctx: SiteContext): void {
+  const { site, api, route, method, time } = ctx
+  if (api && !ctx.isApi) ctx.setApi(site.apiRoutes.answers(route, api, method, time))
+}
+
+/** Checks the origin, reads the body, and serves the page. */
+function answerPage(ctx: SiteContext, res: ServerResponse): Awaitable<Answer> {
+  const { site, req, url } = ctx
   try {
     if (site.isClosed) throw closing()
     assertSameOrigin(req, site.settings.trustedOrigins)
   } catch (error) {
     // No extension may act on such a request.
     discardBody(req, res)
-    noteApi()
-    return visit.guarded(() => {
+    noteApi(ctx)
+    return guarded(ctx, () => {
       throw error
     })
   }
-  try {
-    assertFewParameters(exchange.url.slice(exchange.url.indexOf('?') + 1))
-    const reading = readBody(req, res, site.settings)
-    const serve = (submitted: Awaited<typeof reading>): Awaitable<Answer> => {
-      exchange.submitted = submitted
-      return visit.serve(purpose)
-    }
-    return reading instanceof Promise ? reading.then(serve, refuse) : serve(reading)
-  } catch (error) {
-    return refuse(error)
+  const refuse = (error: unknown): void => {
+    noteApi(ctx)
+    ctx.refuse(withLocation(error))
   }
+  try {
+    assertFewParameters(url.slice(url.indexOf('?') + 1))
+    const reading = readBody(req, res, site.settings)
+    if (reading instanceof Promise) return reading.then((body) => ctx.receive(body), refuse).then(() => serve(ctx))
+    ctx.receive(reading)
+  } catch (error) {
+    refuse(error)
+  }
+  return serve(ctx)
 }
 
 function addSlash(req: Incoming, res: ServerResponse, path: string): void {
@@ -92,15 +106,15 @@ const isBareMount = ({ baseUrl, originalUrl = '' }: Incoming): boolean => !!base
 
 function dispatchAsset(site: Site, req: Incoming, res: ServerResponse, next: Next, route: AssetRoute): void {
   if (!isRead(req)) next()
-  else if (!site.chains.of(route.folder).coversAssets) sendAsset(req, res, route.file, next)
+  else if (!site.chainOf(route.folder).coversAssets) sendAsset(req, res, route.file, next)
   else {
-    const visit = begin(site, req, res, route)
+    const ctx = begin(site, req, res, route)
+    const asset: Answer = { kind: 'asset', file: route.file }
     finish(
-      visit,
-      req,
+      ctx,
       res,
       next,
-      visit.serveGuarded(() => ({ kind: 'asset', file: route.file })),
+      serve(ctx, () => asset),
     )
   }
 }
@@ -118,14 +132,13 @@ function dispatchMiss(site: Site, req: Incoming, res: ServerResponse, next: Next
     next()
     return
   }
-  const visit = begin(site, req, res, route)
-  visit.isApi = api !== undefined
-  if (api) finish(visit, req, res, next, answerPage(visit, req, res, { api: { rest: api.rest, path, isExact: false } }))
+  const ctx = begin(site, req, res, route, api && { rest: api.rest, path, isExact: false })
+  if (api) ctx.setApi(true)
   else {
-    visit.fallback = 'not-found'
+    ctx.reroute(route, 'not-found', NOT_FOUND_VARS)
     res.statusCode = 404
-    finish(visit, req, res, next, isRead(req) ? visit.serve(AS_NOT_FOUND) : answerPage(visit, req, res, AS_NOT_FOUND))
   }
+  finish(ctx, res, next, api || !isRead(req) ? answerPage(ctx, res) : serve(ctx))
 }
 
 /** Answers a request, or calls `next`. */
@@ -139,8 +152,7 @@ export function dispatch(site: Site, req: Incoming, res: ServerResponse, next: N
   else if (route.kind === 'add-slash') addSlash(req, res, path)
   else if (path === '/' && isBareMount(req)) addSlash(req, res, '')
   else {
-    const visit = begin(site, req, res, route)
-    const wantsEvents = req.method === 'GET' && acceptsEvents(req.headers)
-    finish(visit, req, res, next, answerPage(visit, req, res, { api: { rest: '/', path, isExact: true }, wantsEvents }))
+    const ctx = begin(site, req, res, route, { rest: '/', path, isExact: true })
+    finish(ctx, res, next, answerPage(ctx, res))
   }
 }

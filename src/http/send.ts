@@ -1,7 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { CONTENT_TYPES } from '../html/page-types.ts'
 import { type Answer, type Content, content } from '../pipeline/answer.ts'
-import type { Visit } from '../pipeline/visit.ts'
+import type { SiteContext } from '../pipeline/site.ts'
 import { Interrupt } from '../runtime/interrupt.ts'
 import { mergeVary } from '../runtime/request/messages.ts'
 import { isHtmxRequest } from '../runtime/request/partial.ts'
@@ -16,7 +16,7 @@ export type Next = (error?: unknown) => void
 
 /** The headers that every answer has, unless the page or the host has set them. */
 function usualHeaders(
-  { site: { settings } }: Visit,
+  { site: { settings } }: SiteContext,
   res: ServerResponse,
   vary: string | undefined,
 ): OutgoingHttpHeaders {
@@ -26,20 +26,20 @@ function usualHeaders(
   return headers
 }
 
-function setOptionHeaders({ site: { settings } }: Visit, res: ServerResponse): void {
+function setOptionHeaders({ site: { settings } }: SiteContext, res: ServerResponse): void {
   for (const name in settings.headers) if (!res.hasHeader(name)) res.setHeader(name, settings.headers[name])
 }
 
 const hasNoBody = (status: number): boolean => status === 204 || status === 205 || status === 304
 
 function sendContent(
-  visit: Visit,
+  ctx: SiteContext,
   req: IncomingMessage,
   res: ServerResponse,
   { type, body, reuse, vary }: Content,
 ): void {
   const bytes = Buffer.isBuffer(body) ? body : body.toBuffer()
-  const headers = usualHeaders(visit, res, vary)
+  const headers = usualHeaders(ctx, res, vary)
   let status = res.statusCode
   if (reuse === 'ready' && status === 200) {
     if (headers.Vary) res.setHeader('Vary', headers.Vary)
@@ -65,23 +65,23 @@ function sendEmpty(res: ServerResponse, headers: OutgoingHttpHeaders): void {
 }
 
 function streamEvents(
-  visit: Visit,
+  ctx: SiteContext,
   req: IncomingMessage,
   res: ServerResponse,
   answer: Extract<Answer, { kind: 'events' }>,
   next: Next,
 ): void {
-  const { site, exchange } = visit
-  const log = (error: unknown): void => site.log(answer.place(error), req)
-  for (const [name, value] of Object.entries(usualHeaders(visit, res, 'Accept'))) res.setHeader(name, value as string)
-  sendEvents(res, answer.events, { signal: exchange.deadline.signal, onLateError: log }).catch((error) => {
-    if (!res.headersSent) next(answer.place(error))
+  const { site } = ctx
+  const log = (error: unknown): void => site.log(answer.locate(error), req)
+  for (const [name, value] of Object.entries(usualHeaders(ctx, res, 'Accept'))) res.setHeader(name, value as string)
+  sendEvents(res, answer.events, { signal: ctx.deadline.signal, onLateError: log }).catch((error) => {
+    if (!res.headersSent) next(answer.locate(error))
     else if (!(error instanceof Interrupt)) log(error)
   })
 }
 
 /** Sends the answer, or hands the request back to the host. */
-export function send(visit: Visit, req: IncomingMessage, res: ServerResponse, answer: Answer, next: Next): void {
+export function send(ctx: SiteContext, req: IncomingMessage, res: ServerResponse, answer: Answer, next: Next): void {
   if (answer.kind === 'pass') {
     if (!answer.error && !res.headersSent) res.statusCode = 200
     next(answer.error)
@@ -93,16 +93,16 @@ export function send(visit: Visit, req: IncomingMessage, res: ServerResponse, an
     sendAsset(req, res, answer.file, next, { isPrivate: true })
     return
   }
-  setOptionHeaders(visit, res)
-  if (answer.kind === 'content') sendContent(visit, req, res, answer)
-  else if (answer.kind === 'empty') sendEmpty(res, usualHeaders(visit, res, answer.vary))
-  else if (answer.kind === 'events') streamEvents(visit, req, res, answer, next)
+  setOptionHeaders(ctx, res)
+  if (answer.kind === 'content') sendContent(ctx, req, res, answer)
+  else if (answer.kind === 'empty') sendEmpty(res, usualHeaders(ctx, res, answer.vary))
+  else if (answer.kind === 'events') streamEvents(ctx, req, res, answer, next)
   else if (answer.kind === 'redirect') {
     const name = isHtmxRequest(req.headers) ? 'HX-Redirect' : 'Location'
-    sendEmpty(res, { ...usualHeaders(visit, res, 'HX-Request'), [name]: answer.location })
+    sendEmpty(res, { ...usualHeaders(ctx, res, 'HX-Request'), [name]: answer.location })
   } else {
     res.setHeader('Content-Security-Policy', "default-src 'none'; style-src 'unsafe-inline'")
     res.setHeader('Cache-Control', 'no-store')
-    sendContent(visit, req, res, content('html', Buffer.from(errorPage(answer.error))))
+    sendContent(ctx, req, res, content('html', Buffer.from(errorPage(answer.error))))
   }
 }

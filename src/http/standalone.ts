@@ -1,5 +1,4 @@
 import { dirname, join, resolve } from 'node:path'
-import { performance } from 'node:perf_hooks'
 import { fileURLToPath } from 'node:url'
 import { sourceFromString } from '../compiler/decode.ts'
 import { compilePage } from '../compiler/index.ts'
@@ -10,9 +9,9 @@ import type { Output } from '../html/output.ts'
 import { pageTypeOf } from '../html/page-types.ts'
 import { type Options, resolveOptions } from '../options/index.ts'
 import type { Answer } from '../pipeline/answer.ts'
+import { serve } from '../pipeline/serve.ts'
 import { compileOptionsOf, type Site } from '../pipeline/site.ts'
-import { type Purpose, Visit } from '../pipeline/visit.ts'
-import type { RouteFacts } from '../runtime/exchange.ts'
+import { createContext, type RouteFacts } from '../runtime/context.ts'
 import { fieldsOf } from '../runtime/scope.ts'
 import { type Awaitable, after } from '../runtime/steps.ts'
 import { StandaloneSites } from './standalone-sites.ts'
@@ -49,17 +48,12 @@ function bodyOf(answer: Answer): Output | Buffer | string {
 export function renderRoute(
   site: Site,
   route: RouteFacts,
-  purpose: Purpose,
+  vars: unknown,
   query = '',
 ): Awaitable<Output | Buffer | string> {
-  const visit = new Visit(
-    site,
-    { req: undefined, res: undefined, url: route.path + query, base: '', time: performance.now() },
-    route,
-  )
-  visit.vars = purpose.vars
-  return after(visit.serve(purpose), (answer) => {
-    visit.exchange.end()
+  const ctx = createContext(site, route, { url: route.path + query, base: '', vars: fieldsOf(vars) })
+  return after(serve(ctx), (answer) => {
+    ctx.end()
     return bodyOf(answer)
   })
 }
@@ -77,7 +71,7 @@ export async function renderFile(
     throw badArgument('The first argument of `renderFile()`', "a file's path")
   const path = file instanceof URL ? fileURLToPath(file) : resolve(file)
   return sites.use(options, dirname(path), (site) =>
-    after(renderRoute(site, site.routes.routeOf(path), { vars: fieldsOf(vars) }, queryOf(params)), String),
+    after(renderRoute(site, site.routes.routeOf(path), vars, queryOf(params)), String),
   )
 }
 
@@ -93,8 +87,7 @@ export async function renderString(source: string, given: RenderOptions & Source
   if (filename === undefined && options.root === undefined) options.lib ??= 'lib'
   return sites.use(options, filename === undefined ? process.cwd() : dirname(resolve(filename)), (site) => {
     const route = site.routes.routeOf(filename === undefined ? join(site.settings.root, 'page.psp') : resolve(filename))
-    const purpose = { vars: fieldsOf(vars), template: () => site.templates.fromString(source, route.file) }
-    return after(renderRoute(site, route, purpose, queryOf(params)), String)
+    return after(renderRoute(site, { ...route, text: source }, vars, queryOf(params)), String)
   })
 }
 
@@ -123,9 +116,7 @@ export function engine(options: Options = {}): ViewEngine {
       views.map((folder) => resolve(folder)).find((folder) => file.startsWith(join(folder, '/'))) ?? dirname(file)
     let html: Awaitable<string>
     try {
-      html = own.use(options, root, (site) =>
-        after(renderRoute(site, site.routes.routeOf(file), { vars: fieldsOf(locals) }), String),
-      )
+      html = own.use(options, root, (site) => after(renderRoute(site, site.routes.routeOf(file), locals), String))
     } catch (error) {
       callback(error)
       return

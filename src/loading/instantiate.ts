@@ -3,12 +3,11 @@ import type { Manifest } from '../compiler/manifest.ts'
 import type { CompileOptions } from '../compiler/options.ts'
 import { missingExport } from '../diagnostics/load-errors.ts'
 import { Literal } from '../html/literal.ts'
-import type { Site } from '../pipeline/site.ts'
 import { RUNTIME } from '../runtime/generated.ts'
 import { type Awaitable, drive, type Steps, wait } from '../runtime/steps.ts'
 import type { Block, Body, Render, Template } from '../runtime/template.ts'
 import type { Dependency, SourceFile } from './files.ts'
-import { loadNamedModule } from './lib-modules.ts'
+import { type Lib, loadNamedModule } from './lib-modules.ts'
 import { runScript } from './modules/index.ts'
 
 /** A file's text, from disk or given as a string. */
@@ -42,13 +41,13 @@ type Factory = (
 
 /** Runs a compiled page's code section, and makes its render functions. */
 export const instantiate = (
-  site: Site,
+  lib: Lib,
   file: PageSource,
   compiled: CompiledPage,
   options: CompileOptions,
-): Awaitable<LoadedTemplate> => drive(steps(site, file, compiled, options))
+): Awaitable<LoadedTemplate> => drive(steps(lib, file, compiled, options))
 
-function* steps(site: Site, file: PageSource, compiled: CompiledPage, options: CompileOptions): Steps<LoadedTemplate> {
+function* steps(lib: Lib, file: PageSource, compiled: CompiledPage, options: CompileOptions): Steps<LoadedTemplate> {
   const { source, hash, mtime } = file
   const { manifest } = compiled
   const imported: Table = Object.create(null)
@@ -56,7 +55,7 @@ function* steps(site: Site, file: PageSource, compiled: CompiledPage, options: C
   const imports: Dependency[] = []
   for (const { name, at, isFile, imports: names } of manifest.requires) {
     const location = { source, offset: at }
-    const { exports, dependencies } = yield* wait(loadNamedModule(site, name, isFile, location))
+    const { exports, dependencies } = yield* wait(loadNamedModule(lib, name, isFile, location))
     for (const each of names) {
       if (!(each in exports)) throw missingExport(name, each, Object.keys(exports)).locate(location)
       imported[each] = exports[each]
@@ -65,9 +64,11 @@ function* steps(site: Site, file: PageSource, compiled: CompiledPage, options: C
     imports.push(...dependencies)
   }
 
-  const { exports, dependencies } = yield* wait(runScript(compiled.script, scriptOf(source, options), site))
+  const { exports, dependencies } = yield* wait(runScript(compiled.script, scriptOf(source, options), lib))
   imports.push(...dependencies)
-  const literals = compiled.literals.map((markup) => new Literal(markup))
+  const literals = compiled.literals.map((each) =>
+    typeof each === 'string' ? new Literal(each) : new Literal(...each),
+  )
   const { main, apis, names, blocks: bodies } = (exports.$$page as Factory)(RUNTIME, literals, compiled.data, imported)
   const hook = (name: keyof Manifest['hooks']) => (manifest.hooks[name] === undefined ? exports[name] : names[name])
   const blocks: Block[] = []

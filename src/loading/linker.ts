@@ -3,25 +3,25 @@ import { performance } from 'node:perf_hooks'
 import { verbatimPage } from '../diagnostics/load-errors.ts'
 import { withLocation } from '../diagnostics/scripts.ts'
 import type { SourceLocation } from '../diagnostics/source.ts'
-import type { Site } from '../pipeline/site.ts'
-import { LinkedPage, type Target } from '../runtime/linked-page.ts'
+import type { Settings } from '../options/index.ts'
+import { type LinkedFile, LinkedPage, type Target } from '../runtime/linked-page.ts'
 import { type Awaitable, drive, type Steps, wait } from '../runtime/steps.ts'
-import type { PlainFile, Template } from '../runtime/template.ts'
+import type { Template } from '../runtime/template.ts'
 import { includePath, kindOf } from './include-paths.ts'
 import type { LoadedTemplate } from './instantiate.ts'
-import { NOW } from './templates.ts'
+import type { Sources } from './sources.ts'
+import { NOW, type Templates } from './templates.ts'
 
 /** Lets the extensions put another file in place of one. */
 export type Choose = (file: string) => string
 
 interface Linked {
-  assembly: LinkedPage
+  root: LinkedFile
   /** Each file that was named, and the one that was chosen for it. */
   choices: Array<[string, string]>
-  /** Each member, and the way to get its current self. */
+  /** Each file that was loaded, and the way to get its current version. */
   members: Array<[object, () => unknown]>
   checkedAt: number
-  checkInterval: number
 }
 
 /** One for each language, say. */
@@ -29,22 +29,24 @@ const MAX_VARIANTS = 32
 
 /** Links templates to the files that they include, and links them again after an edit. */
 export class Linker {
-  readonly #site: Site
+  readonly #settings: Settings
+  readonly #templates: Templates
+  readonly #sources: Sources
   readonly #byRoot = new WeakMap<Template, Linked[]>()
   readonly #waits = new WeakMap<Template, SourceLocation | undefined>()
 
-  constructor(site: Site) {
-    this.#site = site
+  constructor(settings: Settings, templates: Templates, sources: Sources) {
+    this.#settings = settings
+    this.#templates = templates
+    this.#sources = sources
   }
 
-  of(root: LoadedTemplate, time: number, choose?: Choose): Awaitable<LinkedPage> {
+  link(root: LoadedTemplate, time: number, choose?: Choose): Awaitable<LinkedFile> {
     const variants = this.#byRoot.get(root)
-    if (variants?.[0].choices.length === 0) return variants[0].assembly
     const linked = variants?.find(({ choices }) =>
       choices.every(([named, chosen]) => (choose?.(named) ?? named) === chosen),
     )
-    if (linked && this.#isCurrent(linked, time)) return linked.assembly
-    return drive(this.#link(root, choose, linked))
+    return linked && this.#isCurrent(linked, time) ? linked.root : drive(this.#link(root, choose, linked))
   }
 
   /** Where the code section of a file that the template includes is waiting, if one is. */
@@ -53,7 +55,7 @@ export class Linker {
   }
 
   #isCurrent(linked: Linked, time: number): boolean {
-    if (time - linked.checkedAt < linked.checkInterval) return true
+    if (time - linked.checkedAt < linked.root.page.checkInterval) return true
     try {
       const isSame = linked.members.every(([member, current]) => current() === member)
       if (isSame) linked.checkedAt = performance.now()
@@ -63,22 +65,24 @@ export class Linker {
     }
   }
 
-  *#link(root: LoadedTemplate, choose: Choose | undefined, outdated: Linked | undefined): Steps<LinkedPage> {
-    const { settings, templates, sources } = this.#site
-    const targets = new Map<LoadedTemplate, Target[]>([[root, []]])
-    const loaded = new Map<string, Template | PlainFile>()
+  *#link(root: LoadedTemplate, choose: Choose | undefined, outdated: Linked | undefined): Steps<LinkedFile> {
+    const [templates, sources] = [this.#templates, this.#sources]
+    const page = new LinkedPage()
+    const linked: Linked = { root: page.add(root), choices: [], members: [], checkedAt: performance.now() }
+    const { choices, members } = linked
+    const loaded = new Map<string, Target>()
     const hashes: string[] = []
-    const choices: Linked['choices'] = []
-    const members: Linked['members'] = []
-    let { checkInterval } = settings
-    for (const [template, own] of targets) {
+    page.checkInterval = this.#settings.checkInterval
+    for (const { template: member, includes } of page.files.values()) {
+      const template = member as LoadedTemplate
       hashes.push(template.hash, ...template.imports.map(({ hash }) => hash))
+      page.hasSections ||= template.manifest.hasSections
       for (const { name, at, verbatim, nocache } of template.manifest.includes) {
-        const named = includePath(name, template.source.file, settings.root)
+        const named = includePath(name, template.source.file, this.#settings.root)
         const file = choose?.(named) ?? named
         const kind = verbatim && kindOf(file) !== 'template' ? 'text' : kindOf(file)
         const key = `${kind} ${template.type} ${file}`
-        if (nocache) checkInterval = 0
+        if (nocache) page.checkInterval = 0
         try {
           if (verbatim && kind === 'template') throw verbatimPage(name)
           if (!loaded.has(key)) choices.push([named, file])
@@ -88,8 +92,7 @@ export class Linker {
             if (loading instanceof Promise) this.#waits.set(root, templates.waitOf(loading))
             const included = yield* wait(loading)
             members.push([included, current])
-            loaded.set(key, included)
-            if (!targets.has(included)) targets.set(included, [])
+            loaded.set(key, page.add(included))
           } else if (!loaded.has(key) && kind !== 'template') {
             const current = () => sources.read(file, true)
             const read = current()
@@ -97,10 +100,10 @@ export class Linker {
             loaded.set(key, { kind, source: read.source })
             hashes.push(read.hash)
           }
-          own.push(loaded.get(key) as Target)
+          includes.push(loaded.get(key) as Target)
         } catch (error) {
           const location = { source: template.source, offset: at }
-          own.push({ kind: 'failure', error: withLocation(error).reachedFrom('included', location) })
+          includes.push({ kind: 'failure', error: withLocation(error).reachedFrom('included', location) })
           // Tried again at each check, since it may have been mended.
           choices.push([named, file])
           members.push([root, () => undefined])
@@ -108,15 +111,9 @@ export class Linker {
       }
     }
     this.#waits.delete(root)
-    const stamp = createHash('sha256').update(hashes.join()).digest('base64url')
-    const assembly = new LinkedPage(
-      root,
-      targets,
-      stamp,
-      [...targets.keys()].some(({ manifest }) => manifest.hasSections),
-    )
+    page.version = createHash('sha256').update(hashes.join()).digest('base64url')
     const others = (this.#byRoot.get(root) ?? []).filter((each) => each !== outdated).slice(0, MAX_VARIANTS)
-    this.#byRoot.set(root, [{ assembly, choices, members, checkedAt: performance.now(), checkInterval }, ...others])
-    return assembly
+    this.#byRoot.set(root, [linked, ...others])
+    return linked.root
   }
 }

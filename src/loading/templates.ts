@@ -3,13 +3,14 @@ import { performance } from 'node:perf_hooks'
 import { LRUCache } from 'lru-cache'
 import { PageCache } from '../cache/index.ts'
 import { sourceFromString } from '../compiler/decode.ts'
-import { type CompiledPage, compilePage } from '../compiler/index.ts'
+import { type CompiledPage, compilePage, tagNamesIn } from '../compiler/index.ts'
+import type { CompileOptions } from '../compiler/options.ts'
 import type { SourceLocation } from '../diagnostics/source.ts'
 import { type PageType, pageTypeOf } from '../html/page-types.ts'
-import type { Site } from '../pipeline/site.ts'
 import type { Awaitable } from '../runtime/steps.ts'
 import { readSource } from './files.ts'
 import { instantiate, type LoadedTemplate, type PageSource } from './instantiate.ts'
+import type { Lib } from './lib-modules.ts'
 
 interface Entry {
   readonly file: PageSource
@@ -25,16 +26,28 @@ export const NOW = Number.POSITIVE_INFINITY
 
 /** Compiled pages and includes: in memory, and in `cacheDir` if there is one. */
 export class Templates {
-  readonly #site: Site
+  readonly #lib: Lib
+  readonly #options: CompileOptions
+  readonly #fingerprint: string
+  readonly #onRetire: (template: LoadedTemplate) => void
   readonly #entries: LRUCache<string, Entry>
   readonly #disk: PageCache<CompiledPage> | undefined
   readonly #loading = new WeakMap<Promise<unknown>, SourceLocation>()
 
-  constructor(site: Site) {
-    const { cacheMax, cacheDir } = site.settings
-    this.#site = site
+  constructor(
+    lib: Lib,
+    options: CompileOptions,
+    fingerprint: string,
+    report: (error: unknown) => void,
+    onRetire: (template: LoadedTemplate) => void,
+  ) {
+    const { cacheMax, cacheDir } = lib.settings
+    this.#lib = lib
+    this.#options = options
+    this.#fingerprint = fingerprint
+    this.#onRetire = onRetire
     this.#entries = new LRUCache({ max: cacheMax, dispose: (entry) => this.#retire(entry) })
-    this.#disk = cacheDir === undefined ? undefined : new PageCache(cacheDir, site.info.report)
+    this.#disk = cacheDir === undefined ? undefined : new PageCache(cacheDir, report)
   }
 
   /**
@@ -48,6 +61,11 @@ export class Templates {
   /** Runs none of the page's code. */
   compiled(file: string, time = NOW): CompiledPage {
     return this.#entry(file, time).compiled
+  }
+
+  /** The names of a page's tags, as far as it can be read. For a page that may not compile. */
+  tagNamesIn(file: string): string[] {
+    return tagNamesIn(readSource(file).source, { ...this.#options, type: pageTypeOf(file) ?? 'html' })
   }
 
   fromString(text: string, file: string): Awaitable<LoadedTemplate> {
@@ -84,7 +102,7 @@ export class Templates {
   #entry(file: string, time: number, includerType: PageType = 'html'): Entry {
     const key = includerType === 'html' || pageTypeOf(file) ? file : `${includerType}:${file}`
     const known = this.#entries.get(key)
-    if (known && time - known.checkedAt < this.#site.settings.checkInterval) return known
+    if (known && time - known.checkedAt < this.#lib.settings.checkInterval) return known
     if (known?.file.isFresh()) {
       known.checkedAt = performance.now()
       this.#recheckModules(known)
@@ -98,11 +116,11 @@ export class Templates {
   }
 
   #compile(file: PageSource, type: PageType, diskKey: string | undefined): Entry {
-    const stamp = `${file.hash} ${this.#site.fingerprint}`
-    let compiled = diskKey === undefined ? undefined : this.#disk?.read(diskKey, stamp)
+    const version = `${file.hash} ${this.#fingerprint}`
+    let compiled = diskKey === undefined ? undefined : this.#disk?.read(diskKey, version)
     if (!compiled) {
-      compiled = compilePage(file.source, this.#site.compileOptions(type)).page
-      if (diskKey !== undefined) this.#disk?.write(diskKey, stamp, compiled)
+      compiled = compilePage(file.source, { ...this.#options, type }).page
+      if (diskKey !== undefined) this.#disk?.write(diskKey, version, compiled)
     }
     return { file, type, compiled, template: undefined, checkedAt: performance.now() }
   }
@@ -116,7 +134,7 @@ export class Templates {
 
   #loaded(entry: Entry): Awaitable<LoadedTemplate> {
     if (entry.template) return entry.template
-    const loading = instantiate(this.#site, entry.file, entry.compiled, this.#site.compileOptions(entry.type))
+    const loading = instantiate(this.#lib, entry.file, entry.compiled, { ...this.#options, type: entry.type })
     entry.template = loading
     if (loading instanceof Promise) {
       this.#loading.set(loading, { source: entry.file.source, offset: entry.compiled.manifest.awaitAt ?? 0 })
@@ -125,7 +143,7 @@ export class Templates {
         clearTimeout(timer)
         if (entry.template === loading) entry.template = undefined
       }
-      const timer = setTimeout(giveUp, this.#site.settings.timeout).unref()
+      const timer = setTimeout(giveUp, this.#lib.settings.timeout).unref()
       // One that is only slow is kept when it does finish.
       loading.then((template) => {
         clearTimeout(timer)
@@ -138,6 +156,6 @@ export class Templates {
   #retire(entry: Entry): void {
     const { template } = entry
     entry.template = undefined
-    if (template && !(template instanceof Promise)) this.#site.pages.retire(template)
+    if (template && !(template instanceof Promise)) this.#onRetire(template)
   }
 }

@@ -7,7 +7,7 @@ export type Answer =
   | Content
   | { kind: 'empty'; vary?: string | undefined }
   | { kind: 'redirect'; location: string }
-  | { kind: 'events'; events: AsyncIterable<unknown> | Iterable<unknown>; place(error: unknown): WebDyneError }
+  | { kind: 'events'; events: AsyncIterable<unknown> | Iterable<unknown>; locate(error: unknown): WebDyneError }
   | { kind: 'asset'; file: string }
   /** The page for developers. */
   | { kind: 'report'; error: WebDyneError }
@@ -23,10 +23,10 @@ export interface Content {
   vary: string | undefined
 }
 
-export const content = (type: PageType, body: Output | Buffer, vary?: string, reuse?: Content['reuse']): Content => ({
+export const content = (type: PageType, body: Output | Buffer, vary?: string): Content => ({
   kind: 'content',
   type,
   body,
-  reuse,
+  reuse: undefined,
   vary,
 })

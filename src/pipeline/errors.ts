@@ -3,11 +3,13 @@ import { publicMessage } from '../diagnostics/run-errors.ts'
 import { toJson } from '../html/code.ts'
 import { Output } from '../html/output.ts'
 import type { PageRoute } from '../routing/routes.ts'
-import type { Exchange } from '../runtime/exchange.ts'
+import type { Context, Fallback } from '../runtime/context.ts'
+import type { Vars } from '../runtime/page-type.ts'
 import { isLocalAndUnproxied } from '../runtime/request/connection.ts'
 import { type Awaitable, after } from '../runtime/steps.ts'
 import { type Answer, content } from './answer.ts'
-import type { Purpose, Visit } from './visit.ts'
+import { guarded, openPage } from './serve.ts'
+import type { SiteContext } from './site.ts'
 
 /** They describe the page that was not sent. */
 const CONTENT_HEADERS = [
@@ -19,14 +21,14 @@ const CONTENT_HEADERS = [
   'last-modified',
 ]
 
-export function dropContentHeaders({ existingRes: res }: Exchange): void {
+export function dropContentHeaders({ existingRes: res }: Context): void {
   if (res && !res.headersSent) for (const name of CONTENT_HEADERS) res.removeHeader(name)
 }
 
 /** A page that has failed takes back its headers. One that chose a status keeps them, such as `Retry-After`. */
-function undoHeaders(exchange: Exchange, error: WebDyneError): void {
-  const { existingRes: res, headersBefore: before } = exchange
-  dropContentHeaders(exchange)
+function undoHeaders(ctx: Context, error: WebDyneError): void {
+  const { existingRes: res, headersBefore: before } = ctx
+  dropContentHeaders(ctx)
   if (!res || res.headersSent || typeof before !== 'object') return
   const isMeant = error.status < 500 || (error.code === 'raised' && error.status > 500)
   for (const name of isMeant
@@ -39,26 +41,27 @@ function undoHeaders(exchange: Exchange, error: WebDyneError): void {
 }
 
 /** Serves another page in place of the one that left or failed, without the hooks of its folder. */
-export function serveFallback(visit: Visit, route: PageRoute, status: number, purpose: Purpose): Awaitable<Answer> {
-  const { site, exchange } = visit
-  return visit.guarded(() => {
-    exchange.route = route
-    exchange.res.statusCode = status
-    return visit.open(site.chains.of(route.folder), purpose)
-  })
+export function serveFallback(
+  ctx: SiteContext,
+  route: PageRoute,
+  fallback: Fallback,
+  vars: Vars & { status: number },
+): Awaitable<Answer> {
+  ctx.reroute(route, fallback, vars)
+  ctx.res.statusCode = vars.status
+  return guarded(ctx, openPage)
 }
 
-function serveErrorPage(visit: Visit, route: PageRoute, error: WebDyneError): Awaitable<Answer> {
-  const { site, exchange } = visit
-  const vars = { status: error.status, message: publicMessage(error) }
-  const attempt = (asErrorPage: 'whole' | 'bare') => serveFallback(visit, route, error.status, { vars, asErrorPage })
-  visit.fallback = 'error'
-  const tried = after(attempt('whole'), (first) => (first.kind === 'pass' ? attempt('bare') : first))
+function serveErrorPage(ctx: SiteContext, route: PageRoute, error: WebDyneError): Awaitable<Answer> {
+  const { site } = ctx
+  const attempt = (as: Fallback) =>
+    serveFallback(ctx, route, as, { status: error.status, message: publicMessage(error) })
+  const tried = after(attempt('error'), (first) => (first.kind === 'pass' ? attempt('bare-error') : first))
   return after(tried, (answer) => {
-    visit.fallback = undefined
-    if (answer.kind === 'pass' && answer.error) site.log(answer.error, exchange.req)
+    ctx.endFallback()
+    if (answer.kind === 'pass' && answer.error) site.log(answer.error, ctx.req)
     if (answer.kind === 'pass') return { kind: 'pass', error }
-    if (error.status >= 500) site.log(error, exchange.req)
+    if (error.status >= 500) site.log(error, ctx.req)
     return answer
   })
 }
@@ -66,17 +69,18 @@ function serveErrorPage(visit: Visit, route: PageRoute, error: WebDyneError): Aw
 const isAbort = (error: WebDyneError): boolean => (error.cause as Error | undefined)?.name === 'AbortError'
 
 /** What to send for an error: JSON, the developer's page, the site's `_error.psp`, or nothing, for the host to answer. */
-export function answerError(visit: Visit, error: WebDyneError): Awaitable<Answer> {
-  const { site, exchange } = visit
-  undoHeaders(exchange, error)
-  if (exchange.isStandalone || visit.fallback === 'error' || exchange.res.headersSent) return { kind: 'pass', error }
-  if (exchange.hasClientLeft && isAbort(error)) return { kind: 'empty' }
-  exchange.res.statusCode = error.status
+export function answerError(ctx: SiteContext, error: WebDyneError): Awaitable<Answer> {
+  const { site, fallback } = ctx
+  undoHeaders(ctx, error)
+  const isInErrorPage = fallback === 'error' || fallback === 'bare-error'
+  if (ctx.isStandalone || isInErrorPage || ctx.res.headersSent) return { kind: 'pass', error }
+  if (ctx.hasClientLeft && isAbort(error)) return { kind: 'empty' }
+  ctx.res.statusCode = error.status
   const { errorShow } = site.settings
-  if (visit.isApi || (errorShow === 'local' ? isLocalAndUnproxied(exchange.req) : errorShow)) {
-    if (error.status >= 500) site.log(error, exchange.req)
-    return visit.isApi ? content('json', Output.of(toJson({ error: publicMessage(error) }))) : { kind: 'report', error }
+  if (ctx.isApi || (errorShow === 'local' ? isLocalAndUnproxied(ctx.req) : errorShow)) {
+    if (error.status >= 500) site.log(error, ctx.req)
+    return ctx.isApi ? content('json', Output.of(toJson({ error: publicMessage(error) }))) : { kind: 'report', error }
   }
-  const route = site.routes.nearest('_error.psp', exchange.route.folder)
-  return route ? serveErrorPage(visit, route, error) : { kind: 'pass', error }
+  const route = site.routes.nearest('_error.psp', ctx.route.folder)
+  return route ? serveErrorPage(ctx, route, error) : { kind: 'pass', error }
 }

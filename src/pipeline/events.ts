@@ -4,7 +4,7 @@ import { badArgument } from '../diagnostics/run-errors.ts'
 import { withLocation } from '../diagnostics/scripts.ts'
 import { handler } from '../runtime/handlers.ts'
 import type { Scope } from '../runtime/scope.ts'
-import { type Steps, wait } from '../runtime/steps.ts'
+import { type Awaitable, after } from '../runtime/steps.ts'
 import type { Answer } from './answer.ts'
 import { callHook } from './document.ts'
 
@@ -22,14 +22,14 @@ function iteratorOf(events: unknown): Events {
  * Starts the page's generator. Until it first yields or has to wait, nothing has been sent, so it can still set headers
  * and a status, redirect or fail as a page does.
  */
-export function* answerEvents(scope: Scope, { name, at }: Mention): Steps<Answer> {
-  const place = (error: unknown) => withLocation(error, scope.location(at))
+export function answerEvents(scope: Scope, { name, at }: Mention): Awaitable<Answer> {
+  const locate = (error: unknown) => withLocation(error, scope.location(at))
   const start = async (result: unknown): Promise<AsyncIterable<unknown>> => {
     const source = iteratorOf(result)
     let first: Promise<IteratorResult<unknown>> | undefined = Promise.resolve(source.next())
     const close = async () => (await source.return?.()) ?? { done: true as const, value: undefined }
     // An extension may yet answer in place of the stream, which is then never read.
-    scope.run.exchange.onEnd(() => void (first && close().catch(() => {})))
+    scope.ctx.onEnd(() => void (first && close().catch(() => {})))
     await Promise.race([first, setImmediate()])
     const next = async (): Promise<IteratorResult<unknown>> => {
       const step = first ?? source.next()
@@ -38,6 +38,6 @@ export function* answerEvents(scope: Scope, { name, at }: Mention): Steps<Answer
     }
     return { [Symbol.asyncIterator]: () => ({ next, return: close }) }
   }
-  const events = yield* wait(callHook(scope, at, async (self) => start(await handler(scope, name)(self))))
-  return { kind: 'events', events: events as AsyncIterable<unknown>, place }
+  const starting = callHook(scope, at, async (self) => start(await handler(scope, name)(self)))
+  return after(starting, (events) => ({ kind: 'events', events: events as AsyncIterable<unknown>, locate }))
 }

@@ -7,59 +7,53 @@ import { isHtmxRequest } from '../runtime/request/partial.ts'
 import type { Awaitable } from '../runtime/steps.ts'
 import { type Answer, content } from './answer.ts'
 import { answerError, dropContentHeaders, serveFallback } from './errors.ts'
-import type { Purpose, Visit } from './visit.ts'
+import { guarded, serve } from './serve.ts'
+import type { SiteContext } from './site.ts'
 
 export const MAX_HOPS = 16
 
 /** `_404.psp` has the variables of `_error.psp`, so the two can share their markup. */
-export const AS_NOT_FOUND: Purpose = {
-  vars: Object.freeze({ status: 404, message: 'Not Found' }),
-  asErrorPage: 'whole',
-}
+export const NOT_FOUND_VARS = Object.freeze({ status: 404, message: 'Not Found' })
 
-function answerNotFound(visit: Visit): Awaitable<Answer> {
-  const { site, exchange } = visit
-  dropContentHeaders(exchange)
-  if (visit.isApi) return answerError(visit, notFound())
-  const route =
-    visit.fallback || exchange.isStandalone ? undefined : site.routes.nearest('_404.psp', exchange.route.folder)
-  if (!route) return { kind: 'pass' }
-  visit.fallback = 'not-found'
-  return serveFallback(visit, route, 404, AS_NOT_FOUND)
+function answerNotFound(ctx: SiteContext): Awaitable<Answer> {
+  const { site } = ctx
+  dropContentHeaders(ctx)
+  if (ctx.isApi) return answerError(ctx, notFound())
+  const route = ctx.fallback || ctx.isStandalone ? undefined : site.routes.nearest('_404.psp', ctx.route.folder)
+  return route ? serveFallback(ctx, route, 'not-found', NOT_FOUND_VARS) : { kind: 'pass' }
 }
 
 /** The name may be a visitor's, so it has the limits of a computed include, and the page's guards run. */
-function answerFile(visit: Visit, { name, from, at }: Extract<Exit, { kind: 'file' }>): Awaitable<Answer> {
-  const { site, exchange } = visit
+function answerFile(ctx: SiteContext, { name, from, at }: Extract<Exit, { kind: 'file' }>): Awaitable<Answer> {
+  const { site } = ctx
   let file: string
   let text: string
   try {
-    if (++visit.hops > MAX_HOPS) throw tooManyHops(MAX_HOPS)
+    if (ctx.hop() > MAX_HOPS) throw tooManyHops(MAX_HOPS)
     file = computedPath(name, from, site.settings.root)
     text = site.sources.read(file).source.text
   } catch (error) {
     throw withLocation(error, at)
   }
   const kind = kindOf(file)
-  exchange.route = { ...site.routes.routeOf(file), params: exchange.route.params }
-  if (kind === 'template') return visit.serve({ vars: visit.vars })
+  ctx.reroute({ ...site.routes.routeOf(file), params: ctx.route.params })
+  if (kind === 'template') return serve(ctx)
   const type = kind === 'text' ? 'txt' : /\.svg$/i.test(file) ? 'svg' : 'html'
-  return visit.serveGuarded(() => content(type, Output.of(text)))
+  return serve(ctx, () => content(type, Output.of(text)))
 }
 
 /** What to send for `redirect` or `notFound`. */
-export function answerExit(visit: Visit, exit: Exit): Awaitable<Answer> {
-  const { exchange } = visit
-  if (exit.kind === 'not-found') return answerNotFound(visit)
+export function answerExit(ctx: SiteContext, exit: Exit): Awaitable<Answer> {
+  if (exit.kind === 'not-found') return answerNotFound(ctx)
   if (exit.kind === 'redirect') {
-    dropContentHeaders(exchange)
-    const usual = exchange.method === 'GET' || exchange.method === 'HEAD' ? 302 : 303
-    exchange.res.statusCode = isHtmxRequest(exchange.req.headers) ? 200 : (exit.status ?? usual)
+    dropContentHeaders(ctx)
+    const usual = ctx.method === 'GET' || ctx.method === 'HEAD' ? 302 : 303
+    ctx.res.statusCode = isHtmxRequest(ctx.req.headers) ? 200 : (exit.status ?? usual)
     return { kind: 'redirect', location: exit.location }
   }
-  exchange.res.statusCode = exit.status ?? 200
-  return visit.guarded(() => {
-    if (exit.kind === 'file') return answerFile(visit, exit)
+  ctx.res.statusCode = exit.status ?? 200
+  return guarded(ctx, () => {
+    if (exit.kind === 'file') return answerFile(ctx, exit)
     return content(exit.type, Output.of(exit.body.toString()))
   })
 }

@@ -1,6 +1,6 @@
 import type { Handler, Page, SiteInfo } from '../runtime/page-type.ts'
 
-/** Gives a key for one output a key, nothing or `''` for the shared output, or `false` to keep nothing. */
+/** Returns a cache key: output is cached once for each key. Nothing or `''` means one output for all, and `false` no caching. */
 export type CacheHandler = (self: Page) => unknown
 
 /** What extensions may set for a page. What the page says of itself wins. */
@@ -11,6 +11,8 @@ export interface PageFlags {
   cache: CacheHandler | undefined
   /** Absolute paths, outermost first. */
   layouts: string[]
+  /** By a layout's path, a pattern for the page's title, such as `%s - Shop`. */
+  titles?: Map<string, string>
 }
 
 export interface PageInfo {
@@ -76,9 +78,9 @@ export interface Extension<Members extends object = object> {
   readonly members?: Members & ThisType<Page & Members>
   /** Runs once each time a page is loaded. */
   page?(flags: PageFlags, page: PageInfo): void
-  /** Gives another file to use for a page, include or layout. `exists` is cached, so it is cheap. */
+  /** Returns another file to use for a page, include or layout. `exists` is cached, so it is cheap. */
   chooseFile?(file: string, self: Page, exists: (file: string) => boolean): string | undefined
-  /** Kept output is kept once for each value. The render stays shared, so keep the values few and impersonal. */
+  /** Output is cached once for each value. The render stays shared, so keep the values few and impersonal. */
   cacheKey?(self: Page): string | undefined
   /** Resolves a name that the page's own code does not have. It is asked before `lib` and packages. */
   handler?(name: string): Handler | undefined

@@ -3,10 +3,12 @@ import { tagsInOwnChain } from '../diagnostics/chain-errors.ts'
 import { withLocation } from '../diagnostics/scripts.ts'
 import { includePath } from '../loading/include-paths.ts'
 import type { LoadedTemplate } from '../loading/instantiate.ts'
-import { readExtensions } from '../options/index.ts'
+import { readExtensions, type Settings } from '../options/index.ts'
 import { ActiveChain } from './chain.ts'
+import type { Chains } from './chains.ts'
 import type { Extension, PageFlags } from './extension.ts'
-import type { Site } from './site.ts'
+import type { Layout } from './layouts.ts'
+import { type Stage, stagesOf } from './stages.ts'
 
 /** A template in the role of a page: with its whole chain, and the flags that it and the chain have set. */
 export interface PreparedPage {
@@ -18,6 +20,9 @@ export interface PreparedPage {
   /** The page whose own chain chose this one in its place. */
   readonly standsFor: PreparedPage | undefined
   readonly flags: PageFlags
+  readonly stages: readonly Stage[]
+  /** Its layouts, as they were last looked up. */
+  layouts: { list: Layout[]; checkedAt: number; checkInterval: number } | undefined
   /** The requests that are using `own`, and one more until the page is replaced. */
   users: number
 }
@@ -27,12 +32,15 @@ function inherit(inherited: readonly Extension[], listed: readonly Extension[]):
   return [...inherited.filter(({ name, single }) => single || !listed.some((each) => each.name === name)), ...listed]
 }
 
+/** Prepares each template once for each chain that it is served in. */
 export class Pages {
-  readonly #site: Site
+  readonly #settings: Settings
+  readonly #chains: Chains
   readonly #prepared = new WeakMap<LoadedTemplate, PreparedPage[]>()
 
-  constructor(site: Site) {
-    this.#site = site
+  constructor(settings: Settings, chains: Chains) {
+    this.#settings = settings
+    this.#chains = chains
   }
 
   prepare(template: LoadedTemplate, folderChain: ActiveChain, standsFor?: PreparedPage): PreparedPage {
@@ -46,15 +54,16 @@ export class Pages {
       const own = chain.extensions.slice(folderChain.extensions.length)
       const withTags = own.find(({ tags = {} }) => template.manifest.tagNames.some((name) => Object.hasOwn(tags, name)))
       if (withTags) throw tagsInOwnChain(withTags.name, at)
-      this.#site.chains.hold(own)
+      this.#chains.hold(own)
       let flags: PageFlags
       try {
         flags = this.#flagsOf(template, chain, own)
       } catch (error) {
-        this.#site.chains.release(own)
+        this.#chains.release(own)
         throw error
       }
-      const page = { template, folderChain, chain, own, standsFor, flags, users: 1 }
+      const stages = stagesOf({ template, chain, flags }, this.#settings)
+      const page = { template, folderChain, chain, own, standsFor, flags, stages, layouts: undefined, users: 1 }
       // An edit to the other page outdates what was inherited from it.
       const outdated = known.filter(
         (each) =>
@@ -71,7 +80,7 @@ export class Pages {
   }
 
   release(page: PreparedPage): void {
-    if (--page.users === 0) this.#site.chains.release(page.own)
+    if (--page.users === 0) this.#chains.release(page.own)
   }
 
   /** A moment later, so that an extension which the page's next version shares with this one stays open. */
@@ -81,7 +90,7 @@ export class Pages {
   }
 
   #flagsOf({ source: { file }, manifest }: LoadedTemplate, chain: ActiveChain, own: readonly Extension[]): PageFlags {
-    const { root } = this.#site.settings
+    const { root } = this.#settings
     const flags: PageFlags = { static: false, ttl: undefined, cache: undefined, layouts: [] }
     for (const extension of chain.extensions)
       extension.page?.(flags, { file, root, base: own.includes(extension) ? dirname(file) : root })

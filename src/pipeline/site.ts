@@ -8,6 +8,7 @@ import { printError } from '../diagnostics/report.ts'
 import { closing } from '../diagnostics/run-errors.ts'
 import { withLocation } from '../diagnostics/scripts.ts'
 import type { PageType } from '../html/page-types.ts'
+import type { Lib } from '../loading/lib-modules.ts'
 import { Linker } from '../loading/linker.ts'
 import { Sources } from '../loading/sources.ts'
 import { Templates } from '../loading/templates.ts'
@@ -15,22 +16,27 @@ import type { Settings } from '../options/index.ts'
 import { ApiRoutes } from '../routing/api-routes.ts'
 import { Folders } from '../routing/folders.ts'
 import { Routes } from '../routing/routes.ts'
-import { Vendor } from '../routing/vendor.ts'
-import { LinkedPage } from '../runtime/linked-page.ts'
+import { Vendor, type VendorName } from '../routing/vendor.ts'
+import type { Context } from '../runtime/context.ts'
+import type { Deadline } from '../runtime/deadline.ts'
+import { type LinkedFile, LinkedPage } from '../runtime/linked-page.ts'
 import type { SiteInfo } from '../runtime/page-type.ts'
+import { percentDecode } from '../runtime/request/fields.ts'
 import type { Services } from '../runtime/services.ts'
+import { drive } from '../runtime/steps.ts'
 import type { Template } from '../runtime/template.ts'
 import { VERSION } from '../version.ts'
+import { cachedAt, writeCachedTag } from './cached/index.ts'
+import type { ActiveChain } from './chain.ts'
 import { Chains, customTagsOf } from './chains.ts'
 import { Pages } from './pages.ts'
-import { servicesOf } from './services.ts'
+import { loadComputed, moduleHandler } from './services.ts'
 
 export function compileOptionsOf({ storeComments, dtd, htmlParam, chain }: Settings, type: PageType): CompileOptions {
   return { type, storeComments, dtd, htmlParam, customTags: customTagsOf(chain) }
 }
 
-/** Stands for the page in an extension's `self`, since hooks run before the page is loaded. */
-function emptyLinkedPage(root: string): LinkedPage {
+function emptyPage(root: string): LinkedFile {
   const source = { file: join(root, '(extension)'), text: '' }
   const template: Template = {
     kind: 'template',
@@ -42,9 +48,18 @@ function emptyLinkedPage(root: string): LinkedPage {
     meta: {},
     handlers: [{}],
   }
-  return new LinkedPage(template, new Map([[template, []]]), '', false)
+  return new LinkedPage().add(template)
 }
 
+/** A hash of the release, and of every option that shapes compiled pages or cached output. */
+function fingerprintOf(settings: Settings): string {
+  const { strictVars, jsonCanonical, jsonPretty, htmxForce, dumpFlag, delayedBlockRender } = settings
+  const shaping = [strictVars, jsonCanonical, jsonPretty, htmxForce, dumpFlag, delayedBlockRender]
+  const json = JSON.stringify([VERSION, compileOptionsOf(settings, 'html'), shaping])
+  return createHash('sha256').update(json).digest('base64url').slice(0, 12)
+}
+
+/** The folders change when the root is a symbolic link that is switched. */
 function siteInfoOf(settings: Settings, report: SiteInfo['report']): SiteInfo {
   const { dataDir, checkInterval, timeout } = settings
   return Object.freeze({
@@ -58,68 +73,81 @@ function siteInfoOf(settings: Settings, report: SiteInfo['report']): SiteInfo {
   })
 }
 
-/** One folder of pages, and all that is cached of it. */
-export class Site {
+export type SiteContext = Context<Site>
+
+/** One folder of pages: it builds the parts that serve it, and is what running code sees of them. */
+export class Site implements Services {
   readonly settings: Settings
   readonly info: SiteInfo
-  /** Of the release and of every option that shapes compiled pages or kept output. */
   readonly fingerprint: string
-  readonly noPage: LinkedPage
+  readonly noPage: LinkedFile
+  readonly active = new Set<Deadline>()
+  readonly expressApp: Services['expressApp']
   readonly folders: Folders
   readonly routes: Routes
   readonly apiRoutes: ApiRoutes
   readonly sources: Sources
   readonly templates: Templates
-  readonly assemblies = new Linker(this)
-  readonly pages = new Pages(this)
-  readonly kept: OutputCache
+  readonly linker: Linker
+  readonly pages: Pages
+  readonly cache: OutputCache
   readonly vendor: Vendor
-  readonly services: Services
-  readonly chains: Chains
-  /** Holds only the routes, since a shared module keeps it for as long as it lives. */
-  readonly isAsset: (file: string) => boolean
-  readonly startedAt = Date.now()
-  readonly #compileOptions: CompileOptions
+  /** Where the modules that pages name are found. */
+  readonly lib: Lib
+  readonly #chains: Chains
   #closing: Promise<void> | undefined
 
   constructor(settings: Settings, expressApp: Services['expressApp']) {
     const { root, checkInterval, cacheDir, cacheStore, cacheMax } = settings
     const report = (error: unknown): void => this.log(withLocation(error))
+    const compileOptions = compileOptionsOf(settings, 'html')
     this.settings = settings
+    this.expressApp = expressApp
     this.info = siteInfoOf(settings, report)
-    this.#compileOptions = compileOptionsOf(settings, 'html')
-    const { strictVars, jsonCanonical, jsonPretty, htmxForce, dumpFlag, delayedBlockRender } = settings
-    const shaping = [
-      VERSION,
-      this.#compileOptions,
-      strictVars,
-      jsonCanonical,
-      jsonPretty,
-      htmxForce,
-      dumpFlag,
-      delayedBlockRender,
-    ]
-    this.fingerprint = createHash('sha256').update(JSON.stringify(shaping)).digest('base64url').slice(0, 12)
+    this.fingerprint = fingerprintOf(settings)
     if (cacheDir && settings.startupCacheFlush) flushCache(cacheDir, report)
-    this.noPage = emptyLinkedPage(root)
+    this.noPage = emptyPage(root)
     this.folders = new Folders(checkInterval)
     this.routes = new Routes(settings, this.folders, () => this.templates.clear())
-    this.isAsset = this.routes.isAsset.bind(this.routes)
-    this.apiRoutes = new ApiRoutes(this)
+    // Bound, since a shared module would keep a closure, and the whole site with it, for as long as it lives.
+    this.lib = {
+      settings,
+      folders: this.folders,
+      isAsset: this.routes.isAsset.bind(this.routes),
+      startedAt: Date.now(),
+    }
     this.sources = new Sources(cacheMax, checkInterval)
-    this.templates = new Templates(this)
-    this.kept = new OutputCache({ cacheDir, cacheStore, checkInterval, report })
+    this.templates = new Templates(this.lib, compileOptions, this.fingerprint, report, (old) => this.pages.retire(old))
+    this.linker = new Linker(settings, this.templates, this.sources)
+    this.apiRoutes = new ApiRoutes(settings, this.routes, this.templates)
+    this.cache = new OutputCache({ cacheDir, cacheStore, checkInterval, report })
     this.vendor = new Vendor(settings)
-    this.services = servicesOf(this, expressApp)
-    this.chains = new Chains(settings.chain, this.info)
+    this.#chains = new Chains(settings.chain, this.info)
+    this.pages = new Pages(settings, this.#chains)
   }
 
   get isClosed(): boolean {
     return this.#closing !== undefined
   }
 
-  compileOptions(type: PageType): CompileOptions {
-    return { ...this.#compileOptions, type }
+  chainOf(folder: string): ActiveChain {
+    return this.#chains.of(folder)
+  }
+
+  readonly loadComputed: Services['loadComputed'] = (...given) => drive(loadComputed(...given))
+  readonly moduleHandler = moduleHandler
+  readonly writeCachedTag = writeCachedTag
+  readonly cachedAt: Services['cachedAt'] = (ctx, key) => cachedAt(ctx as SiteContext, key)
+
+  purge(path: string): Promise<void> {
+    const decoded = percentDecode(path).normalize()
+    return this.cache.purge(decoded.replace(/\.psp$/, ''))
+  }
+
+  /** Alpine's plugins must load before it does. */
+  libraryUrls(name: string): string[] {
+    const names = name === 'alpine' && this.vendor.has('alpine-ajax') ? ['alpine-ajax', name] : [name]
+    return names.map((each) => this.vendor.urlOf(each as VendorName))
   }
 
   /** Hands a fault to `onError`, whose own failure must not end the process. */
@@ -135,8 +163,8 @@ export class Site {
   }
 
   async #close(): Promise<void> {
-    for (const deadline of [...this.services.active]) deadline.stop(closing())
-    await this.chains.close()
-    await Promise.all([this.templates.close(), this.kept.close()])
+    for (const deadline of [...this.active]) deadline.stop(closing())
+    await this.#chains.close()
+    await Promise.all([this.templates.close(), this.cache.close()])
   }
 }

@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache'
 import { matcherOf, type PatternMatcher } from '../compiler/api-pattern.ts'
-import { tagNamesIn } from '../compiler/index.ts'
 import type { Manifest } from '../compiler/manifest.ts'
-import { pageTypeOf } from '../html/page-types.ts'
-import type { Site } from '../pipeline/site.ts'
-import type { PageRoute } from './routes.ts'
+import type { Templates } from '../loading/templates.ts'
+import type { Settings } from '../options/index.ts'
+import type { ApiPath } from '../runtime/context.ts'
+import type { PageRoute, Routes } from './routes.ts'
 
 /** An `<api>` that a path matches. With no `index`, it is only for other methods, which `allow` lists. */
 export interface ApiMatch {
@@ -14,13 +14,6 @@ export interface ApiMatch {
 }
 
 const matchers = new WeakMap<Manifest, PatternMatcher[]>()
-
-/** `rest` is the path below the page's own, and `path` the whole of it. `isExact` says that the path names the page. */
-export interface ApiPath {
-  rest: string
-  path: string
-  isExact: boolean
-}
 
 type RouteParams = { readonly params?: Record<string, string> | undefined }
 
@@ -56,18 +49,22 @@ export function matchApi(manifest: Manifest, at: ApiPath, method: string, route:
 
 /** Finds the page whose `<api>` answers a path that names no file. None of a page's code runs for this. */
 export class ApiRoutes {
-  readonly #site: Site
+  readonly #routes: Routes
+  readonly #templates: Templates
+  readonly #checkInterval: number
   /** When each page was last seen to have no `<api>`. Every request that is not for a page asks about the root's index. */
   readonly #without: LRUCache<string, number>
 
-  constructor(site: Site) {
-    this.#site = site
-    this.#without = new LRUCache({ max: site.settings.cacheMax })
+  constructor({ cacheMax, checkInterval }: Settings, routes: Routes, templates: Templates) {
+    this.#routes = routes
+    this.#templates = templates
+    this.#checkInterval = checkInterval
+    this.#without = new LRUCache({ max: cacheMax })
   }
 
   find(path: string, method: string, time: number): { route: PageRoute; rest: string } | undefined {
     let otherMethod: { route: PageRoute; rest: string } | undefined
-    for (const route of this.#site.routes.apiCandidates(path)) {
+    for (const route of this.#routes.apiCandidates(path)) {
       const found = { route, rest: route.rest }
       try {
         const manifest = this.#manifestOf(route.file, time)
@@ -94,15 +91,13 @@ export class ApiRoutes {
   }
 
   #manifestOf(file: string, time: number): Manifest | undefined {
-    const site = this.#site
-    if (time - (this.#without.get(file) ?? Number.NEGATIVE_INFINITY) < site.settings.checkInterval) return undefined
+    if (time - (this.#without.get(file) ?? Number.NEGATIVE_INFINITY) < this.#checkInterval) return undefined
     try {
-      const { manifest } = site.templates.compiled(file, time)
+      const { manifest } = this.#templates.compiled(file, time)
       if (manifest.apis.length > 0) return manifest
     } catch (error) {
       // A faulty page with no `<api>` has nothing to do with this path.
-      const options = site.compileOptions(pageTypeOf(file) ?? 'html')
-      if (tagNamesIn(site.sources.read(file).source, options).includes('api')) throw error
+      if (this.#templates.tagNamesIn(file).includes('api')) throw error
     }
     this.#without.set(file, time)
     return undefined

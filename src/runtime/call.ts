@@ -5,7 +5,7 @@ import { suppressRejections } from '../html/rejections.ts'
 import { isList, toText } from '../html/values.ts'
 import type { Interrupt } from './interrupt.ts'
 import type { Page } from './page-type.ts'
-import { fieldsOf, Scope } from './scope.ts'
+import type { Scope } from './scope.ts'
 import type { Wait } from './steps.ts'
 import type { NamedBlocks } from './tags/blocks.ts'
 import type { Block, Body } from './template.ts'
@@ -25,35 +25,35 @@ export class Call {
   direct: Output | undefined = undefined
   printed: Array<string | Html> | undefined = undefined
   /** A `redirect` that is waiting for its markup, and so is not the request's outcome yet. */
-  left: Interrupt | undefined = undefined
+  interrupt: Interrupt | undefined = undefined
   lastBlocks: NamedBlocks | undefined = undefined
   #unfinished: Html[] | undefined = undefined
   #self: Page | undefined = undefined
 
   constructor(scope: Scope, at: number, body?: Body) {
-    const { unit } = scope
-    unit.run.assertLive()
+    scope.assertLive()
     this.at = at
     this.body = body
-    this.inside = body?.holds && unit.assembly.blocksIn(unit.template, body.holds)
-    this.scope = this.inside ? scope.in(unit, scope.queues.open(this.inside)) : scope
+    this.inside = body?.holds && scope.file.blocksIn(body.holds)
+    this.scope = this.inside ? scope.copy() : scope
+    if (this.inside) this.scope.queues = scope.queues.open(this.inside)
   }
 
   get self(): Page {
-    this.#self ??= new this.scope.unit.run.exchange.chain.Self(this)
+    this.#self ??= new this.scope.ctx.chain.Self(this)
     return this.#self
   }
 
   /** The code may have caught its own `redirect`. */
   assertLive(): void {
-    if (this.left !== undefined) throw this.left
-    this.scope.unit.run.assertLive()
+    if (this.interrupt !== undefined) throw this.interrupt
+    this.scope.assertLive()
   }
 
   renderBody(out: Output, vars: unknown): Wait {
-    const { scope, inside } = this
-    const queues = inside ? scope.queues.open(inside) : scope.queues
-    return this.body?.render(out, new Scope(fieldsOf(vars), scope, scope.unit, queues))
+    const scope = this.scope.withFields(vars)
+    if (this.inside) scope.queues = scope.queues.open(this.inside)
+    return this.body?.render(out, scope)
   }
 
   /** Hands out markup whose async part may still be running. It is waited for before the tag ends. */
@@ -118,7 +118,7 @@ export class Call {
 
 /** Whether markup here could end the `<title>`, `<textarea>` or `<script>` that it is in. */
 export const isConfined = (scope: Scope, place: EscapeContext): boolean =>
-  !place.markup && /^(?:html|xml|svg)$/.test(scope.unit.template.type)
+  !place.markup && /^(?:html|xml|svg)$/.test(scope.file.template.type)
 
 export function writeConfined(out: Output, place: EscapeContext, html: Html): void {
   if (html.pending === undefined) out.markup(confine(place, html.toString()))

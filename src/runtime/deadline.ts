@@ -1,6 +1,6 @@
 import type { WebDyneError } from '../diagnostics/error.ts'
 import { timedOut } from '../diagnostics/run-errors.ts'
-import type { Exchange } from './exchange.ts'
+import type { Context } from './context.ts'
 
 interface Waiter {
   depth: number
@@ -9,15 +9,15 @@ interface Waiter {
 
 /** Limits a request's waiting, and aborts its signal. A request that needs neither has none. */
 export class Deadline {
-  readonly #exchange: Exchange
+  readonly #ctx: Context
   readonly #waiters = new Set<Waiter>()
   #timer: NodeJS.Timeout | undefined
   #controller: AbortController | undefined
   #stopped: WebDyneError | undefined
   #isWatched = false
 
-  constructor(exchange: Exchange) {
-    this.#exchange = exchange
+  constructor(ctx: Context) {
+    this.#ctx = ctx
   }
 
   get signal(): AbortSignal {
@@ -27,8 +27,8 @@ export class Deadline {
     if (this.#stopped) controller.abort(this.#stopped)
     this.#isWatched = true
     this.#update()
-    this.#exchange.onEnd(() => {
-      if (this.#exchange.hasClientLeft) controller.abort()
+    this.#ctx.onEnd(() => {
+      if (this.#ctx.hasClientLeft) controller.abort()
       this.#isWatched = false
       this.#update()
     })
@@ -55,7 +55,7 @@ export class Deadline {
     const deepest = [...this.#waiters].sort((a, b) => b.depth - a.depth)[0]
     this.#stopped ??= error
     if (deepest) {
-      this.#exchange.outcome ??= error
+      this.#ctx.stop(error)
       this.#waiters.delete(deepest)
       deepest.reject(error)
     }
@@ -66,16 +66,16 @@ export class Deadline {
   }
 
   #update(): void {
-    const { services, isStandalone } = this.#exchange
+    const { site, isStandalone } = this.#ctx
     const isWaiting = this.#waiters.size > 0
-    if (isWaiting || this.#isWatched) services.active.add(this)
-    else services.active.delete(this)
+    if (isWaiting || this.#isWatched) site.active.add(this)
+    else site.active.delete(this)
     if (!isWaiting) {
       clearTimeout(this.#timer)
       this.#timer = undefined
     } else if (!this.#timer) {
-      const { timeout } = services.info
-      this.#timer = setTimeout(() => this.stop(timedOut(timeout, this.#exchange.waitingAt)), timeout)
+      const { timeout } = site.info
+      this.#timer = setTimeout(() => this.stop(timedOut(timeout, this.#ctx.waitingAt)), timeout)
       // Without a server, nothing else keeps the process there to report the timeout.
       if (!isStandalone) this.#timer.unref()
     }

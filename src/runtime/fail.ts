@@ -11,7 +11,7 @@ const SPARE_FRAMES = 2000
 
 const descend = (frames: number): number => (frames === 0 ? 0 : descend(frames - 1) + 1)
 
-/** V8 ends the process if the stack runs out while it compiles a regular expression, as placing an error may have it do. */
+/** V8 ends the process if the stack runs out while it compiles a regular expression, which locating an error may make it do. */
 function hasStackToSpare(): boolean {
   try {
     return descend(SPARE_FRAMES) > 0
@@ -20,9 +20,9 @@ function hasStackToSpare(): boolean {
   }
 }
 
-/** Gives what a page threw its place: the page's line in the stack if there is one, or else that offset. */
+/** Adds a location to what a page threw: the page's line in the stack if there is one, or else the offset `at`. */
 export function fail(error: unknown, scope: Scope, at: number): unknown {
-  // After endless recursion, a body further out places it. Even reading `stack` may run a host's source mapper.
+  // After endless recursion, a body further out locates it. Even reading `stack` may run a host's source mapper.
   if (!hasStackToSpare()) return error
   if (!isInspectable(error)) return withLocation(error, scope.location(at))
   if (error instanceof Interrupt || (error instanceof WebDyneError && error.location)) return error
@@ -34,6 +34,6 @@ export function fail(error: unknown, scope: Scope, at: number): unknown {
 
 /** Notes where the request is waiting, in case time runs out. */
 export function waitOn<T>(scope: Scope, at: number, promise?: T): T | undefined {
-  scope.run.exchange.waitingAt = scope.location(at)
+  scope.ctx.waitAt(scope.location(at))
   return promise
 }

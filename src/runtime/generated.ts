@@ -2,7 +2,7 @@ import { waitInCallback } from '../diagnostics/run-errors.ts'
 import { attributeValue, renderAttribute } from '../html/attribute.ts'
 import { withKeyOrder } from '../html/code.ts'
 import { ESCAPERS, type EscapeContext, escapeFor } from '../html/contexts.ts'
-import { metaTags, scriptTags, styleTags } from '../html/head.ts'
+import { scriptTags, styleTags } from '../html/head.ts'
 import { isHtml, raw } from '../html/html.ts'
 import { Output } from '../html/output.ts'
 import { isOn, isThenable, toText } from '../html/values.ts'
@@ -14,7 +14,7 @@ import type { Scope } from './scope.ts'
 import type { CachedTag } from './services.ts'
 import { resume, type Steps, type Wait } from './steps.ts'
 import { displayBlock, listOf, rebind, renderWith, showQueue } from './tags/blocks.ts'
-import { closeDocument, closeForm, libraryTags } from './tags/document.ts'
+import { closeDocument, closeForm, libraryTags, writeMetaTags } from './tags/document.ts'
 import { dump } from './tags/dump.ts'
 import { form, textareaContent } from './tags/forms.ts'
 import { include, includeComputed, includeVerbatim } from './tags/include.ts'
@@ -24,14 +24,14 @@ import { maySectionRun, section } from './tags/sections.ts'
 import type { Render } from './template.ts'
 import { field, variable, varsOf } from './variables.ts'
 
-const paramsOf = (scope: Scope): Params => scope.run.exchange.input.params
+const paramsOf = (scope: Scope): Params => scope.ctx.input.params
 
 const driven =
   (start: (...given: Parameters<Render>) => Steps<unknown>): Render =>
   (out, scope, part) => {
     const steps = start(out, scope, part)
     const first = steps.next()
-    return first.done ? undefined : resume(steps, first.value, scope.run)
+    return first.done ? undefined : resume(steps, first.value, scope)
   }
 
 /** Writes a value in any place. Markup may still be waiting on async code, and so has no string yet. */
@@ -97,7 +97,7 @@ export const RUNTIME = Object.freeze({
   includeVerbatim,
   maySectionRun,
   section,
-  metaTags,
+  writeMetaTags,
   styleTags,
   scriptTags,
   libraryTags,
@@ -106,6 +106,6 @@ export const RUNTIME = Object.freeze({
   textareaContent,
   closeForm,
   closeDocument,
-  kept: (out: Output, scope: Scope, tag: CachedTag, render: Render): Wait =>
-    scope.run.exchange.services.writeCachedTag(out, scope, tag, render),
+  cached: (out: Output, scope: Scope, tag: CachedTag, render: Render): Wait =>
+    scope.ctx.site.writeCachedTag(out, scope, tag, render),
 })

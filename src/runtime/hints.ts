@@ -6,17 +6,17 @@ const PERL_NAME = /^(?:\$\w+|shift|localtime|scalar|undef|sprintf|ucfirst|define
 const ALWAYS_IN_SCOPE = ['self', 'vars', 'params', 'print', 'html', 'raw']
 const SESSION_MEMBER = /^(?:session_?id|login|logout|user|state_?(?:store|fetch|delete))$/i
 
-function membersOf({ run }: Scope): string[] {
+function membersOf({ ctx }: Scope): string[] {
   const names: string[] = []
-  let level: object = run.exchange.chain.Self.prototype
+  let level: object = ctx.chain.Self.prototype
   for (; level !== Object.prototype; level = Object.getPrototypeOf(level))
     names.push(...Object.getOwnPropertyNames(level))
   return names.filter((name) => name !== 'constructor')
 }
 
 /** The names of a `<block each>` are gone by the time that an error is caught. */
-const isLoopName = (name: string, { unit }: Scope): boolean =>
-  [...unit.template.source.text.matchAll(/\s(?:as|index)\s*=\s*["']?([\w$]+)/gi)].some((found) => found[1] === name)
+const isLoopName = (name: string, { file }: Scope): boolean =>
+  [...file.template.source.text.matchAll(/\s(?:as|index)\s*=\s*["']?([\w$]+)/gi)].some((found) => found[1] === name)
 
 function forUndefinedName(name: string, scope: Scope): string | undefined {
   if (PERL_NAME.test(name))
@@ -30,7 +30,7 @@ function forUndefinedName(name: string, scope: Scope): string | undefined {
   if (membersOf(scope).includes(name)) return `Write \`self.${name}\`.`
   if (name === 'window' || name === 'document') return 'This code runs on the server, not in the browser.'
   return (
-    didYouMean(name, [...Object.keys(scope.unit.template.handlers[0]), ...ALWAYS_IN_SCOPE]) ??
+    didYouMean(name, [...Object.keys(scope.file.template.handlers[0]), ...ALWAYS_IN_SCOPE]) ??
     `Declare or import it in the code section. For a page's variable, write \`vars.${name}\`.`
   )
 }
@@ -49,7 +49,7 @@ export function hintFor(error: unknown, scope: Scope): string | undefined {
   if (name !== undefined) return forUndefinedName(name, scope)
   const method = /^self\.(\w+) is not a function$/.exec(message)?.[1]
   if (method !== undefined) return forMissingMethod(method, scope)
-  if (/^Cannot read properties of undefined \(reading 'Symbol\((?:call|exchange)\)'\)$/.test(message))
+  if (/^Cannot read properties of undefined \(reading 'Symbol\((?:call|context)\)'\)$/.test(message))
     return 'A method of `self` was taken off it. Call it in place, as in `rows.map((row) => self.render(row))`.'
   return message === 'Maximum call stack size exceeded' ? 'Does a function or a block call itself?' : undefined
 }

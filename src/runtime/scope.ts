@@ -1,66 +1,33 @@
 import { abandoned } from '../diagnostics/run-errors.ts'
 import type { SourceLocation } from '../diagnostics/source.ts'
 import { isHtml } from '../html/html.ts'
-import type { Exchange } from './exchange.ts'
-import type { LinkedPage } from './linked-page.ts'
+import type { Context } from './context.ts'
+import type { LinkedFile } from './linked-page.ts'
 import type { Vars } from './page-type.ts'
 import { Queues } from './queues.ts'
 import type { Fragments } from './tags/sections.ts'
-import type { Render, Template } from './template.ts'
+import type { Render } from './template.ts'
 
-/** One render of one document. */
-export class Run {
-  readonly exchange: Exchange
-  /** Undefined for the extensions' own, which outlasts any page. */
+/** What all the scopes of one page or layout share while it renders. */
+export interface DocumentState {
+  /** The request's epoch when the render began. Undefined for the extensions' scope, which outlasts any page. */
   readonly epoch: number | undefined
-  isDocumentOpen = false
-  isFormOpen = false
+  /** Whether `<start_html>` has opened a document that is not closed yet. */
+  isOpen: boolean
+  isFormOpen: boolean
+  /** For each name that was sent more than once, how many controls of the open form have had their value. */
+  turns: Map<string, number> | undefined
   /** Set while a partial request looks for its sections. */
-  fragments: Fragments | undefined = undefined
-  /** In a shared render: the visitor's variables, which it must not read. */
-  hidden: Scope | undefined = undefined
-
-  constructor(exchange: Exchange, epoch: number | undefined) {
-    this.exchange = exchange
-    this.epoch = epoch
-  }
-
-  get isAbandoned(): boolean {
-    return this.epoch !== undefined && this.epoch !== this.exchange.epoch
-  }
-
-  /** No more of a page's code starts once it has left, failed or run out of time. */
-  assertLive(): void {
-    if (this.isAbandoned) throw abandoned()
-    if (this.exchange.outcome !== undefined) throw this.exchange.outcome
-  }
+  fragments: Fragments | undefined
 }
 
-/** A file as one run has reached it. */
-export class Unit {
-  run: Run
-  readonly template: Template
-  readonly assembly: LinkedPage
-  readonly includer: Unit | undefined
-  readonly depth: number
-  /** Blocks, by index, that have been made anew to see the names of a `<?js ?>`. */
-  closures: Record<number, Render | undefined> | undefined = undefined
-  isInSection: boolean
-
-  constructor(run: Run, template: Template, assembly: LinkedPage, includer?: Unit) {
-    this.run = run
-    this.template = template
-    this.assembly = assembly
-    this.includer = includer
-    this.depth = includer ? includer.depth + 1 : 0
-    this.isInSection = includer?.isInSection ?? false
-  }
-
-  /** The same file with something changed. */
-  but(changes: Partial<Pick<Unit, 'run' | 'closures' | 'isInSection'>>): Unit {
-    return Object.assign(new Unit(this.run, this.template, this.assembly, this.includer), this, changes)
-  }
-}
+const documentState = (epoch: number | undefined): DocumentState => ({
+  epoch,
+  isOpen: false,
+  isFormOpen: false,
+  turns: undefined,
+  fragments: undefined,
+})
 
 export const NO_VARS: Vars = Object.freeze({})
 
@@ -73,44 +40,101 @@ export function fieldsOf(value: unknown): Vars {
   return Array.isArray(value) || isHtml(value) ? NO_VARS : (value as Vars)
 }
 
-/** What is in force at one point of a render. */
+/** One place in a render: the variables in force, and the file that the place is in. */
 export class Scope {
-  vars: Vars
+  // One is made for each row, and `declare` spares it from setting every field twice.
+  declare vars: Vars
   /** Holds the variables that these hide. */
-  parent: Scope | undefined
-  readonly unit: Unit
-  readonly queues: Queues
+  declare parent: Scope | undefined
+  declare readonly ctx: Context
+  declare readonly document: DocumentState
+  declare file: LinkedFile
+  /** The place that included the file. */
+  declare includer: Scope | undefined
+  /** How many includes lead to the file. */
+  declare depth: number
+  declare queues: Queues
+  /** The file's named blocks, by index, that have been made anew to see the names of a `<?js ?>`. */
+  declare closures: Record<number, Render | undefined> | undefined
+  declare isInSection: boolean
 
-  constructor(vars: Vars, parent: Scope | undefined, unit: Unit, queues: Queues) {
+  /** A place like `from`, with other variables. */
+  constructor(from: Place, vars: Vars, parent: Scope | undefined) {
     this.vars = vars
     this.parent = parent
-    this.unit = unit
-    this.queues = queues
+    this.ctx = from.ctx
+    this.document = from.document
+    this.file = from.file
+    this.includer = from.includer
+    this.depth = from.depth
+    this.queues = from.queues
+    this.closures = from.closures
+    this.isInSection = from.isInSection
   }
 
-  /** The top of a document. */
-  static root(exchange: Exchange, assembly: LinkedPage, parent: Scope | undefined): Scope {
-    const unit = new Unit(new Run(exchange, exchange.epoch), assembly.root, assembly)
-    return new Scope(NO_VARS, parent, unit, new Queues())
+  /** The top of a page or layout, or of a render for the cache. */
+  static root(ctx: Context, file: LinkedFile, parent?: Scope, document = documentState(ctx.epoch)): Scope {
+    const queues = new Queues()
+    const top = { ctx, document, file, includer: undefined, depth: 0, queues, closures: undefined, isInSection: false }
+    return new Scope(top, NO_VARS, parent)
   }
 
-  get run(): Run {
-    return this.unit.run
+  static forHooks(ctx: Context): Scope {
+    return Scope.root(ctx, ctx.site.noPage, undefined, documentState(undefined))
+  }
+
+  get isAbandoned(): boolean {
+    const { epoch } = this.document
+    return epoch !== undefined && epoch !== this.ctx.epoch
+  }
+
+  /** No more of a page's code starts once it has left, failed or run out of time. */
+  assertLive(): void {
+    if (this.isAbandoned) throw abandoned()
+    if (this.ctx.outcome !== undefined) throw this.ctx.outcome
+  }
+
+  /** The same place and variables, for the caller to change. */
+  copy(): Scope {
+    return new Scope(this, this.vars, this.parent)
   }
 
   with(vars: Vars): Scope {
-    return new Scope(vars, this, this.unit, this.queues)
+    return new Scope(this, vars, this)
   }
 
   withFields(value: unknown): Scope {
-    return this.with(fieldsOf(value))
+    return new Scope(this, fieldsOf(value), this)
   }
 
-  in(unit: Unit, queues = this.queues): Scope {
-    return new Scope(this.vars, this.parent, unit, queues)
+  /** The top of a file that is included here. Without variables of its own it adds no layer, so look-ups stay short. */
+  include(file: LinkedFile, vars: Vars): Scope {
+    const scope = vars === NO_VARS ? this.copy() : this.with(vars)
+    scope.file = file
+    scope.includer = this
+    scope.depth++
+    scope.closures = undefined
+    return scope
+  }
+
+  /** Moves this scope to the file that another is in. A shared render must not see the names of a visitor's `<?js ?>`. */
+  moveTo(other: Scope): this {
+    this.file = other.file
+    this.includer = other.includer
+    this.depth = other.depth
+    this.closures = this.ctx.isShared && other.ctx !== this.ctx ? undefined : other.closures
+    this.isInSection = other.isInSection
+    return this
+  }
+
+  /** This place, and those that included its file, innermost first. */
+  *includers(): Generator<Scope> {
+    for (let scope: Scope | undefined = this; scope; scope = scope.includer) yield scope
   }
 
   location(offset: number): SourceLocation {
-    return { source: this.unit.template.source, offset }
+    return { source: this.file.template.source, offset }
   }
 }
+
+type Place = Pick<Scope, 'ctx' | 'document' | 'file' | 'includer' | 'depth' | 'queues' | 'closures' | 'isInSection'>

@@ -1,9 +1,9 @@
 import type { Application } from 'express'
 import type { Output } from '../html/output.ts'
 import type { Call } from './call.ts'
+import type { Context } from './context.ts'
 import type { Deadline } from './deadline.ts'
-import type { Exchange } from './exchange.ts'
-import type { LinkedPage } from './linked-page.ts'
+import type { LinkedFile } from './linked-page.ts'
 import type { Handler, Page, SiteInfo } from './page-type.ts'
 import type { Scope } from './scope.ts'
 import type { Awaitable, Wait } from './steps.ts'
@@ -23,23 +23,27 @@ export interface CachedTag {
   ttl?: number
 }
 
-/** What running code needs of the engine. */
+/** What running code needs of the site. */
 export interface Services {
   readonly settings: RuntimeSettings
   readonly info: SiteInfo
   /** The requests that closing must stop. */
   readonly active: Set<Deadline>
+  /** Stands for the page in an extension's `self`, since hooks run before the page is loaded. */
+  readonly noPage: LinkedFile
+  /** The extensions that the options give to a folder. */
+  chainOf(folder: string): ChainView
   /** Lends Express's methods to a request that did not come through Express. */
   expressApp(): Application
   /** Loads a file whose name was built from values. */
-  loadComputed(name: string, scope: Scope, nocache: boolean): Awaitable<LinkedPage | PlainFile>
+  loadComputed(name: string, scope: Scope, nocache: boolean): Awaitable<LinkedFile | PlainFile>
   /** `Shop::Cart::total`, from `lib` or a package. */
   moduleHandler(name: string, scope: Scope): Awaitable<Handler>
   writeCachedTag(out: Output, scope: Scope, tag: CachedTag, render: Render): Wait
-  cachedAt(exchange: Exchange, key: unknown): number
+  cachedAt(ctx: Context, key: unknown): number
   purge(path: string): Promise<void>
   /** Below the mount path. */
-  libraryUrls(name: string, exchange: Exchange): string[]
+  libraryUrls(name: string): string[]
 }
 
 /** What running code needs of the extensions in force. */

@@ -42,16 +42,16 @@ export function show(call: Call, out: Output, value: unknown, isHidden: boolean)
 }
 
 async function showLater(call: Call, out: Output, promise: PromiseLike<unknown>, isHidden: boolean): Promise<void> {
-  const { run } = call.scope
-  const { exchange } = run
-  const outer = exchange.waitingAt
-  waitOn(call.scope, call.at)
-  const own = exchange.waitingAt
+  const { scope } = call
+  const { ctx } = scope
+  const outer = ctx.waitingAt
+  waitOn(scope, call.at)
+  const own = ctx.waitingAt
   const value = await promise
   // A timeout must blame the tag around this one, if that is the one that goes on waiting.
-  if (exchange.waitingAt === own) exchange.waitingAt = outer ?? own
+  if (ctx.waitingAt === own) ctx.waitAt(outer ?? own)
   try {
-    run.assertLive()
+    scope.assertLive()
     const wait = show(call, out, value, isHidden)
     if (wait) await wait
   } catch (error) {
@@ -110,7 +110,7 @@ async function showAfterWait(call: Call, out: Output, items: Iterator<unknown>, 
 async function showAsync(call: Call, out: Output, items: AsyncIterable<unknown>, isHidden: boolean): Promise<void> {
   waitOn(call.scope, call.at)
   for await (const item of items) {
-    call.scope.run.assertLive()
+    call.scope.assertLive()
     const wait = show(call, out, item, isHidden)
     if (wait !== undefined) await wait
     waitOn(call.scope, call.at)

@@ -1,8 +1,9 @@
 import { isThenable } from '../html/values.ts'
 
 /*
- * Code that may have to wait is written as a generator that yields promises. It runs at once, and a promise is made
- * only from the first wait on. So a page with no async code makes none.
+ * Most pages never wait, and a promise costs more than rendering a small one does. So work that may wait returns an
+ * `Awaitable`, which is a promise only if it did. `after` is `then` for these. Longer work is a generator that yields
+ * promises, as an async function awaits them: `drive` runs it at once, and makes a promise from the first wait on.
  */
 
 export type Awaitable<T> = T | Promise<T>
@@ -46,6 +47,13 @@ export function* wait<T>(value: T | PromiseLike<T>): Steps<T> {
 
 export const after = <A, B>(value: Awaitable<A>, next: (value: A) => Awaitable<B>): Awaitable<B> =>
   value instanceof Promise ? value.then(next) : next(value)
+
+/** `Array.reduce`, for steps that may have to wait. */
+export function reduce<T, R>(items: readonly T[], step: (result: R, item: T) => Awaitable<R>, start: R): Awaitable<R> {
+  let result: Awaitable<R> = start
+  for (const item of items) result = after(result, (ready: R) => step(ready, item))
+  return result
+}
 
 /** Passes a failure, now or later, through `change`. */
 export function rethrowing<T>(work: () => Awaitable<T>, change: (error: unknown) => unknown): Awaitable<T> {

@@ -1,5 +1,6 @@
 import { gunzipSync } from 'node:zlib'
-import { describe, expect, test, vi } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { Output } from '../../src/html/output.ts'
 import { staticPages, template } from '../../src/index.ts'
 import { serve } from '../support/site.ts'
 
@@ -204,5 +205,126 @@ test('a static page in a layout that stays the same is compressed', async () => 
   await vi.waitFor(async () => {
     const { bytes } = await site.get('/a', { headers: { 'accept-encoding': 'gzip' } })
     expect(String(gunzipSync(bytes))).toBe(text)
+  })
+})
+
+describe('what the page keeps of its own', () => {
+  const meta = (name, content, attribute = 'name') => `<meta ${attribute}="${name}" content="${content}">`
+  const canonical = (href) => `<link rel="canonical" href="${href}">`
+  const images = (...urls) => urls.map((url) => meta('og:image', url, 'property')).join('')
+
+  test.for([
+    [
+      'a meta tag of the same name, in any case',
+      doc(`${meta('description', 'Site')}${meta('robots', 'all')}`, BODY),
+      doc(meta('Description', '+{q}'), 'x'),
+      doc(`${meta('Description', 'é&amp;')}${meta('robots', 'all')}`, 'x'),
+    ],
+    ['all its images', doc(images('a', 'b'), BODY), doc(images('c', 'd'), 'x'), doc(images('c', 'd'), 'x')],
+    ["the layout's images, if it has none", doc(images('a', 'b'), BODY), 'x', doc(images('a', 'b'), 'x')],
+    ['its canonical link', doc(canonical('/'), BODY), doc(canonical('/a'), 'x'), doc(canonical('/a'), 'x')],
+    [
+      'a meta tag whose name is a value',
+      doc(meta('robots', 'all'), BODY),
+      doc(meta('<? "robots" ?>', 'none'), 'x'),
+      doc(meta('robots', 'none'), 'x'),
+    ],
+    [
+      'the meta and author of <start_html>',
+      doc(`${CHARSET}<title>S</title>${VIEWPORT}${meta('description', 'Site')}${meta('author', 'Us')}`, BODY),
+      '<start_html title="<? null ?>" meta="%{ description => +{q} }" author="Ada">x',
+      doc(`${CHARSET}<title>S</title>${VIEWPORT}${meta('description', 'é&amp;')}${meta('author', 'Ada')}`, 'x'),
+    ],
+    [
+      'a meta tag that opens a bare page',
+      doc(meta('description', 'Site'), BODY),
+      `${meta('description', 'Mine')}<p>x`,
+      doc(meta('description', 'Mine'), '<p>x'),
+    ],
+    [
+      'attributes that the layout lacks, and classes',
+      `<html lang=en><body class='a b' id=site>${BODY}</body></html>`,
+      '<html lang="de" dir=rtl><body ID="page" class="b +{q}" data-x hx-get="/?q=+{q}">x</body></html>',
+      '<html lang=en dir=rtl><body class="a b é&amp;" id=site data-x hx-get="/?q=%C3%A9%26">x</body></html>',
+    ],
+    [
+      'its attributes, where the layout leaves out the tags',
+      `<!doctype html><title>S</title>${BODY}`,
+      '<html lang="de"><body class="c">x</body></html>',
+      '<!doctype html><html lang="de"><head><title>S</title></head><body class="c">x',
+    ],
+    ['markup after its body', doc('', BODY), '<body>x</body><i>y</i></html><b>z</b>', doc('', 'x<i>y</i><b>z</b>')],
+    [
+      "a script that spells the body's end tag",
+      doc('', BODY),
+      '<html><body><script>"</body>"</script><textarea></body></textarea>x',
+      doc('', '<script>"</body>"</script><textarea></body></textarea>x'),
+    ],
+  ])('%s', async ([, layout, page, expected]) => {
+    expect(await inLayout(layout, page, '/a?q=%C3%A9%26')).toBe(expected)
+  })
+
+  test('the title takes the pattern of each layout, and stays text', async () => {
+    const files = {
+      '_outer.psp': doc('<title>Shop</title>', BODY),
+      '_inner.psp': BODY,
+      'a.psp': '<start_html title="+{q}">',
+      'b.psp': '<start_html>',
+      'c.psp': '<title></title>',
+    }
+    const chain = [template('_outer.psp', { title: '%s <Shop>' }), template('_inner.psp', { title: 'Tea: %s' })]
+    const site = await serve(files, { chain })
+    expect(await site.text('/a?q=$%26%25s')).toContain('<title>Tea: $&amp;%s &lt;Shop&gt;</title>')
+    expect(await site.text('/b')).toContain('<title>Shop</title>')
+    expect(await site.text('/c')).toContain('<title></title>')
+    expect(() => template('_l.psp', { title: 'Shop' })).toThrow(/`%s`/)
+  })
+})
+
+describe('the head and body are found however they were written', () => {
+  const top = '<!doctype html><html><head><title>Mine é</title></head><body class="c">'
+  const end = '</body></html>'
+  const whole = JSON.stringify(`${top}x${end}`)
+  const files = {
+    '_l.psp': doc('<title>Site</title>', BODY),
+    '_top.inc': top,
+    '_end.inc': end,
+    '_top.html': top,
+    '_end.html': end,
+    'templates.psp': '<include file="_top.inc">x<include file="_end.inc">',
+    'plain.psp': '<include file="_top.html">x<include file="_end.html">',
+    'raw.psp': `<? raw(${whole}) ?>`,
+    'raw-end.psp': `${top}x<? raw('${end}') ?>`,
+    'raw-title.psp': `<html><head><? raw('<title>Mine é</title>') ?></head><body class="c">x${end}`,
+    'body.psp': `<perl handler>${top}x${end}</perl><script server>const handler = (self) => self.render()</script>`,
+    'late.psp': `<perl handler/><block name="b">${top}<? await 'x' ?></block>${end}<script server>const handler = (self) => { self.renderBlock('b') }</script>`,
+    'static.psp': `<meta name="WebDyne" content="static=1">${top}x${end}`,
+    'static-raw.psp': `<meta name="WebDyne" content="static=1"><? raw(${whole}) ?>`,
+    'static-tag.psp': `<block static>${top}</block>x${end}`,
+  }
+  test.for(Object.keys(files).filter((name) => !name.startsWith('_')))('%s', async (name) => {
+    const site = await serve(files, { chain: [template('_l.psp')] })
+    const expected = '<html><head><title>Mine é</title></head><body class="c">x</body></html>'
+    expect([await site.text(`/${name}`), await site.text(`/${name}`)]).toEqual([expected, expected])
+    expect(await site.text(`/${name}`, { headers: { 'hx-request': 'true' } })).toBe('x')
+  })
+
+  test('a slot that a handler has made a string of', async () => {
+    const layout = `<body><perl handler chomp>[${BODY}]</perl></body>\n__PERL__\nconst handler = (self) => self.render()`
+    expect((await inLayout(layout, 'x')).trim()).toBe('<body>[x]</body>')
+  })
+
+  test('a compiled page is not decoded on a request, though its body holds raw markup', async () => {
+    const site = await serve(
+      {
+        '_l.psp': '<start_html title="Site"><nav>${n}</nav><block name="body"></block>',
+        'a.psp': '<start_html title="T${n}"><p><? raw("<b>") ?></p>\n__PERL__\nconst load = () => ({ n: 1 })',
+      },
+      { chain: [template('_l.psp')] },
+    )
+    const decode = vi.spyOn(Output.prototype, 'toString')
+    onTestFinished(() => decode.mockRestore())
+    expect(await site.text('/a')).toMatch(/<title>T1<\/title>.*<nav>1<\/nav><p><b><\/p>/)
+    expect(decode).not.toHaveBeenCalled()
   })
 })

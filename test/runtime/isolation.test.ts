@@ -91,7 +91,7 @@ describe('outputs that share slabs', () => {
   )
   const slot = fc.nat(4)
   const step = fc.record({
-    kind: fc.constantFrom('literal', 'markup', 'escaped', 'bytes', 'append', 'renew'),
+    kind: fc.constantFrom('literal', 'markup', 'escaped', 'raw', 'append', 'renew'),
     to: slot,
     from: slot,
     text,
@@ -112,7 +112,7 @@ describe('outputs that share slabs', () => {
           target.out.append(live[from].out)
           target.expected += live[from].expected
         } else {
-          target.out[kind](kind === 'literal' ? new Literal(text) : kind === 'bytes' ? Buffer.from(text) : text)
+          target.out[kind](kind === 'literal' ? new Literal(text) : text)
           target.expected += (kind === 'escaped' ? escapeHtml(text) : text).toWellFormed()
         }
       }

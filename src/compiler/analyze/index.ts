@@ -1,9 +1,11 @@
 import { WebDyneError } from '../../diagnostics/error.ts'
 import type { Source } from '../../diagnostics/source.ts'
+import type { Landmark } from '../../html/landmarks.ts'
 import type { Manifest, Mention } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
-import type { TagNode, Tree, TreeNode } from '../tree.ts'
+import type { TagNode, TextNode, Tree, TreeNode } from '../tree.ts'
 import type { CodeFacts, MethodCall, NameUse } from './code.ts'
+import { landmarksOf } from './document.ts'
 import type { LexicalScope } from './scope.ts'
 import { analyzeSections, type SectionFacts } from './section.ts'
 import { planStatements, type StatementsPlan } from './statements.ts'
@@ -20,11 +22,14 @@ export class PageFacts {
   /** The uses of names that neither a piece of code nor a `<?js ?>` around it declares, in the code section too. */
   readonly free: NameUse[] = []
   readonly methodCalls: MethodCall[] = []
+  /** Where the document's own tags stand, such as `<body>` and `<title>`. */
+  readonly landmarks: ReadonlyMap<TextNode, Landmark[]>
   readonly #source: Source
   readonly #plans = new Map<TreeNode[], StatementsPlan>()
 
   constructor(tree: Tree, source: Source, { onFault }: CompileOptions) {
     this.#source = source
+    this.landmarks = landmarksOf(tree.nodes)
     try {
       if (tree.sections.length > 0) this.section = analyzeSections(source, tree.sections)
     } catch (error) {

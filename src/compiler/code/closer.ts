@@ -1,5 +1,5 @@
 import jsTokens, { type Token } from 'js-tokens'
-import type { Span } from '../../html/document.ts'
+import type { Span } from '../../diagnostics/source.ts'
 
 /** How many closers to try once the likely ones have failed. */
 const MAX_GUESSES = 16

@@ -1,4 +1,5 @@
 import { isWholeValue } from '../../html/attribute.ts'
+import { type EscapeContext, isPlainText } from '../../html/contexts.ts'
 import type { CodeFacts, GivenName } from '../analyze/code.ts'
 import type { Code, Interpolation, Value } from '../tree.ts'
 import type { Generator } from './generator.ts'
@@ -85,4 +86,10 @@ function plainValue(gen: Generator, value: Value): Js {
   if (isWholeValue(value.literals)) return holeValue(gen, value.holes[0])
   const texts = value.holes.map((hole) => `$$r.toText(${holeValue(gen, hole)})`)
   return `$$r.joined(${gen.page.constant(value.literals)}, [${texts.join(', ')}])`
+}
+
+export function writeValue(gen: Generator, place: EscapeContext, value: Js): void {
+  if (isPlainText(place)) gen.line(`${gen.out}.value(${value})`)
+  else if (place.escape === 'html' && !place.dropsBreak) gen.line(`${gen.out}.plain(${value})`)
+  else gen.line(`$$r.writeIn(${gen.out}, ${gen.page.constant(place)}, ${value})`)
 }

@@ -3,6 +3,8 @@ import type { TagNode, TreeNode } from '../tree.ts'
 import { type Emit, Generator } from './generator.ts'
 import type { Holds, Js } from './page-state.ts'
 
+export const hasStatements = (nodes: TreeNode[]): boolean => nodes.some(({ type }) => type === 'statements')
+
 /** Whether anything in the node could read a name from `<?js ?>`. */
 export function hasCode(node: TreeNode): boolean {
   return (

@@ -1,5 +1,7 @@
 import type { SourceLocation } from '../../diagnostics/source.ts'
+import type { Landmark } from '../../html/landmarks.ts'
 import type { LexicalScope } from '../analyze/scope.ts'
+import type { TreeNode } from '../tree.ts'
 import type { Holds, Js, PageState } from './page-state.ts'
 
 export type Emit = (gen: Generator) => void
@@ -34,6 +36,7 @@ export class Generator {
   part: 'head' | 'body' | undefined
   readonly #lines: Js[] = []
   #text = ''
+  #landmarks: Landmark[] = []
 
   constructor(page: PageState, statements: Generator['statements'] = []) {
     this.page = page
@@ -44,13 +47,20 @@ export class Generator {
     return { source: this.page.source, offset }
   }
 
-  /** Literal markup. */
-  text(markup: string): void {
+  /** Writes the nodes of a tag's body. */
+  nodes(nodes: TreeNode[]): void {
+    this.page.writeNodes(this, nodes)
+  }
+
+  /** Literal markup, and the landmarks in it. */
+  text(markup: string, landmarks: readonly Landmark[] = []): void {
+    for (const landmark of landmarks) this.#landmarks.push({ ...landmark, at: this.#text.length + landmark.at })
     this.#text += markup
   }
 
   /** Takes back the markup that no line has written yet. */
   takeText(): string {
+    if (this.#landmarks.length > 0) this.raw('')
     const text = this.#text
     this.#text = ''
     return text
@@ -63,7 +73,9 @@ export class Generator {
 
   /** Code that need not be a whole statement. Gives its line, for `rewrite`. */
   raw(js: Js): number {
-    if (this.#text === '"') this.#lines.push(`${this.out}.byte(0x22);`)
+    const landmarks = this.#landmarks.splice(0)
+    if (landmarks.length > 0) this.#lines.push(`${this.out}.landmarked(${this.page.literal(this.#text, landmarks)});`)
+    else if (this.#text === '"') this.#lines.push(`${this.out}.byte(0x22);`)
     else if (this.#text !== '') this.#lines.push(`${this.out}.literal(${this.page.literal(this.#text)});`)
     this.#text = ''
     return this.#lines.push(js) - 1

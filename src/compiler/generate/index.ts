@@ -7,7 +7,7 @@ import type { Snippet, Tree, TreeNode } from '../tree.ts'
 import { quoted } from './expressions.ts'
 import { Generator } from './generator.ts'
 import { writeNodes } from './nodes.ts'
-import { PageState } from './page-state.ts'
+import { type LiteralData, PageState } from './page-state.ts'
 
 export interface Generated {
   /** An ES module: the code sections, and the export `$$page`, which calls the factory. */
@@ -19,7 +19,7 @@ export interface Generated {
   /** The author's code in the factory. */
   inline: readonly Snippet[]
   /** Given to `$$page` as `$$L` and `$$D`. */
-  literals: string[]
+  literals: LiteralData[]
   data: unknown[]
   manifest: Manifest
 }
@@ -36,7 +36,7 @@ export function generate(
   options: CompileOptions,
   facts = new PageFacts(tree, source, options),
 ): Generated {
-  const page = new PageState(source, options, facts)
+  const page = new PageState(source, options, facts, writeNodes)
   const { manifest } = page
   const gen = new Generator(page)
   writeNodes(gen, tree.nodes, true)
@@ -73,7 +73,7 @@ export function generate(
     factory: page.splice(factory),
     whole: () => page.splice(shell + factory),
     inline,
-    literals: [...page.literals.keys()],
+    literals: page.literals,
     data: page.data,
     manifest,
   }

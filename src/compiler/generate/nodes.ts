@@ -1,15 +1,13 @@
 import { WebDyneError } from '../../diagnostics/error.ts'
-import { type EscapeContext, isPlainText } from '../../html/contexts.ts'
+import { findLandmarks } from '../../html/landmarks.ts'
 import { rebindBlocks } from '../tags/block.ts'
 import { definitionOf, type Siblings } from '../tags/index.ts'
 import { readPageFlags } from '../tags/page-flags.ts'
 import type { LandmarkNode, TagNode, TreeNode } from '../tree.ts'
 import { passAttribute, writeAttributeNode } from './attributes.ts'
-import { declarations, holeValue } from './expressions.ts'
+import { declarations, holeValue, writeValue } from './expressions.ts'
+import { hasStatements } from './functions.ts'
 import type { Generator } from './generator.ts'
-import type { Js } from './page-state.ts'
-
-export const hasStatements = (nodes: TreeNode[]): boolean => nodes.some(({ type }) => type === 'statements')
 
 /** Writes the nodes of one body. If they hold `<?js ?>`, they must be all of the generator's function. */
 export function writeNodes(gen: Generator, nodes: TreeNode[], isTop = false): void {
@@ -60,7 +58,7 @@ function writeStatements(gen: Generator, siblings: Siblings): void {
 
 function writeEach(gen: Generator, nodes: TreeNode[], siblings: Siblings): void {
   for (const node of nodes) {
-    if (node.type === 'text') gen.text(node.text)
+    if (node.type === 'text') gen.text(node.text, gen.page.facts.landmarks.get(node))
     else if (node.type === 'landmark') writeLandmark(gen, node, siblings.isTop)
     else if (node.type === 'value') gen.inPart(() => writeValue(gen, node.place, holeValue(gen, node.hole)))
     else if (node.type === 'attribute') gen.inPart(() => writeAttributeNode(gen, node.plan, node.holes))
@@ -68,14 +66,8 @@ function writeEach(gen: Generator, nodes: TreeNode[], siblings: Siblings): void 
   }
 }
 
-export function writeValue(gen: Generator, place: EscapeContext, value: Js): void {
-  if (isPlainText(place)) gen.line(`${gen.out}.value(${value})`)
-  else if (place.escape === 'html' && !place.dropsBreak) gen.line(`${gen.out}.plain(${value})`)
-  else gen.line(`$$r.writeIn(${gen.out}, ${gen.page.constant(place)}, ${value})`)
-}
-
 function writeLandmark(gen: Generator, { name }: LandmarkNode, isTop: boolean): void {
-  if (name === '/form') gen.line(`${gen.scope}.run.isFormOpen = false`)
+  if (name === '/form') gen.line(`${gen.scope}.document.isFormOpen = false`)
   else if (name === '/body') gen.line(`$$r.closeForm(${gen.out}, ${gen.scope})`)
   else if (isTop) gen.part = name === 'head' ? 'head' : 'body'
 }
@@ -89,7 +81,9 @@ function writeTag(gen: Generator, tag: TagNode, siblings: Siblings): void {
   else if (!wrapper) gen.inPart(write)
   else {
     const wrap = (content: () => void): void => {
-      gen.text(`<${wrapper.element}`)
+      // Such an element is rare, so it is left to be read with the rendered page.
+      const isLandmark = findLandmarks(`<${wrapper.element}></${wrapper.element}>`).length > 0
+      gen.text(`<${wrapper.element}`, isLandmark ? [{ kind: 'raw', at: 0 }] : [])
       for (const attribute of wrapper.attributes) passAttribute(gen, wrapper.element, attribute)
       gen.text('>')
       content()

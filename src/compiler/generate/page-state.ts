@@ -1,13 +1,15 @@
 import { pageTooLarge } from '../../diagnostics/compile-errors.ts'
 import { MAX_GENERATED_CODE } from '../../diagnostics/limits.ts'
 import type { Source } from '../../diagnostics/source.ts'
+import type { Landmark } from '../../html/landmarks.ts'
 import type { PageFacts } from '../analyze/index.ts'
 import { Splice } from '../code/splice.ts'
 import { emptyManifest, type Manifest } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
-import type { Snippet, TagNode } from '../tree.ts'
+import type { Snippet, TagNode, TreeNode } from '../tree.ts'
+import type { Generator } from './generator.ts'
 
-/** Generated JavaScript. The author's code stands in it as a mark, until `splice` puts it in. */
+/** Generated JavaScript. The author's code stands in it as a placeholder, until `splice` puts it in. */
 export type Js = string
 
 /** The named blocks and literal includes inside a body, by their index in the manifest. */
@@ -16,6 +18,8 @@ export interface Holds {
   includes: Set<number>
 }
 
+export type LiteralData = string | [markup: string, landmarks: Landmark[]]
+
 /** What all the functions generated for one file share. */
 export class PageState {
   readonly source: Source
@@ -23,7 +27,7 @@ export class PageState {
   readonly facts: PageFacts
   readonly manifest: Manifest = emptyManifest()
   /** The page's own markup. It goes beside the code, so that no parser has to read it again. */
-  readonly literals = new Map<string, number>()
+  readonly literals: LiteralData[] = []
   readonly data: unknown[] = []
   /** Declarations at the top of the page's factory. */
   readonly hoisted: Js[] = []
@@ -34,12 +38,16 @@ export class PageState {
   readonly blocks = new Map<TagNode, { index: number; holds: Holds }>()
   readonly listed = new Set<TagNode>()
   readonly names: ReadonlySet<string>
+  /** Given by the generator's top, since tags that imported it would make a cycle with the table of tags. */
+  readonly writeNodes: (gen: Generator, nodes: TreeNode[]) => void
+  readonly #literalIndices = new Map<string, number>()
   readonly #snippets: Snippet[] = []
   readonly #dataIndices = new Map<string, number>()
   #lastName = 0
   #generated = 0
 
-  constructor(source: Source, options: CompileOptions, facts: PageFacts) {
+  constructor(source: Source, options: CompileOptions, facts: PageFacts, writeNodes: PageState['writeNodes']) {
+    this.writeNodes = writeNodes
     this.source = source
     this.options = options
     this.facts = facts
@@ -61,9 +69,10 @@ export class PageState {
     return `$$${stem}${++this.#lastName}`
   }
 
-  literal(markup: string): Js {
-    if (!this.literals.has(markup)) this.literals.set(markup, this.literals.size)
-    return `$$L[${this.literals.get(markup)}]`
+  literal(markup: string, landmarks?: Landmark[]): Js {
+    if (landmarks) return `$$L[${this.literals.push([markup, landmarks]) - 1}]`
+    if (!this.#literalIndices.has(markup)) this.#literalIndices.set(markup, this.literals.push(markup) - 1)
+    return `$$L[${this.#literalIndices.get(markup)}]`
   }
 
   /** JSON data that is made once and shared by all requests. */

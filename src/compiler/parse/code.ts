@@ -1,5 +1,5 @@
 import { unclosedCode } from '../../diagnostics/compile-errors.ts'
-import type { Span } from '../../html/document.ts'
+import type { Span } from '../../diagnostics/source.ts'
 import { closerCandidates, findBareCloser, findCloser, mayBeQuoted } from '../code/closer.ts'
 import { type Failure, readInline } from '../code/inline.ts'
 import type { Code, Snippet } from '../tree.ts'

@@ -1,4 +1,4 @@
-import type { Span } from '../../html/document.ts'
+import type { Span } from '../../diagnostics/source.ts'
 import { firstWhere } from '../code/search.ts'
 
 /** Searches the text ahead, and remembers, so that many searches for something far off cost as much as one. */

@@ -1,9 +1,8 @@
 // The line that starts the code section, and telling a slip for one from prose.
 
 import type { Node } from 'oxc-parser'
-import type { Source } from '../../diagnostics/source.ts'
+import type { Source, Span } from '../../diagnostics/source.ts'
 import { closest } from '../../diagnostics/suggest.ts'
-import type { Span } from '../../html/document.ts'
 import { faultOf, parseCode } from '../code/syntax.ts'
 import type { Cursor } from './cursor.ts'
 

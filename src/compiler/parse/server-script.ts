@@ -1,6 +1,6 @@
 import { badAttribute, misspeltCodeMark } from '../../diagnostics/compile-errors.ts'
+import type { Span } from '../../diagnostics/source.ts'
 import { closest } from '../../diagnostics/suggest.ts'
-import type { Span } from '../../html/document.ts'
 import { attributeText, findAttribute, type StartTag } from '../../html/start-tag.ts'
 import { closerCandidates, findCloser } from '../code/closer.ts'
 import { isModule } from '../code/syntax.ts'

@@ -1,7 +1,7 @@
 import { tooManyAttributes, unclosedTag } from '../../diagnostics/compile-errors.ts'
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { MAX_ATTRIBUTES } from '../../diagnostics/limits.ts'
-import type { Span } from '../../html/document.ts'
+import type { Span } from '../../diagnostics/source.ts'
 import { attributeText, findAttribute, type StartTag, splitLastSlash } from '../../html/start-tag.ts'
 import type { Value } from '../tree.ts'
 import type { Cursor } from './cursor.ts'

@@ -1,4 +1,4 @@
-import type { Span } from '../../html/document.ts'
+import type { Span } from '../../diagnostics/source.ts'
 import type { StartTag } from '../../html/start-tag.ts'
 
 /**

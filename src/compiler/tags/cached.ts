@@ -5,7 +5,7 @@ import type { TagNode, TreeNode } from '../tree.ts'
 import { attributeOf, literalFlag } from './attributes.ts'
 import { secondsOf } from './page-flags.ts'
 
-export const KEPT_ATTRIBUTES = ['static', 'ttl']
+export const CACHE_ATTRIBUTES = ['static', 'ttl']
 
 export function findTag(nodes: TreeNode[], name: string): TagNode | undefined {
   for (const node of nodes) {
@@ -15,7 +15,7 @@ export function findTag(nodes: TreeNode[], name: string): TagNode | undefined {
   return undefined
 }
 
-/** Writes what `emit` does, or, if the tag is `static`, its kept output. */
+/** Writes what `emit` does, or, if the tag is `static`, its cached output. */
 export function writeCached(gen: Generator, tag: TagNode, emit: Emit): void {
   const ttl = attributeOf(tag, 'ttl')
   const settings = { at: tag.at, ttl: ttl && secondsOf(gen, ttl) }
@@ -36,5 +36,5 @@ export function writeCached(gen: Generator, tag: TagNode, emit: Emit): void {
   if (staticTags.at(-1) !== tag.at) staticTags.push(tag.at)
   const { js, holds } = hoistedFunction(gen, tag.at, emit)
   gen.adopt(holds)
-  gen.call(tag.at, 'kept', gen.page.constant(settings), js)
+  gen.call(tag.at, 'cached', gen.page.constant(settings), js)
 }

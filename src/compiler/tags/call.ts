@@ -2,7 +2,6 @@ import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors
 import { inlineHandler, quoted } from '../generate/expressions.ts'
 import { bodyOf } from '../generate/functions.ts'
 import type { Condition, Generator } from '../generate/generator.ts'
-import { writeNodes } from '../generate/nodes.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { Attribute, TagNode } from '../tree.ts'
 import { attributeOf, expressionOf, flagOf, literalText, requireLiteral, settingsOf } from './attributes.ts'
@@ -39,7 +38,7 @@ export function handlerOf(gen: Generator, tag: TagNode, attribute: Attribute | u
 }
 
 export const childrenOf = (gen: Generator, tag: TagNode): Js =>
-  tag.children.length === 0 ? 'undefined' : bodyOf(gen, tag, (inner) => writeNodes(inner, tag.children))
+  tag.children.length === 0 ? 'undefined' : bodyOf(gen, tag, (inner) => inner.nodes(tag.children))
 
 /** Calls the tag's handler and shows the result. */
 export function writeCall(gen: Generator, tag: TagNode, attribute: Attribute | undefined, hidden: Condition): void {

@@ -5,7 +5,7 @@ import type { Js } from '../generate/page-state.ts'
 import type { CustomTagShape } from '../options.ts'
 import type { Attribute } from '../tree.ts'
 import { attributeOf, settingsOf } from './attributes.ts'
-import { KEPT_ATTRIBUTES, writeCached } from './cached.ts'
+import { CACHE_ATTRIBUTES, writeCached } from './cached.ts'
 import { childrenOf } from './call.ts'
 import type { TagDefinition } from './index.ts'
 
@@ -19,7 +19,7 @@ function partsOf(gen: Generator, { name, value }: Attribute): Js {
 
 /** A tag that an extension adds. */
 export const customTag = ({ body = true, required = [], optional }: CustomTagShape): TagDefinition => ({
-  attributes: [...required, ...(optional ?? []), ...KEPT_ATTRIBUTES],
+  attributes: [...required, ...(optional ?? []), ...CACHE_ATTRIBUTES],
   passesAttributes: optional === undefined,
   content: () => (body ? 'markup' : 'none'),
 
@@ -28,7 +28,7 @@ export const customTag = ({ body = true, required = [], optional }: CustomTagSha
     if (missing) throw missingAttribute(gen.location(tag.at), tag.name, `the attribute \`${missing}\``)
     writeCached(gen, tag, (inner) => {
       const flags = { hidden: false, chomp: false, raw: false, autonewline: false }
-      const attributes = tag.attributes.filter(({ name }) => !KEPT_ATTRIBUTES.includes(name))
+      const attributes = tag.attributes.filter(({ name }) => !CACHE_ATTRIBUTES.includes(name))
       const parts = `[${attributes.map((attribute) => partsOf(inner, attribute)).join(', ')}]`
       const settings = settingsOf(inner, { at: tag.at, place: tag.place }, flags)
       inner.call(tag.at, 'customTag', settings, quoted(tag.name), parts, childrenOf(inner, tag))

@@ -1,5 +1,5 @@
+import { writeValue } from '../generate/expressions.ts'
 import { any } from '../generate/generator.ts'
-import { writeValue } from '../generate/nodes.ts'
 import { flagOf, settingsOf } from './attributes.ts'
 import type { TagDefinition } from './index.ts'
 
@@ -11,7 +11,7 @@ export const dump: TagDefinition = {
   content: () => 'none',
 
   generate(tag, gen) {
-    const isOnEverywhere = `${gen.scope}.run.exchange.services.settings.dumpFlag`
+    const isOnEverywhere = `${gen.scope}.ctx.site.settings.dumpFlag`
     gen.when(any(isOnEverywhere, flagOf(gen, tag, 'force'), flagOf(gen, tag, 'display')), () => {
       const sections = settingsOf(gen, {}, Object.fromEntries(SECTIONS.map((name) => [name, flagOf(gen, tag, name)])))
       const isHtml = tag.place.escape === 'html' && tag.place.markup

@@ -1,8 +1,7 @@
 import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors.ts'
 import { quoted, valueJs } from '../generate/expressions.ts'
-import { innerFunction } from '../generate/functions.ts'
+import { hasStatements, innerFunction } from '../generate/functions.ts'
 import type { Generator } from '../generate/generator.ts'
-import { hasStatements, writeNodes } from '../generate/nodes.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, requireLiteral } from './attributes.ts'
@@ -21,8 +20,8 @@ function variableName(gen: Generator, tag: TagNode, attributeName: string): stri
 
 /** In place, which is fastest, unless they hold `<?js ?>`, whose `return` and names must stay inside the block. */
 function writeChildren(gen: Generator, tag: TagNode): void {
-  if (!hasStatements(tag.children)) writeNodes(gen, tag.children)
-  else gen.call(tag.at, 'renderWith', innerFunction(gen, tag, (inner) => writeNodes(inner, tag.children)).js)
+  if (!hasStatements(tag.children)) gen.nodes(tag.children)
+  else gen.call(tag.at, 'renderWith', innerFunction(gen, tag, (inner) => inner.nodes(tag.children)).js)
 }
 
 /** Writes a block's children: once, or for each item of its `each`. */

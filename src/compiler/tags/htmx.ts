@@ -2,10 +2,9 @@ import { METHODS } from 'node:http'
 import { badAttribute } from '../../diagnostics/compile-errors.ts'
 import { innerFunction } from '../generate/functions.ts'
 import { all, type Generator } from '../generate/generator.ts'
-import { writeNodes } from '../generate/nodes.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, expressionOf, flagOf, literalText, settingsOf } from './attributes.ts'
-import { findTag, KEPT_ATTRIBUTES, writeCached } from './cached.ts'
+import { CACHE_ATTRIBUTES, findTag, writeCached } from './cached.ts'
 import { CALL_ATTRIBUTES, holdsCode, writeCall } from './call.ts'
 import type { TagDefinition } from './index.ts'
 import { listRequire, REQUIRE_ATTRIBUTES } from './perl.ts'
@@ -13,7 +12,7 @@ import { listRequire, REQUIRE_ATTRIBUTES } from './perl.ts'
 function writeContent(gen: Generator, tag: TagNode): void {
   const handler = attributeOf(tag, 'handler')
   if (handler || tag.code) writeCall(gen, tag, handler, flagOf(gen, tag, 'hidden'))
-  else writeNodes(gen, tag.children)
+  else gen.nodes(tag.children)
 }
 
 /** A section with any other `method` would never fire, and say nothing of why. */
@@ -30,7 +29,7 @@ export const htmx: TagDefinition = {
   get attributes() {
     return [
       ...CALL_ATTRIBUTES,
-      ...KEPT_ATTRIBUTES,
+      ...CACHE_ATTRIBUTES,
       ...REQUIRE_ATTRIBUTES,
       ...'perl display run force method target oob'.split(' '),
     ]

@@ -41,44 +41,38 @@ export interface TagDefinition {
   generate(tag: TagNode, gen: Generator, siblings: Siblings): void
 }
 
-// Made on first use, since tags and the generator import each other.
-let table: ReadonlyMap<string, TagDefinition> | undefined
-
-export function builtInTags(): ReadonlyMap<string, TagDefinition> {
-  table ??= new Map(
-    Object.entries({
-      api,
-      block,
-      dump,
-      end_html: endHtml,
-      htmx,
-      include,
-      json,
-      perl,
-      start_html: startHtml,
-      // Forms
-      start_form: startForm,
-      start_multipart_form: startMultipartForm,
-      end_form: endForm,
-      end_multipart_form: endForm,
-      textfield,
-      password_field: plainInput('password'),
-      textarea,
-      filefield: plainInput('file'),
-      hidden,
-      checkbox,
-      checkbox_group: group('checkbox'),
-      radio_group: group('radio'),
-      popup_menu: menu,
-      scrolling_list: menu,
-      submit: plainInput('submit'),
-      reset: plainInput('reset'),
-      image_button: plainInput('image'),
-    }),
-  )
-  return table
-}
+export const BUILT_IN_TAGS: ReadonlyMap<string, TagDefinition> = new Map(
+  Object.entries({
+    api,
+    block,
+    dump,
+    end_html: endHtml,
+    htmx,
+    include,
+    json,
+    perl,
+    start_html: startHtml,
+    // Forms
+    start_form: startForm,
+    start_multipart_form: startMultipartForm,
+    end_form: endForm,
+    end_multipart_form: endForm,
+    textfield,
+    password_field: plainInput('password'),
+    textarea,
+    filefield: plainInput('file'),
+    hidden,
+    checkbox,
+    checkbox_group: group('checkbox'),
+    radio_group: group('radio'),
+    popup_menu: menu,
+    scrolling_list: menu,
+    submit: plainInput('submit'),
+    reset: plainInput('reset'),
+    image_button: plainInput('image'),
+  }),
+)
 
 export function definitionOf(name: string, { customTags }: CompileOptions): TagDefinition | undefined {
-  return builtInTags().get(name) ?? (Object.hasOwn(customTags, name) ? customTag(customTags[name]) : undefined)
+  return BUILT_IN_TAGS.get(name) ?? (Object.hasOwn(customTags, name) ? customTag(customTags[name]) : undefined)
 }

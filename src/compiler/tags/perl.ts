@@ -3,7 +3,7 @@ import { isReserved } from '../code/inline.ts'
 import { any, type Generator, not } from '../generate/generator.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, flagOf, literalFlag, requireLiteral, requireLiterals } from './attributes.ts'
-import { KEPT_ATTRIBUTES, writeCached } from './cached.ts'
+import { CACHE_ATTRIBUTES, writeCached } from './cached.ts'
 import { CALL_ATTRIBUTES, writeCall } from './call.ts'
 import type { TagDefinition } from './index.ts'
 
@@ -30,7 +30,7 @@ export function listRequire(gen: Generator, tag: TagNode): void {
 
 export const perl: TagDefinition = {
   get attributes() {
-    return [...CALL_ATTRIBUTES, ...KEPT_ATTRIBUTES, ...REQUIRE_ATTRIBUTES, 'method', 'run', 'display']
+    return [...CALL_ATTRIBUTES, ...CACHE_ATTRIBUTES, ...REQUIRE_ATTRIBUTES, 'method', 'run', 'display']
   },
 
   content(tag, hasOwnContent) {

@@ -2,10 +2,10 @@ import { badAttribute } from '../../diagnostics/compile-errors.ts'
 import { escapeHtml } from '../../html/escape.ts'
 import { DEFAULT_TITLE, metaTags, scriptTags, styleTags } from '../../html/head.ts'
 import { raw } from '../../html/html.ts'
+import { findLandmarks, type Landmark } from '../../html/landmarks.ts'
 import { passAttribute, urlsOf } from '../generate/attributes.ts'
 import { quoted, valueJs } from '../generate/expressions.ts'
 import type { Generator } from '../generate/generator.ts'
-import { writeNodes } from '../generate/nodes.ts'
 import type { Attribute, TagNode, Value } from '../tree.ts'
 import { attributeOf, flagOf, literalText, requireLiterals } from './attributes.ts'
 import { listInclude } from './include.ts'
@@ -24,26 +24,50 @@ const OWN = [
 
 const isOwn = ({ name }: Attribute): boolean => OWN.includes(name) || PAGE_FLAGS.includes(name)
 
+/** Writes whole tags. */
+const writeTags = (gen: Generator, markup: string): void => gen.text(markup, findLandmarks(markup))
+
+const startOf = (landmark: Omit<Landmark, 'at'>): Landmark[] => [{ ...landmark, at: 0 }]
+const writeTagEnd = (gen: Generator, markup: string): void => gen.text(markup, [{ kind: 'text', at: markup.length }])
+
 function writeRoot(gen: Generator, tag: TagNode): void {
   const { dtd, htmlParam } = gen.page.options
-  gen.text(`${dtd}<html`)
+  const passed = tag.attributes.filter((attribute) => !isOwn(attribute))
+  writeTags(gen, dtd)
+  gen.text('<html', startOf({ kind: 'html', isDefault: passed.length === 0 }))
   for (const [name, value] of Object.entries(htmlParam))
     if (!attributeOf(tag, name)) gen.text(` ${name}="${escapeHtml(value)}"`)
-  for (const attribute of tag.attributes) if (!isOwn(attribute)) passAttribute(gen, 'html', attribute)
-  gen.text('>')
+  for (const attribute of passed) passAttribute(gen, 'html', attribute)
+  writeTagEnd(gen, '>')
 }
 
-function writeTitle(gen: Generator, tag: TagNode): void {
+/** Returns the way to write the title's text again, as a heading. Its code runs once. */
+function writeTitle(gen: Generator, tag: TagNode): () => void {
   const value = attributeOf(tag, 'title')?.value
-  if (!value || value.kind === 'constant') gen.text(escapeHtml((value && literalText(value)) ?? DEFAULT_TITLE))
-  else gen.line(`${gen.out}.escaped($$title ??= $$r.toText(${valueJs(gen, value)} ?? ${quoted(DEFAULT_TITLE)}))`)
+  if (!value || value.kind === 'constant') {
+    const text = escapeHtml((value && literalText(value)) ?? DEFAULT_TITLE)
+    writeTags(gen, `<title>${text}</title>`)
+    return () => gen.text(text)
+  }
+  const title = `($$title ??= $$r.toText(${valueJs(gen, value)} ?? ${quoted(DEFAULT_TITLE)}))`
+  gen.line('var $$title = undefined')
+  gen.inPart(() =>
+    gen.when(
+      `${title} === ${quoted(DEFAULT_TITLE)}`,
+      () => writeTags(gen, `<title>${DEFAULT_TITLE}</title>`),
+      () => {
+        gen.text('<title>', startOf({ kind: 'metadata', key: 'title' }))
+        gen.line(`${gen.out}.escaped($$title)`)
+        writeTagEnd(gen, '</title>')
+      },
+    ),
+  )
+  return () => gen.inPart(() => gen.line(`${gen.out}.escaped(${title})`))
 }
 
 function writeMeta(gen: Generator, tag: TagNode): void {
-  const following = tag.children.map((node) => (node.type === 'text' ? node.text : '')).join('')
-  const given = ['charset', 'viewport'].filter((name) =>
-    new RegExp(String.raw`<meta\s[^>]*?(?:name=["']?)?(?<![\w-])${name}(?:=|["'\s])`, 'i').test(following),
-  )
+  const landmarks = tag.children.flatMap((node) => (node.type === 'text' && gen.page.facts.landmarks.get(node)) || [])
+  const given = landmarks.flatMap(({ key }) => key ?? [])
   const attribute = attributeOf(tag, 'meta')
   let value: Value = attribute?.value ?? { kind: 'map', entries: [] }
   if (attribute && (value.kind === 'constant' || value.kind === 'list'))
@@ -55,18 +79,28 @@ function writeMeta(gen: Generator, tag: TagNode): void {
     value = { kind: 'map', entries: value.entries.filter((entry) => !isFlags(entry)) }
   }
   if (value.kind === 'map' && value.entries.flat().every(({ kind }) => kind === 'constant'))
-    gen.text(metaTags(new Map(value.entries.map(([key, item]) => [literalText(key), literalText(item)])), given))
-  else gen.inPart(() => gen.line(`${gen.out}.markup($$r.metaTags(${valueJs(gen, value)}, ${quoted(given)}))`))
+    writeTags(
+      gen,
+      metaTags(new Map(value.entries.map(([key, item]) => [literalText(key), literalText(item)])), given)
+        .map(({ markup }) => markup)
+        .join(''),
+    )
+  else gen.inPart(() => gen.line(`$$r.writeMetaTags(${gen.out}, ${valueJs(gen, value)}, ${quoted(given)})`))
 }
 
-function writeElement(gen: Generator, opening: string, attributes: Record<string, Attribute | undefined>): void {
+function writeElement(
+  gen: Generator,
+  opening: string,
+  attributes: Record<string, Attribute | undefined>,
+  key?: string,
+): void {
   const given = Object.entries(attributes).flatMap(([spelling, attribute]) =>
     attribute ? { ...attribute, spelling } : [],
   )
   if (given.length === 0) return
-  gen.text(`<${opening}`)
+  gen.text(`<${opening}`, startOf(key ? { kind: 'metadata', key } : { kind: 'metadata' }))
   for (const attribute of given) passAttribute(gen, opening.split(' ')[0], attribute)
-  gen.text('>')
+  writeTagEnd(gen, '>')
 }
 
 function writeLinks(gen: Generator, attribute: Attribute | undefined, name: 'styleTags' | 'scriptTags'): void {
@@ -94,12 +128,9 @@ function writeIncludes(gen: Generator, tag: TagNode, name: keyof typeof INCLUDES
 }
 
 /** The libraries come first, so that the page's own styles win and its scripts find them. Alpine must come last. */
-function writeHead(gen: Generator, tag: TagNode, writeText: () => void): void {
-  gen.text('<head><title>')
-  writeText()
-  gen.text('</title>')
+function writeHead(gen: Generator, tag: TagNode): void {
   writeMeta(gen, tag)
-  writeElement(gen, 'meta name="author"', { content: attributeOf(tag, 'author') })
+  writeElement(gen, 'meta name="author"', { content: attributeOf(tag, 'author') }, 'meta author')
   writeElement(gen, 'base', { href: attributeOf(tag, 'base'), target: attributeOf(tag, 'target') })
   writeLibrary(gen, tag, 'pico')
   writeLinks(gen, attributeOf(tag, 'style'), 'styleTags')
@@ -109,8 +140,8 @@ function writeHead(gen: Generator, tag: TagNode, writeText: () => void): void {
   writeIncludes(gen, tag, 'include_script')
   writeLibrary(gen, tag, 'alpine')
   writeIncludes(gen, tag, 'include')
-  writeNodes(gen, tag.children)
-  gen.text('</head>')
+  gen.nodes(tag.children)
+  writeTags(gen, '</head>')
 }
 
 export const startHtml: TagDefinition = {
@@ -126,14 +157,14 @@ export const startHtml: TagDefinition = {
       gen,
       tag.attributes.filter(({ name }) => PAGE_FLAGS.includes(name)),
     )
-    const isTitleComputed = (attributeOf(tag, 'title')?.value.kind ?? 'constant') !== 'constant'
-    const writeText = () => (isTitleComputed ? gen.inPart(() => writeTitle(gen, tag)) : writeTitle(gen, tag))
-    gen.line(`${isTitleComputed ? 'var $$title = undefined; ' : ''}${gen.scope}.run.isDocumentOpen = true`)
+    gen.line(`${gen.scope}.document.isOpen = true`)
     writeRoot(gen, tag)
     if (isTop) gen.part = 'head'
-    writeHead(gen, tag, writeText)
+    writeTags(gen, '<head>')
+    const writeText = writeTitle(gen, tag)
+    writeHead(gen, tag)
     if (isTop) gen.part = 'body'
-    gen.text('<body>')
+    writeTags(gen, '<body>')
     for (const heading of HEADINGS.filter((name) => attributeOf(tag, name))) {
       gen.when(flagOf(gen, tag, heading), () => {
         gen.text(`<${heading}>`)

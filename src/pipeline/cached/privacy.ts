@@ -1,11 +1,11 @@
 import { personalInShared } from '../../diagnostics/run-errors.ts'
-import type { Exchange } from '../../runtime/exchange.ts'
+import type { Context } from '../../runtime/context.ts'
 
 /**
  * A shared render's request is blank, so what the host knows of the visitor is missing from it. Reading that is an
  * error, or the page would quietly show everyone as logged out.
  */
-export function refuseHostData(fork: Exchange): void {
+export function refuseHostData(fork: Context): void {
   const { req, resLocals } = fork.origin
   if ('session' in req)
     Object.defineProperty(fork.req, 'session', {

@@ -16,13 +16,13 @@ export interface RequestFacts {
   root: string
 }
 
-export function factsOf({ run: { exchange } }: Scope): RequestFacts {
+export function factsOf({ ctx }: Scope): RequestFacts {
   return {
-    req: exchange.req,
-    url: exchange.url,
-    base: exchange.base,
-    file: exchange.route.file,
-    root: exchange.services.info.root,
+    req: ctx.req,
+    url: ctx.url,
+    base: ctx.base,
+    file: ctx.route.file,
+    root: ctx.site.info.root,
   }
 }
 

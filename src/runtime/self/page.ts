@@ -11,14 +11,14 @@ import { NOTHING, renderBlock } from '../tags/blocks.ts'
 import { includeComputed } from '../tags/include.ts'
 import { varsOf } from '../variables.ts'
 import { sprintf } from './printf.ts'
-import { CALL, EXCHANGE } from './request.ts'
+import { CALL, CONTEXT } from './request.ts'
 import { ResponseMembers } from './response.ts'
 
 /** `self`: the members that render, and those about the page itself. */
 export class PageObject extends ResponseMembers {
   render(vars?: object | null): Html {
     const call = this[CALL]
-    if (call.scope.unit.run.isAbandoned) return NOTHING
+    if (call.scope.isAbandoned) return NOTHING
     const out = new Output()
     return call.track(out, call.renderBody(out, vars))
   }
@@ -40,7 +40,7 @@ export class PageObject extends ResponseMembers {
     if (wrap !== undefined && !ELEMENT_NAME.test(wrap))
       throw badArgument('The `wrap` of `include()`', 'the name of an element that holds text')
     const call = this[CALL]
-    if (call.scope.unit.run.isAbandoned) return NOTHING
+    if (call.scope.isAbandoned) return NOTHING
     const settings = { at: call.at, place: call.place, head: isOn(head), body: isOn(body), nocache: isOn(nocache) }
     const content = new Output()
     call.track(content, includeComputed(content, call.scope, file, settings, block, param))
@@ -76,7 +76,7 @@ export class PageObject extends ResponseMembers {
   }
 
   filename(): string {
-    const { template, route } = this[EXCHANGE]
+    const { template, route } = this[CONTEXT]
     return template?.source.file ?? route.file
   }
 
@@ -85,11 +85,11 @@ export class PageObject extends ResponseMembers {
   }
 
   meta(): Vars {
-    return this[EXCHANGE].template?.meta ?? {}
+    return this[CONTEXT].template?.meta ?? {}
   }
 
   inode(...seeds: unknown[]): string {
-    const file = relative(this[EXCHANGE].services.info.root, this.filename())
+    const file = relative(this[CONTEXT].site.info.root, this.filename())
     return createHash('sha256')
       .update(JSON.stringify([file, ...seeds.map(String)]))
       .digest('hex')
@@ -101,25 +101,25 @@ export class PageObject extends ResponseMembers {
   }
 
   sourceMtime(): number {
-    return this[EXCHANGE].template?.mtime ?? 0
+    return this[CONTEXT].template?.mtime ?? 0
   }
 
   renderTime(): number {
-    return performance.now() - this[EXCHANGE].time
+    return performance.now() - this[CONTEXT].time
   }
 
   cacheMtime(key?: unknown): number {
-    return this[EXCHANGE].services.cachedAt(this[EXCHANGE], key)
+    return this[CONTEXT].site.cachedAt(this[CONTEXT], key)
   }
 
   cacheCompile(on: unknown = true): void {
-    this[EXCHANGE].refreshesCache = isOn(on)
+    this[CONTEXT].refreshCache(isOn(on))
   }
 
-  cachePurge(path: string = this[EXCHANGE].route.path): Promise<void> {
+  cachePurge(path: string = this[CONTEXT].route.path): Promise<void> {
     if (typeof path !== 'string' || !path.startsWith('/'))
       throw badArgument('The path of `cachePurge()`', 'a URL path such as `/blog`')
-    return this[EXCHANGE].services.purge(path)
+    return this[CONTEXT].site.purge(path)
   }
 }
 

@@ -1,13 +1,13 @@
 import type { Request, Response } from 'express'
 import type { Call } from '../call.ts'
-import type { Exchange } from '../exchange.ts'
+import type { Context } from '../context.ts'
 import type { Cgi, Params, RequestContext, Upload } from '../page-type.ts'
 import { signedCookiesOf } from '../request/messages.ts'
-import { Context } from './context.ts'
+import { ContextView } from './context-view.ts'
 
 /** Symbols, so that no member that an extension adds can clash with them. */
 export const CALL = Symbol('call')
-export const EXCHANGE = Symbol('exchange')
+export const CONTEXT = Symbol('context')
 
 /** The members of `self` that read the request. The `Page` type documents them. */
 export class RequestMembers {
@@ -17,40 +17,40 @@ export class RequestMembers {
     this[CALL] = call
   }
 
-  get [EXCHANGE](): Exchange {
-    return this[CALL].scope.unit.run.exchange
+  get [CONTEXT](): Context {
+    return this[CALL].scope.ctx
   }
 
   get params(): Params {
-    return this[EXCHANGE].input.params
+    return this[CONTEXT].input.params
   }
 
   get query(): Params {
-    return this[EXCHANGE].input.query
+    return this[CONTEXT].input.query
   }
 
   get form(): Params {
-    return this[EXCHANGE].input.form
+    return this[CONTEXT].input.form
   }
 
   multiParam(name: string): string[] {
-    return this[EXCHANGE].input.multi(name)
+    return this[CONTEXT].input.multi(name)
   }
 
   resetForm(): void {
-    this[EXCHANGE].input.isReset = true
+    this[CONTEXT].input.isReset = true
   }
 
   get body(): unknown {
-    return this[EXCHANGE].submitted.json
+    return this[CONTEXT].submitted.json
   }
 
   get cookies(): Params {
-    return this[EXCHANGE].cookies
+    return this[CONTEXT].cookies
   }
 
   get signedCookies(): Params {
-    return signedCookiesOf(this[EXCHANGE].req)
+    return signedCookiesOf(this[CONTEXT].req)
   }
 
   upload(name: string): Upload | undefined {
@@ -58,28 +58,28 @@ export class RequestMembers {
   }
 
   uploads(name?: string): Upload[] {
-    const { uploads } = this[EXCHANGE].submitted
+    const { uploads } = this[CONTEXT].submitted
     return uploads.filter(({ field }) => name === undefined || field === name).map(({ upload }) => upload)
   }
 
   get req(): Request {
-    return this[EXCHANGE].express().req
+    return this[CONTEXT].express().req
   }
 
   get res(): Response {
-    return this[EXCHANGE].express().res
+    return this[CONTEXT].express().res
   }
 
   get partial(): boolean {
-    return this[EXCHANGE].partial !== undefined
+    return this[CONTEXT].partial !== undefined
   }
 
   get signal(): AbortSignal {
-    return this[EXCHANGE].deadline.signal
+    return this[CONTEXT].deadline.signal
   }
 
   get context(): RequestContext {
-    return new Context(this[EXCHANGE])
+    return new ContextView(this[CONTEXT])
   }
 
   r(): Request {

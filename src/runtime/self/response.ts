@@ -2,11 +2,12 @@ import type { ServerResponse } from 'node:http'
 import type { CookieOptions } from 'express'
 import { badArgument, raised, responseEnded } from '../../diagnostics/run-errors.ts'
 import { withLocation } from '../../diagnostics/scripts.ts'
+import type { Outcome } from '../context.ts'
 import { exitOf, Interrupt, statusOf } from '../interrupt.ts'
 import type { RedirectTarget } from '../page-type.ts'
 import { hostOf, isSecure } from '../request/connection.ts'
 import { triggerHeader } from '../request/trigger.ts'
-import { CALL, EXCHANGE, RequestMembers } from './request.ts'
+import { CALL, CONTEXT, RequestMembers } from './request.ts'
 
 export const NO_CACHE = 'private, no-cache'
 
@@ -14,13 +15,12 @@ export const NO_CACHE = 'private, no-cache'
 const headerText = (value: string | number): string =>
   String(value).replace(/[^\0-\xff]+/g, (found) => encodeURIComponent(found.replace(/\p{Cs}/gu, '\ufffd')))
 
-function stop(self: RequestMembers, outcome: NonNullable<RequestMembers[typeof EXCHANGE]['outcome']>): never {
+function stop(self: RequestMembers, outcome: Outcome): never {
   const call = self[CALL]
-  if (call.scope.run.isAbandoned) throw outcome
-  if (outcome instanceof Interrupt && outcome.unfinished && !self[EXCHANGE].outcome) call.left ??= outcome
-  if (call.left) throw call.left
-  self[EXCHANGE].outcome ??= outcome
-  throw self[EXCHANGE].outcome
+  if (call.scope.isAbandoned) throw outcome
+  if (outcome instanceof Interrupt && outcome.unfinished && !self[CONTEXT].outcome) call.interrupt ??= outcome
+  if (call.interrupt) throw call.interrupt
+  throw self[CONTEXT].stop(outcome)
 }
 
 /**
@@ -29,11 +29,11 @@ function stop(self: RequestMembers, outcome: NonNullable<RequestMembers[typeof E
  */
 function openResponse(self: RequestMembers, method: string): ServerResponse | undefined {
   const { scope, at } = self[CALL]
-  if (scope.run.isAbandoned) return undefined
-  const { res, services } = self[EXCHANGE]
+  if (scope.isAbandoned) return undefined
+  const { res, site } = self[CONTEXT]
   if (!res.headersSent) return res
-  services.info.report(
-    withLocation(responseEnded(method), scope.run.epoch === undefined ? undefined : scope.location(at)),
+  site.info.report(
+    withLocation(responseEnded(method), scope.document.epoch === undefined ? undefined : scope.location(at)),
   )
   return undefined
 }
@@ -67,20 +67,18 @@ export class ResponseMembers extends RequestMembers {
 
   onEnd(fn: () => unknown): void {
     if (typeof fn !== 'function') throw badArgument('The argument of `onEnd()`', 'a function')
-    const exchange = this[EXCHANGE]
+    const ctx = this[CONTEXT]
     const { scope, at } = this[CALL]
     const run = async () => fn()
-    exchange.onEnd(
-      () => void run().catch((error) => exchange.services.info.report(withLocation(error, scope.location(at)))),
-    )
+    ctx.onEnd(() => void run().catch((error) => ctx.site.info.report(withLocation(error, scope.location(at)))))
   }
 
   redirect(target: string | URL | RedirectTarget): never {
     const { scope, at } = this[CALL]
-    const leave = new Interrupt(exitOf(target, hostOf(this[EXCHANGE].req), scope.unit.template.source.file))
-    if (leave.exit.kind === 'file' && scope.run.epoch !== undefined)
-      leave.exit.at = withLocation(leave, scope.location(at)).location
-    stop(this, leave)
+    const interrupt = new Interrupt(exitOf(target, hostOf(this[CONTEXT].req), scope.file.template.source.file))
+    if (interrupt.exit.kind === 'file' && scope.document.epoch !== undefined)
+      interrupt.exit.at = withLocation(interrupt, scope.location(at)).location
+    stop(this, interrupt)
   }
 
   notFound(): never {
@@ -89,6 +87,9 @@ export class ResponseMembers extends RequestMembers {
 
   err(message?: unknown, status = 500): never {
     const { scope, at } = this[CALL]
-    stop(this, withLocation(raised(message, status), scope.run.epoch === undefined ? undefined : scope.location(at)))
+    stop(
+      this,
+      withLocation(raised(message, status), scope.document.epoch === undefined ? undefined : scope.location(at)),
+    )
   }
 }

@@ -5,38 +5,39 @@ import { holdsPromise } from '../../html/rejections.ts'
 import { isThenable } from '../../html/values.ts'
 import type { Call } from '../call.ts'
 import { waitOn } from '../fail.ts'
+import type { LinkedFile, LinkedPage } from '../linked-page.ts'
 import type { Vars } from '../page-type.ts'
 import type { Queue } from '../queues.ts'
-import { fieldsOf, NO_VARS, Scope, Unit } from '../scope.ts'
+import { fieldsOf, NO_VARS, type Scope } from '../scope.ts'
 import type { Awaitable, Wait } from '../steps.ts'
 import type { Block, Render } from '../template.ts'
 import { collected } from './json.ts'
 
 export const NOTHING = raw('')
 
-/** A file whose name was computed brings an assembly of its own. */
-function assembliesOf(start: Unit): Set<Unit['assembly']> {
-  const assemblies = new Set<Unit['assembly']>()
-  for (let unit: Unit | undefined = start; unit; unit = unit.includer) assemblies.add(unit.assembly)
-  return assemblies
+/** A file whose name was computed is linked as a page of its own. */
+const pagesOf = (scope: Scope): LinkedPage[] => [...new Set([...scope.includers()].map(({ file }) => file.page))]
+
+export function blocksNamed(scope: Scope, name: string): readonly Block[] {
+  if (scope.includer === undefined) return scope.file.page.blocksByName.get(name) ?? []
+  return [...new Set(pagesOf(scope).flatMap((page) => page.blocksByName.get(name) ?? []))]
 }
 
-export function blocksNamed(unit: Unit, name: string): readonly Block[] {
-  if (unit.includer === undefined) return unit.assembly.blocksByName.get(name) ?? []
-  return [...new Set([...assembliesOf(unit)].flatMap((assembly) => assembly.blocksByName.get(name) ?? []))]
+/** A scope in the file that holds the block, which may have included the current file or be included by it. */
+function scopeFor({ template }: Block, from: Scope, vars: Vars): Scope {
+  if (from.file.template === template) return from.with(vars)
+  for (let owner = from.includer; owner; owner = owner.includer)
+    if (owner.file.template === template) return from.with(vars).moveTo(owner)
+  const page = from.file.page.files.has(template)
+    ? from.file.page
+    : pagesOf(from).find(({ files }) => files.has(template))
+  return from.include(page?.files.get(template) as LinkedFile, vars)
 }
 
-/** The block's own file, as seen from `start`. */
-function unitOf(block: Block, start: Unit): Unit {
-  for (let unit: Unit | undefined = start; unit; unit = unit.includer) if (unit.template === block.template) return unit
-  const assembly = [...assembliesOf(start)].find(({ targets }) => targets.has(block.template)) ?? start.assembly
-  return new Unit(start.run, block.template, assembly, start)
-}
-
-export function renderOne(out: Output, scope: Scope, block: Block, vars: Vars): Wait {
-  const unit = unitOf(block, scope.unit)
-  const queues = block.holds ? scope.queues.open(unit.assembly.blocksIn(block.template, block.holds)) : scope.queues
-  return (unit.closures?.[block.index] ?? block.render)(out, new Scope(vars, scope, unit, queues))
+export function renderOne(out: Output, from: Scope, block: Block, vars: Vars): Wait {
+  const scope = scopeFor(block, from, vars)
+  if (block.holds) scope.queues = scope.queues.open(scope.file.blocksIn(block.holds))
+  return (scope.closures?.[block.index] ?? block.render)(out, scope)
 }
 
 /** What a name means to one call. A handler asks for the same name row after row, so the last is remembered. */
@@ -46,18 +47,18 @@ export interface NamedBlocks {
 }
 
 function lookUp(call: Call, name: string): NamedBlocks {
-  const { unit, queues } = call.scope
-  const blocks = blocksNamed(unit, name)
+  const { scope } = call
+  const blocks = blocksNamed(scope, name)
   if (blocks.length === 0)
     throw unknownBlock(
       String(name),
-      [...assembliesOf(unit)].flatMap(({ blocksByName }) => [...blocksByName.keys()]),
+      pagesOf(scope).flatMap(({ blocksByName }) => [...blocksByName.keys()]),
     )
   const targets: NamedBlocks['targets'] = []
   for (const block of blocks) {
     const isInside = call.inside?.includes(block) === true
-    if (isInside || unit.run.exchange.services.settings.delayedBlockRender)
-      targets.push({ block, isInside, queue: queues.of(block) })
+    if (isInside || scope.ctx.site.settings.delayedBlockRender)
+      targets.push({ block, isInside, queue: scope.queues.of(block) })
   }
   return { name, targets }
 }
@@ -65,7 +66,7 @@ function lookUp(call: Call, name: string): NamedBlocks {
 /** `self.renderBlock` */
 export function renderBlock(call: Call, name: string, vars: unknown): Html {
   const { scope } = call
-  if (scope.unit.run.isAbandoned) return NOTHING
+  if (scope.isAbandoned) return NOTHING
   if (call.lastBlocks === undefined || call.lastBlocks.name !== name) call.lastBlocks = lookUp(call, name)
   const { targets } = call.lastBlocks
   let shown: Html = NOTHING
@@ -87,15 +88,18 @@ function both(first: Html, second: Html): Html {
 
 /** False if nothing was queued. */
 export const showQueue = (out: Output, scope: Scope, index: number): boolean =>
-  scope.queues.show(scope.unit.template.blocks[index], out)
+  scope.queues.show(scope.file.template.blocks[index], out)
 
 export const displayBlock = (out: Output, scope: Scope, index: number): Wait =>
-  renderOne(out, scope, scope.unit.template.blocks[index], NO_VARS)
+  renderOne(out, scope, scope.file.template.blocks[index], NO_VARS)
 
 export const renderWith = (out: Output, scope: Scope, render: Render): Wait => render(out, scope)
 
-export const rebind = (scope: Scope, closures: Record<number, Render>): Scope =>
-  scope.in(scope.unit.but({ closures: { ...scope.unit.closures, ...closures } }))
+export function rebind(outer: Scope, closures: Record<number, Render>): Scope {
+  const scope = outer.copy()
+  scope.closures = { ...outer.closures, ...closures }
+  return scope
+}
 
 /** The items of an `each`. An absent parameter, like null, has none. */
 export function listOf(scope: Scope, value: unknown, at: number): Awaitable<readonly unknown[]> {

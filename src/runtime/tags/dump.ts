@@ -1,13 +1,13 @@
 import { VERSION } from '../../version.ts'
 import { cgiVariables, factsOf } from '../request/variables.ts'
-import type { Scope, Unit } from '../scope.ts'
+import type { Scope } from '../scope.ts'
 import { isSecretName, MASK, maskText, passwordNamesIn } from './secrets.ts'
 
 type SectionName = 'cgi' | 'env' | 'constant' | 'version'
 type Entries = Array<[name: string, value: unknown]>
 
-function parameters({ run: { exchange } }: Scope): Entries {
-  const { input } = exchange
+function parameters({ ctx }: Scope): Entries {
+  const { input } = ctx
   const values = Object.entries(input.params).map(([name, last]): Entries[0] => {
     const all = input.multi(name)
     return [name, all.length > 1 ? all : last]
@@ -20,8 +20,8 @@ function parameters({ run: { exchange } }: Scope): Entries {
 }
 
 /** Extensions and stores hold keys and connections, so they are only named. */
-function options({ run: { exchange } }: Scope): Entries {
-  return Object.entries(exchange.services.settings).map(([name, value]: Entries[0]) => {
+function options({ ctx }: Scope): Entries {
+  return Object.entries(ctx.site.settings).map(([name, value]: Entries[0]) => {
     if (name === 'cacheStore') return [name, value === undefined ? undefined : '(a store)']
     if (name !== 'chain') return [name, value]
     const chains = value as Array<{ folder: string; extensions: Array<{ name: string }> }>
@@ -41,10 +41,9 @@ const SECTIONS: Record<SectionName, [title: string, read: (scope: Scope) => Entr
   version: ['Versions', () => Object.entries({ 'express-webdyne': VERSION, node: process.versions.node })],
 }
 
-function passwordNames({ unit: innermost }: Scope): Set<string> {
-  const sources = new Set([innermost.run.exchange.template?.source.text ?? ''])
-  for (let unit: Unit | undefined = innermost; unit; unit = unit.includer)
-    for (const template of [unit.template, ...unit.assembly.targets.keys()]) sources.add(template.source.text)
+function passwordNames(scope: Scope): Set<string> {
+  const sources = new Set([scope.ctx.template?.source.text ?? ''])
+  for (const { file } of scope.includers()) for (const { source } of file.page.files.keys()) sources.add(source.text)
   return new Set([...sources].flatMap(passwordNamesIn))
 }
 

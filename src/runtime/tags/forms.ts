@@ -4,25 +4,19 @@ import { isClearable, marksOf, type Sent } from '../../html/forms/marks.ts'
 import { Output } from '../../html/output.ts'
 import { isList } from '../../html/values.ts'
 import { Call } from '../call.ts'
-import type { Run, Scope } from '../scope.ts'
+import type { Scope } from '../scope.ts'
 import type { Wait } from '../steps.ts'
 import type { Render } from '../template.ts'
 import { closeForm } from './document.ts'
 
-/** For each name that was sent more than once, how many controls of the current form have had their value. */
-const turns = new WeakMap<Run, Map<string, number>>()
-
-/** The next control of each name is the first again. */
-export const forgetControls = (run: Run): void => void turns.delete(run)
-
 /** Forms cannot nest: a browser would ignore the inner tag, and send its fields to the outer form's action. */
 function openForm(out: Output, scope: Scope): void {
   closeForm(out, scope)
-  forgetControls(scope.run)
-  scope.run.isFormOpen = true
+  scope.document.turns = undefined
+  scope.document.isFormOpen = true
 }
 
-const sent = (scope: Scope, name: string): Sent => scope.run.exchange.input.stateOf(name)
+const sent = (scope: Scope, name: string): Sent => scope.ctx.input.stateOf(name)
 
 /**
  * For a control that sends one value. Those that share a name take its values in turn, as the browser sent them.
@@ -31,12 +25,12 @@ const sent = (scope: Scope, name: string): Sent => scope.run.exchange.input.stat
 function sentInTurn(scope: Scope, name: string, isAlone: boolean, isDisabled: boolean): Sent {
   const values = sent(scope, name)
   if (!values || values.length < 2) return values?.length ? values : undefined
-  const { run, unit } = scope
-  if (isAlone && !unit.includer) return values.slice(-1)
+  const { document, includer } = scope
+  if (isAlone && !includer) return values.slice(-1)
   if (isDisabled) return undefined
-  const counts = turns.get(run) ?? new Map<string, number>()
-  const turn = counts.get(name) ?? 0
-  turns.set(run, counts.set(name, turn + 1))
+  document.turns ??= new Map()
+  const turn = document.turns.get(name) ?? 0
+  document.turns.set(name, turn + 1)
   return turn < values.length ? [values[turn]] : undefined
 }
 
@@ -49,7 +43,7 @@ function addedAttributes(
   name: string,
   taken: string[],
 ): string {
-  const { controlAttributes } = scope.run.exchange.chain
+  const { controlAttributes } = scope.ctx.chain
   return controlAttributes
     ? moreAttributes(element, controlAttributes({ tag, name }, new Call(scope, at).self), taken)
     : ''

@@ -1,16 +1,18 @@
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { MAX_INCLUDE_DEPTH } from '../../diagnostics/limits.ts'
 import { badArgument, includesTooDeep, unknownBlock } from '../../diagnostics/run-errors.ts'
+import type { Source } from '../../diagnostics/source.ts'
 import { type EscapeContext, escapeFor } from '../../html/contexts.ts'
-import { documentPart } from '../../html/document.ts'
+import { bodyOf, documentOf, headOf, toOutput } from '../../html/document.ts'
+import { type Literal, literalOf } from '../../html/literal.ts'
 import { Output } from '../../html/output.ts'
 import { toText } from '../../html/values.ts'
 import { isConfined, writeConfined } from '../call.ts'
 import { waitOn } from '../fail.ts'
-import type { LinkedPage } from '../linked-page.ts'
-import { fieldsOf, NO_VARS, Scope, Unit } from '../scope.ts'
-import { after, drive, rethrowing, type Steps, type Wait } from '../steps.ts'
-import type { PlainFile, Template } from '../template.ts'
+import type { LinkedFile } from '../linked-page.ts'
+import { fieldsOf, NO_VARS, type Scope } from '../scope.ts'
+import { after, drive, rethrowing, type Steps, type Wait, wait } from '../steps.ts'
+import type { PlainFile } from '../template.ts'
 import { renderOne, showQueue } from './blocks.ts'
 
 export interface IncludeSettings {
@@ -21,93 +23,97 @@ export interface IncludeSettings {
   nocache: boolean
 }
 
-function partsOf(markup: string, { head, body }: IncludeSettings): string {
-  if (!head && !body) return markup
-  return (head ? documentPart(markup, 'head') : '') + (body ? documentPart(markup, 'body') : '')
+const literals = new WeakMap<Source, Literal>()
+
+/** A file of markup, which is encoded and read for its head and body only once. */
+function literalFor(source: Source): Literal {
+  if (!literals.has(source)) literals.set(source, literalOf(source.text))
+  return literals.get(source) as Literal
 }
 
-function targetOf(scope: Scope, index: number): Template | PlainFile {
-  const { assembly, template } = scope.unit
-  const target = (assembly.targets.get(template) ?? [])[index]
+function targetOf(scope: Scope, index: number): LinkedFile | PlainFile {
+  const target = scope.file.includes[index]
   if (target.kind === 'failure') throw target.error
   return target
 }
 
-function writeMarkup(out: Output, scope: Scope, markup: string, place: EscapeContext): undefined {
-  if (isConfined(scope, place)) writeConfined(out, place, Output.of(markup))
-  else out.markup(markup)
+const includedFrom = (error: unknown, scope: Scope, at: number): unknown =>
+  error instanceof WebDyneError ? error.reachedFrom('included', scope.location(at)) : error
+
+/** Writes the parts of rendered markup that the include asks for, in a way that is safe where the include stands. */
+function writeParts(out: Output, scope: Scope, markup: Output, { head, body, place }: IncludeSettings): void {
+  const document = head || body ? documentOf(markup) : undefined
+  const parts = document ? toOutput([...(head ? headOf(document) : []), ...(body ? bodyOf(document) : [])]) : markup
+  if (isConfined(scope, place)) writeConfined(out, place, parts)
+  else out.append(parts)
 }
 
 function writePlain(out: Output, scope: Scope, file: PlainFile, settings: IncludeSettings, block: unknown): undefined {
-  const { text } = file.source
   if (block !== undefined) throw badArgument('The `file` of an include with `block`', 'a `.psp` or `.inc` file')
-  if (file.kind === 'markup') writeMarkup(out, scope, partsOf(text, settings), settings.place)
-  else out.markup(escapeFor(settings.place, text))
+  if (file.kind === 'text') out.markup(escapeFor(settings.place, file.source.text))
+  else {
+    const markup = new Output()
+    markup.landmarked(literalFor(file.source))
+    writeParts(out, scope, markup, settings)
+  }
 }
 
 function* blockSteps(out: Output, scope: Scope, name: string): Steps {
-  const { blocks } = scope.unit.template
+  const { blocks } = scope.file.template
   const chosen = blocks.filter((block) => block.name === name)
   if (chosen.length === 0)
     throw unknownBlock(
       name,
       blocks.map((block) => block.name),
     )
-  for (const block of chosen) {
-    const wait = showQueue(out, scope, block.index) ? undefined : renderOne(out, scope, block, NO_VARS)
-    if (wait) yield wait
-  }
+  for (const block of chosen)
+    if (!showQueue(out, scope, block.index)) yield* wait(renderOne(out, scope, block, NO_VARS))
 }
 
-/** Renders aside, to take a part of the result or to confine it. */
+/** Renders into an Output of its own, to take a part of the result or to confine it. */
 function* partSteps(out: Output, outer: Scope, scope: Scope, settings: IncludeSettings, block: unknown): Steps {
-  const { run } = scope
-  const { isDocumentOpen } = run
-  const aside = new Output()
+  const { isOpen } = scope.document
+  const markup = new Output()
   const only = settings.head === settings.body ? undefined : settings.head ? 'head' : 'body'
-  if (block !== undefined) yield* blockSteps(aside, scope, toText(block))
-  else aside.append(tracked((inner) => scope.unit.template.main(inner, scope, only)))
-  if (aside.pending) yield aside.finished()
-  run.isDocumentOpen = isDocumentOpen
-  writeMarkup(out, outer, block === undefined ? partsOf(aside.toString(), settings) : aside.toString(), settings.place)
+  if (block === undefined) yield* wait(scope.file.template.main(markup, scope, only))
+  else yield* blockSteps(markup, scope, toText(block))
+  if (markup.pending) yield markup.finished()
+  scope.document.isOpen = isOpen
+  writeParts(out, outer, markup, block === undefined ? settings : { ...settings, head: false, body: false })
 }
 
-function tracked(render: (out: Output) => Wait): Output {
-  const out = new Output()
-  const wait = render(out)
-  if (wait) out.waitFor(wait)
-  return out
-}
-
-function writeTemplate(
+/** This runs for each row of a list, so it makes no closure unless the file waits. */
+function write(
   out: Output,
   outer: Scope,
-  unit: Unit,
+  target: LinkedFile | PlainFile,
   settings: IncludeSettings,
   block: unknown,
   param: unknown,
 ): Wait {
-  if (unit.depth > MAX_INCLUDE_DEPTH) throw includesTooDeep()
-  const scope = new Scope(fieldsOf(param), outer, unit, outer.queues)
+  if (target.kind !== 'template') return writePlain(out, outer, target, settings, block)
+  if (outer.depth >= MAX_INCLUDE_DEPTH) throw includesTooDeep()
+  const scope = outer.include(target, fieldsOf(param))
   const isWhole = !settings.head && !settings.body && block === undefined && !isConfined(outer, settings.place)
-  return rethrowing(
-    () => (isWhole ? unit.template.main(out, scope) : drive(partSteps(out, outer, scope, settings, block))),
-    (error) => (error instanceof WebDyneError ? error.reachedFrom('included', outer.location(settings.at)) : error),
-  ) as Wait
+  try {
+    const rendering = isWhole ? target.template.main(out, scope) : drive(partSteps(out, outer, scope, settings, block))
+    return rendering === undefined ? undefined : failingAt(rendering, outer, settings.at)
+  } catch (error) {
+    throw includedFrom(error, outer, settings.at)
+  }
 }
 
-export function include(
+const failingAt = <T>(work: Promise<T>, scope: Scope, at: number): Promise<T> =>
+  work.catch((error) => Promise.reject(includedFrom(error, scope, at)))
+
+export const include = (
   out: Output,
   scope: Scope,
   index: number,
   settings: IncludeSettings,
   block: unknown,
   param: unknown,
-): Wait {
-  const target = targetOf(scope, index)
-  if (target.kind !== 'template') return writePlain(out, scope, target, settings, block)
-  return writeTemplate(out, scope, new Unit(scope.run, target, scope.unit.assembly, scope.unit), settings, block, param)
-}
+): Wait => write(out, scope, targetOf(scope, index), settings, block, param)
 
 export function includeComputed(
   out: Output,
@@ -118,20 +124,19 @@ export function includeComputed(
   param: unknown,
 ): Wait {
   const loading = rethrowing(
-    () => scope.run.exchange.services.loadComputed(toText(file), scope, settings.nocache),
-    (error) => (error instanceof WebDyneError ? error.reachedFrom('included', scope.location(settings.at)) : error),
+    () => scope.ctx.site.loadComputed(toText(file), scope, settings.nocache),
+    (error) => includedFrom(error, scope, settings.at),
   )
   if (loading instanceof Promise) waitOn(scope, settings.at)
-  return after(loading, (target: LinkedPage | PlainFile) => {
-    scope.run.assertLive()
-    if (target.kind !== 'assembly') return writePlain(out, scope, target, settings, block)
-    return writeTemplate(out, scope, new Unit(scope.run, target.root, target, scope.unit), settings, block, param)
+  return after(loading, (target) => {
+    scope.assertLive()
+    return write(out, scope, target, settings, block, param)
   }) as Wait
 }
 
 /** A file for the head, as it is. Its own end tag, in a string or a comment, must not end the element early. */
 export function includeVerbatim(out: Output, scope: Scope, index: number, element: string): void {
-  const { text } = targetOf(scope, index).source
-  if (element === '') out.markup(text)
-  else out.markup(`<${element}>${text.replace(new RegExp(`</(?=${element})`, 'gi'), '<\\/')}</${element}>`)
+  const { source } = targetOf(scope, index) as PlainFile
+  if (element === '') out.landmarked(literalFor(source))
+  else out.markup(`<${element}>${source.text.replace(new RegExp(`</(?=${element})`, 'gi'), '<\\/')}</${element}>`)
 }

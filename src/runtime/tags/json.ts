@@ -9,7 +9,7 @@ import { resultOf } from './perl.ts'
 async function collect(items: AsyncIterable<unknown>, scope: Scope): Promise<unknown[]> {
   const all: unknown[] = []
   for await (const item of items) {
-    scope.run.assertLive()
+    scope.assertLive()
     all.push(item)
   }
   return all
@@ -33,7 +33,7 @@ export function json(
   param: unknown,
   options: JsonOptions,
 ): Wait {
-  const { jsonCanonical, jsonPretty } = scope.run.exchange.services.settings
+  const { jsonCanonical, jsonPretty } = scope.ctx.site.settings
   const { canonical = jsonCanonical, pretty = jsonPretty } = options
   return after(
     dataOf(scope.withFields(param), at, handler, param),
@@ -50,8 +50,8 @@ export function api(
   destination: unknown,
   options: JsonOptions,
 ): Wait {
-  const { services, match } = scope.run.exchange
-  const { canonical, pretty = services.settings.jsonPretty } = options
+  const { site, match } = scope.ctx
+  const { canonical, pretty = site.settings.jsonPretty } = options
   // The author's values win, so that a URL cannot override them.
   return after(dataOf(scope, at, handler, { ...match, ...fieldsOf(destination) }), (data): undefined => {
     if (data !== undefined) out.markup(toJson(data, { canonical, pretty }))

@@ -124,7 +124,7 @@ export function customTag(
   parts: Parts[],
   body?: Body,
 ): Wait {
-  const render = scope.run.exchange.chain.renderTag(name)
+  const render = scope.ctx.chain.renderTag(name)
   if (!render) throw tagNotInChain(name)
   const attributes = Object.create(null)
   for (const [key, literals, values, constant] of parts) {

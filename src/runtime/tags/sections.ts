@@ -5,7 +5,6 @@ import type { Scope } from '../scope.ts'
 import { after, type Wait } from '../steps.ts'
 import type { Render } from '../template.ts'
 import { closeForm } from './document.ts'
-import { forgetControls } from './forms.ts'
 
 export interface Section {
   force: boolean
@@ -54,11 +53,11 @@ export class Fragments {
 }
 
 /** False if the section cannot show whatever its attributes say, so that their code need not run. */
-export function maySectionRun({ run, unit }: Scope, { force, oob }: Section): boolean {
-  const { fragments } = run
-  if (!fragments) return force || run.exchange.services.settings.htmxForce
+export function maySectionRun({ ctx, document, isInSection }: Scope, { force, oob }: Section): boolean {
+  const { fragments } = document
+  if (!fragments) return force || ctx.site.settings.htmxForce
   fragments.wasSeen = true
-  return oob || (unit.isInSection ? force : !fragments.isAnswered)
+  return oob || (isInSection ? force : !fragments.isAnswered)
 }
 
 const wordsOf = (value: unknown): string[] => toArray(value).flatMap((item) => toText(item).match(/[^\s,|]+/g) ?? [])
@@ -69,14 +68,16 @@ function allowsMethod(method: unknown, actual: string): boolean {
 }
 
 /** The markup around a fragment is not sent, so its forms and controls do not count here. */
-function renderFragment(out: Output, scope: Scope, render: Render): Wait {
-  const { run } = scope
-  const { isFormOpen } = run
-  run.isFormOpen = false
-  forgetControls(run)
+function renderFragment(out: Output, outer: Scope, render: Render): Wait {
+  const scope = outer.copy()
+  scope.isInSection = true
+  const { document } = scope
+  const { isFormOpen } = document
+  document.isFormOpen = false
+  document.turns = undefined
   return after(render(out, scope), (): undefined => {
     closeForm(out, scope)
-    run.isFormOpen = isFormOpen
+    document.isFormOpen = isFormOpen
   })
 }
 
@@ -88,13 +89,13 @@ export function section(
   target: unknown,
   render: Render,
 ): Wait {
-  const { run, unit } = scope
-  const isAllowed = allowsMethod(method, run.exchange.method)
+  const { ctx, document, isInSection } = scope
+  const isAllowed = allowsMethod(method, ctx.method)
   // The `htmxForce` option must not run a section that is meant for DELETE on a GET.
-  if (!run.fragments) return force || isAllowed ? render(out, scope) : undefined
+  if (!document.fragments) return force || isAllowed ? render(out, scope) : undefined
   const targets = target === undefined ? undefined : wordsOf(target).map((id) => id.replace(/^#/, ''))
-  const own = isAllowed && (oob || !unit.isInSection) ? run.fragments.claim(targets, oob) : undefined
-  if (own) return renderFragment(own, scope.in(unit.but({ isInSection: true })), render)
+  const own = isAllowed && (oob || !isInSection) ? document.fragments.claim(targets, oob) : undefined
+  if (own) return renderFragment(own, scope, render)
   // Inside a section that fired, this is markup as in a full page. Outside, it may hold the section that should fire.
-  return force && (unit.isInSection || holdsSections) ? render(out, scope) : undefined
+  return force && (isInSection || holdsSections) ? render(out, scope) : undefined
 }

@@ -2,7 +2,7 @@
 
 import { nearMissesIn } from '../../compiler/parse/markers.ts'
 import { SPELLING } from '../../compiler/parse/spelling.ts'
-import { builtInTags } from '../../compiler/tags/index.ts'
+import { BUILT_IN_TAGS } from '../../compiler/tags/index.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import {
   includeWithContent,
@@ -40,7 +40,7 @@ function checkSpelling(page: LintedPage, written: string, at: number, known: str
 
 export function* checkTagNames(page: LintedPage): Generator<WebDyneError> {
   const { trace, options, tree } = page
-  const known = [...builtInTags().keys(), ...Object.keys(options.customTags)]
+  const known = [...BUILT_IN_TAGS.keys(), ...Object.keys(options.customTags)]
   const isHtml = options.type === 'html'
   for (const tag of trace.startTags.values()) {
     const { name, start } = tag

@@ -3,7 +3,7 @@
 import { perlCode } from '../../diagnostics/compile-errors.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { codeInScript, codeWithoutBang } from '../../diagnostics/lint-errors.ts'
-import type { Span } from '../../html/document.ts'
+import type { Span } from '../../diagnostics/source.ts'
 import type { LintedPage } from './read.ts'
 
 const FUNCTIONS = 'chomp defined die gmtime lc lcfirst localtime rand scalar shift sprintf time uc ucfirst'.split(' ')

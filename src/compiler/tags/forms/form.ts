@@ -34,6 +34,6 @@ export const endForm: TagDefinition = {
 
   generate(_tag, gen) {
     gen.text('</form>')
-    gen.line(`${gen.scope}.run.isFormOpen = false`)
+    gen.line(`${gen.scope}.document.isFormOpen = false`)
   },
 }

@@ -1,7 +1,6 @@
 import { type EscapeContext, escapeFor } from '../../../html/contexts.ts'
-import { valueJs } from '../../generate/expressions.ts'
+import { valueJs, writeValue } from '../../generate/expressions.ts'
 import { innerFunction } from '../../generate/functions.ts'
-import { writeNodes, writeValue } from '../../generate/nodes.ts'
 import { attributeOf, literalText } from '../attributes.ts'
 import type { TagDefinition } from '../index.ts'
 import { type Control, controlTag } from './control.ts'
@@ -13,7 +12,7 @@ function writeDefault({ gen, tag }: Control): void {
   const { children } = tag
   const given = attributeOf(tag, 'default', 'value')?.value
   if (!children.every((node) => node.type === 'text')) {
-    gen.call(tag.at, 'textareaContent', innerFunction(gen, tag, (inner) => writeNodes(inner, children)).js)
+    gen.call(tag.at, 'textareaContent', innerFunction(gen, tag, (inner) => inner.nodes(children)).js)
     return
   }
   const content = children.map(({ text }) => text).join('')

@@ -1,54 +1,54 @@
 import type { IncomingMessage } from 'node:http'
 import { personalInShared } from '../../diagnostics/run-errors.ts'
-import type { Exchange } from '../exchange.ts'
+import type { Context } from '../context.ts'
 import { Interrupt } from '../interrupt.ts'
 import type { RequestContext, SiteInfo } from '../page-type.ts'
 import { mergeVary } from '../request/messages.ts'
 
 /** `self.context` */
-export class Context implements RequestContext {
-  readonly #exchange: Exchange
+export class ContextView implements RequestContext {
+  readonly #ctx: Context
 
-  constructor(exchange: Exchange) {
-    this.#exchange = exchange
+  constructor(ctx: Context) {
+    this.#ctx = ctx
   }
 
   get site(): SiteInfo {
-    return this.#exchange.services.info
+    return this.#ctx.site.info
   }
 
   get state(): Map<unknown, unknown> {
-    return this.#exchange.state
+    return this.#ctx.state
   }
 
   get method(): string {
-    return this.#exchange.method
+    return this.#ctx.method
   }
 
   get path(): string {
-    return this.#exchange.url.split('?', 1)[0]
+    return this.#ctx.url.split('?', 1)[0]
   }
 
   get isShared(): boolean {
-    return this.#exchange.isShared
+    return this.#ctx.isShared
   }
 
   get nodeRequest(): IncomingMessage {
-    return this.#exchange.req
+    return this.#ctx.req
   }
 
   requestHeader(name: string): string | undefined {
-    const { headers } = this.#exchange.req
+    const { headers } = this.#ctx.req
     return Object.hasOwn(headers, name.toLowerCase()) ? headers[name.toLowerCase()]?.toString() : undefined
   }
 
   vary(...names: string[]): void {
-    const { res } = this.#exchange
+    const { res } = this.#ctx
     if (!res.headersSent) res.setHeader('Vary', mergeVary(res.getHeader('Vary'), names.join(', ')))
   }
 
   personal(what: string): void {
-    if (this.#exchange.isShared) throw personalInShared(what)
+    if (this.#ctx.isShared) throw personalInShared(what)
   }
 
   isRedirect(thrown: unknown): boolean {

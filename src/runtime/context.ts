@@ -1,0 +1,343 @@
+import { type IncomingMessage, type OutgoingHttpHeaders, ServerResponse } from 'node:http'
+import { performance } from 'node:perf_hooks'
+import type { Request, Response } from 'express'
+import type { WebDyneError } from '../diagnostics/error.ts'
+import type { SourceLocation } from '../diagnostics/source.ts'
+import { Deadline } from './deadline.ts'
+import type { Interrupt } from './interrupt.ts'
+import type { Params, Vars } from './page-type.ts'
+import { NOTHING_SUBMITTED, type Submitted } from './request/fields.ts'
+import { Input } from './request/input.ts'
+import { blankRequest, cookiesOf, lendExpress } from './request/messages.ts'
+import type { PartialRequest } from './request/partial.ts'
+import { Scope } from './scope.ts'
+import type { ChainView, Services } from './services.ts'
+import type { Template } from './template.ts'
+
+export interface RouteFacts {
+  readonly file: string
+  readonly path: string
+  readonly folder: string
+  readonly params?: Record<string, string> | undefined
+  /** The page's source, if it is given as a string and not read from `file`. */
+  readonly text?: string
+}
+
+/** For an `<api>`: `rest` is the path below the page's own, and `isExact` says that the path names the page. */
+export interface ApiPath {
+  rest: string
+  path: string
+  isExact: boolean
+}
+
+/** What is known of a request at its start. Without `req` and `res`, blank ones are made if the page asks. */
+export interface RequestInit {
+  req?: IncomingMessage | undefined
+  res?: ServerResponse | undefined
+  /** With the mount path and the query. */
+  url: string
+  base: string
+  partial?: PartialRequest | undefined
+  api?: ApiPath | undefined
+  wantsEvents?: boolean
+  vars?: Vars | undefined
+}
+
+/** Why a page answers in place of the one that was asked for. `bare-error` goes without the layouts, which failed. */
+export type Fallback = 'not-found' | 'error' | 'bare-error'
+
+/** What a render for the cache has used, besides its own files. A change to any of it drops the cached output. */
+export interface Dependencies {
+  files: Map<string, string>
+  libraries: Map<string, string>
+  expires: number | undefined
+}
+
+/** The `redirect`, `notFound`, `err` or timeout that stopped a page. */
+export type Outcome = Interrupt | WebDyneError
+
+/** The state of one request, or of one render for the cache on its behalf. Only its own methods change it. */
+export type Context<Site extends Services = Services> = Readonly<RequestState<Site>>
+
+export const createContext = <Site extends Services>(site: Site, route: RouteFacts, init: RequestInit): Context<Site> =>
+  new RequestState(site, route, init)
+
+class RequestState<Site extends Services> {
+  readonly site: Site
+  readonly url: string
+  readonly base: string
+  /** When the request began, from `performance.now()`. */
+  readonly time: number
+  /** The visitor's own context: this one, unless this is a render for the cache. */
+  readonly origin: Context<Site>
+  /** Whether there is no server, as in `renderFile`. */
+  readonly isStandalone: boolean
+  method: string
+  partial: PartialRequest | undefined
+  submitted: Submitted = NOTHING_SUBMITTED
+  /** A fault of the request itself. It is thrown inside the chain, so that the error page has its extensions. */
+  refusal: WebDyneError | undefined
+
+  route: RouteFacts
+  chain: ChainView
+  template: Template | undefined
+  /** The outermost variables. */
+  vars: Vars | undefined
+  api: ApiPath | undefined
+  wantsEvents: boolean
+  /** Whether an `<api>` answers, so that errors are JSON. */
+  isApi = false
+  /** What its pattern matched. */
+  match: Record<string, string> | undefined
+  fallback: Fallback | undefined
+
+  /** It stands even if the page catches it. */
+  outcome: Outcome | undefined
+  /** Goes up when an outcome is answered, which abandons the renders that began before. */
+  epoch = 0
+  /** The place to blame for a timeout. */
+  waitingAt: SourceLocation | undefined
+  /** The response's headers from before the page could change any. `wanted` until it does. */
+  headersBefore: OutgoingHttpHeaders | 'wanted' | undefined
+
+  /** What the cache handler returned: undefined for the output that all visitors share, false to cache nothing. */
+  cacheKey: string | false | undefined
+  /** The page's, in seconds, for its static tags that have none. */
+  ttl: number | undefined
+  refreshesCache = false
+  /** Set in a render for the cache. */
+  dependencies: Dependencies | undefined
+  /** Set if all visitors will share that render. It holds this visitor's variables, which are an error to read. */
+  hidden: Scope | undefined
+
+  #req: IncomingMessage | undefined
+  #res: ServerResponse | undefined
+  #input: Input | undefined
+  #cookies: Params | undefined
+  #state: Map<unknown, unknown> | undefined
+  #deadline: Deadline | undefined
+  #hookScope: Scope | undefined
+  #entered: unknown[] | undefined
+  #atEnd: Array<() => void> | undefined
+  #hops = 0
+  #depth = 0
+
+  constructor(site: Site, route: RouteFacts, init: RequestInit, origin?: Context<Site>) {
+    this.site = site
+    this.#req = init.req
+    this.#res = init.res
+    this.url = init.url
+    this.base = init.base
+    this.time = origin?.time ?? performance.now()
+    this.origin = origin ?? this
+    this.isStandalone = origin?.isStandalone ?? init.res === undefined
+    this.method = init.req?.method ?? 'GET'
+    this.partial = init.partial
+    this.route = route
+    this.chain = site.chainOf(route.folder)
+    this.vars = init.vars
+    this.api = init.api
+    this.wantsEvents = init.wantsEvents ?? false
+  }
+
+  get req(): IncomingMessage {
+    this.#req ??= blankRequest(this.method, this.url.slice(this.base.length))
+    return this.#req
+  }
+
+  /** For changing the response. To only look, use `existingRes`. */
+  get res(): ServerResponse {
+    this.#res ??= Object.assign(new ServerResponse(this.req), { locals: this.#inheritedLocals() })
+    if (this.headersBefore === 'wanted') this.headersBefore = structuredClone({ ...this.#res.getHeaders() })
+    return this.#res
+  }
+
+  get existingRes(): ServerResponse | undefined {
+    return this.#res
+  }
+
+  get status(): number {
+    return this.#res?.statusCode ?? 200
+  }
+
+  get input(): Input {
+    const { params } = this.route
+    this.#input ??= new Input(this.url, this.submitted, this.match ? { ...params, ...this.match } : params)
+    return this.#input
+  }
+
+  get cookies(): Params {
+    this.#cookies ??= cookiesOf(this.req)
+    return this.#cookies
+  }
+
+  /** The extensions' data. */
+  get state(): Map<unknown, unknown> {
+    this.#state ??= this.origin === this ? new Map() : this.origin.state
+    return this.#state
+  }
+
+  get deadline(): Deadline {
+    this.#deadline ??= new Deadline(this)
+    return this.#deadline
+  }
+
+  /** The scope behind the `self` that extensions get. Every page's variables lie over its own. */
+  hookScope(): Scope {
+    this.#hookScope ??= Scope.forHooks(this)
+    return this.#hookScope
+  }
+
+  get existingHookScope(): Scope | undefined {
+    return this.#hookScope
+  }
+
+  get resLocals(): object | undefined {
+    return (this.#res as Partial<Response> | undefined)?.locals ?? this.#inheritedLocals()
+  }
+
+  /** The host's Express app, if the request came through one. */
+  get app(): Request['app'] | undefined {
+    return this.origin === this ? (this.#req as Partial<Request> | undefined)?.app : this.origin.app
+  }
+
+  get isShared(): boolean {
+    return this.hidden !== undefined
+  }
+
+  /** A render for the cache serves others too, so it goes on when its first visitor leaves. */
+  get hasClientLeft(): boolean {
+    return !this.isStandalone && this.origin === this && this.res.destroyed && !this.res.writableFinished
+  }
+
+  /** `req` and `res` as Express's own. */
+  express(): { req: Request; res: Response } {
+    const { req, res } = this
+    if (!('app' in req && 'app' in res)) lendExpress(this.app ?? this.site.expressApp(), req, res, this.url, this.base)
+    return { req, res } as { req: Request; res: Response }
+  }
+
+  receive(submitted: Submitted): void {
+    this.submitted = submitted
+  }
+
+  refuse(error: WebDyneError): void {
+    this.refusal = error
+  }
+
+  /** Makes another page answer the request. */
+  reroute(route: RouteFacts, fallback = this.fallback, vars = this.vars): void {
+    this.route = route
+    this.fallback = fallback
+    this.vars = vars
+    this.api = undefined
+    this.wantsEvents = false
+  }
+
+  endFallback(): void {
+    this.fallback = undefined
+  }
+
+  /** Counts a page that stands in for another, and returns how many have. */
+  hop(): number {
+    return ++this.#hops
+  }
+
+  /** Counts a wait for an answer. A later one is inside those that are still open. */
+  descend(): number {
+    return this.#depth++
+  }
+
+  /** False if an extension with this key has wrapped the request already. */
+  enterOnce(key: unknown): boolean {
+    if (this.#entered?.includes(key)) return false
+    if (!this.#entered?.push(key)) this.#entered = [key]
+    return true
+  }
+
+  useChain(chain: ChainView, template = this.template): void {
+    this.chain = chain
+    this.template = template
+  }
+
+  /** From here on, a failure takes back the headers that were set. */
+  trackHeaders(): void {
+    this.headersBefore = 'wanted'
+  }
+
+  setApi(isApi: boolean, match?: Record<string, string>): void {
+    this.isApi = isApi
+    this.match = match ?? this.match
+    if (this.#input) Object.assign(this.#input.params, match)
+  }
+
+  setCaching(key: string | false | undefined, ttl: number | undefined): void {
+    this.cacheKey = key
+    this.ttl = ttl
+  }
+
+  refreshCache(isOn: boolean): void {
+    this.refreshesCache = isOn
+  }
+
+  waitAt(location: SourceLocation | undefined): void {
+    this.waitingAt = location
+  }
+
+  /** Records why the page stops, and returns the first such reason. */
+  stop(outcome: Outcome): Outcome {
+    this.outcome ??= outcome
+    return this.outcome
+  }
+
+  takeOutcome(): Outcome | undefined {
+    const { outcome } = this
+    this.outcome = undefined
+    return outcome
+  }
+
+  abandonRenders(): void {
+    this.epoch++
+  }
+
+  /** Runs `fn` when the response has ended, however it ends. */
+  onEnd(fn: () => void): void {
+    if (this.origin !== this) this.origin.onEnd(fn)
+    else if (!this.isStandalone && this.res.closed) queueMicrotask(fn)
+    else if (!this.#atEnd?.push(fn)) {
+      this.#atEnd = [fn]
+      if (!this.isStandalone) this.res.once('close', () => this.end())
+    }
+  }
+
+  end(): void {
+    if (this.#atEnd) for (const fn of this.#atEnd.splice(0)) fn()
+  }
+
+  /**
+   * A context for a render that will be cached, with a response of its own. Output without a key is shared by all
+   * visitors, so its request is blank. `isFragment` is undefined for a tag, which is part of whatever the page is.
+   */
+  fork(scope: Scope, isFragment?: boolean): Context<Site> {
+    const isShared = this.cacheKey === undefined
+    const url = isShared ? this.base + this.route.path.replace(/[^/]+/g, encodeURIComponent) : this.url
+    const init = { req: isShared ? undefined : this.#req, url, base: this.base }
+    const fork = new RequestState(this.site, this.route, init, this.origin)
+    fork.useChain(this.chain, this.template)
+    fork.setCaching(this.cacheKey, this.ttl)
+    fork.refreshesCache = this.refreshesCache
+    fork.dependencies = { files: new Map(), libraries: new Map(), expires: undefined }
+    if (isFragment ?? !isShared) fork.partial = this.partial
+    if (isFragment && this.method !== 'HEAD') fork.method = this.method
+    if (isShared) fork.hidden = scope
+    else {
+      fork.submitted = this.submitted
+      fork.#input = this.input
+    }
+    return fork
+  }
+
+  #inheritedLocals(): object | undefined {
+    return this.isShared || this.origin === this ? undefined : this.origin.resLocals
+  }
+}
