@@ -37,10 +37,9 @@ const SEQUENCE_OR_STRAY = new RegExp(String.raw`${UTF8_SEQUENCE}|[\x80-\xff]`, '
 
 /** In Windows-1252, an accented letter and then punctuation, as in `É”` or `é »`, is valid UTF-8 by chance. */
 const BY_CHANCE = /^[^\xc2\xc3\xe2][\x85\x91-\x94\x96\x97\x99\xa0\xab\xae\xbb]+$/
-const STRAYS_PER_SEQUENCE = 4
 
-/** The first byte that is not UTF-8, if the rest evidently is. */
-export function strayByteInUtf8(latin1: string): number | undefined {
+/** The first byte that is not UTF-8, if the rest evidently is: if it has that many valid sequences for each such byte. */
+export function strayByteInUtf8(latin1: string, sequencesPerStray = 1 / 4): number | undefined {
   let first: number | undefined
   let strays = 0
   let sequences = 0
@@ -50,5 +49,5 @@ export function strayByteInUtf8(latin1: string): number | undefined {
       strays++
     } else if (!BY_CHANCE.test(found)) sequences++
   }
-  return latin1.startsWith('\xef\xbb\xbf') || sequences * STRAYS_PER_SEQUENCE >= strays ? first : undefined
+  return latin1.startsWith('\xef\xbb\xbf') || sequences >= strays * sequencesPerStray ? first : undefined
 }

@@ -1,15 +1,17 @@
 import { isUtf8 } from 'node:buffer'
-import { decodeWindows1252, strayByteInUtf8 } from '../charsets.ts'
-import { mixedEncodings, notText, sourceTooLarge } from '../diagnostics/compile-errors.ts'
+import { type Charset, charsetFor, decodeWindows1252, strayByteInUtf8 } from '../charsets.ts'
+import { mixedEncodings, notInEncoding, notText, sourceTooLarge } from '../diagnostics/compile-errors.ts'
 import { MAX_SOURCE_BYTES } from '../diagnostics/limits.ts'
 import type { Source, SourceLocation } from '../diagnostics/source.ts'
 
-/** Reads UTF-8, UTF-16 or Windows-1252. The text has no byte order mark, and its lines end in LF. */
+/** Reads UTF-8, UTF-16, the encoding that the file declares, or else Windows-1252. The text has no byte order mark, and its lines end in LF. */
 export function decodeSource(bytes: Buffer, file: string): Source {
   if (bytes.length > MAX_SOURCE_BYTES) throw sourceTooLarge(file)
   const order = utf16Order(bytes)
   if (order) return fromUtf16(bytes, order, file)
-  return isUtf8(bytes) ? normalised(bytes.toString(), file) : fromSingleBytes(bytes, file)
+  // ISO-2022-JP is all ASCII, and switches to Japanese with the escape character.
+  const mayBeUtf8 = !bytes.includes(0x1b) || declaredCharset(bytes.toString('latin1'))?.name !== 'iso-2022-jp'
+  return mayBeUtf8 && isUtf8(bytes) ? normalised(bytes.toString(), file) : fromLegacyEncoding(bytes, file)
 }
 
 /** The source that a UTF-8 file with this text would give. */
@@ -67,13 +69,28 @@ function fromUtf16(bytes: Buffer, order: 'little' | 'big', file: string): Source
   throw notText(locationBetween(fault === -1 ? text : text.slice(0, fault), '', file))
 }
 
-function fromSingleBytes(bytes: Buffer, file: string): Source {
+const COMMENT = /<!--.*?(?:-->|$)/gs
+const DECLARATION =
+  /(?:<(?:meta|start_html)\s[^<]{0,1000}?\bcharset["']?\s*=>?|<\?xml\s[^<>]{0,100}?\bencoding\s*=|^@charset)\s*["']?([\w:.-]+)/i
+
+/** Undefined for Windows-1252, which is the default, and for UTF, which the bytes have ruled out. */
+function declaredCharset(latin1: string): Charset | undefined {
+  const charset = charsetFor(DECLARATION.exec(latin1.replace(COMMENT, ''))?.[1] ?? '')
+  return charset && !/^(?:utf-|windows-1252)/.test(charset.name) ? charset : undefined
+}
+
+function fromLegacyEncoding(bytes: Buffer, file: string): Source {
   const latin1 = bytes.toString('latin1')
   const binaryAt = latin1.search(BINARY)
   if (binaryAt !== -1) throw notText(locationBetween(bytes.toString('utf8', 0, binaryAt), '', file))
-  const at = strayByteInUtf8(latin1)
-  if (at !== undefined) {
+  const declared = declaredCharset(latin1)
+  // Text in other encodings is often valid UTF-8 by chance, so it takes more to overrule a declaration.
+  const at = strayByteInUtf8(latin1, declared && 8)
+  if (at !== undefined)
     throw mixedEncodings(locationBetween(bytes.toString('utf8', 0, at), bytes.toString('utf8', at), file))
-  }
-  return normalised(decodeWindows1252(bytes), file)
+  if (!declared) return normalised(decodeWindows1252(bytes), file)
+  const source = normalised(declared.decode(bytes), file)
+  const offset = source.text.indexOf('\uFFFD')
+  if (offset !== -1) throw notInEncoding({ source, offset }, declared.name)
+  return source
 }

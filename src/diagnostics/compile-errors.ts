@@ -12,6 +12,14 @@ export const sourceTooLarge = (file: string) =>
 export const notText = (at: SourceLocation) =>
   fault(at, 'not-text', 'The file is not text in a known encoding', 'Save it as UTF-8.')
 
+export const notInEncoding = (at: SourceLocation, encoding: string) =>
+  fault(
+    at,
+    'not-text',
+    `The file declares the encoding ${encoding}, but this character is not in it`,
+    'Save it as UTF-8.',
+  )
+
 export const mixedEncodings = (at: SourceLocation) =>
   fault(at, 'mixed-encodings', 'The file is UTF-8, but this character is not', 'Type it again, and save as UTF-8.')
 

@@ -92,3 +92,9 @@ export const droppedRender = (at: SourceLocation, handler: string) =>
     at,
     hint: 'Return the result, or a list of results.',
   })
+
+export const droppedComment = (at: SourceLocation) =>
+  new WebDyneError('dropped-comment', 'This comment is for Outlook or Knockout, but it holds code, so it is not sent', {
+    at,
+    hint: 'Put WebDyne tags and `<?js ?>` around the comment. An Outlook comment may hold values, such as `${link}`.',
+  })

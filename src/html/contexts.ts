@@ -1,3 +1,4 @@
+import { CALENDAR_ESCAPERS } from './calendar.ts'
 import { codeLiteral, escapeCodeString, escapeCodeTemplate, escapeInertCode, negatedLiteral } from './code.ts'
 import { escapeCssString, escapeCssUrl, escapeCssUrlPath, escapeCssUrlQuery, escapeCssValue } from './css.ts'
 import { escapeCsvField, escapeCsvRest, escapeCsvStart } from './csv.ts'
@@ -48,6 +49,7 @@ export const ESCAPERS = {
   csv: ofText(escapeCsvField),
   'csv-start': ofText(escapeCsvStart),
   'csv-rest': ofText(escapeCsvRest),
+  ...CALENDAR_ESCAPERS,
 } satisfies Record<string, Escaper>
 
 export type Escape = keyof typeof ESCAPERS

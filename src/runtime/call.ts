@@ -118,7 +118,7 @@ export class Call {
 
 /** Whether markup here could end the `<title>`, `<textarea>` or `<script>` that it is in. */
 export const isConfined = (scope: Scope, place: EscapeContext): boolean =>
-  !place.markup && /^(?:html|xml|svg)$/.test(scope.file.template.type)
+  !place.markup && /^(?:html|xml|svg|rss|atom)$/.test(scope.file.template.type)
 
 export function writeConfined(out: Output, place: EscapeContext, html: Html): void {
   if (html.pending === undefined) out.markup(confine(place, html.toString()))

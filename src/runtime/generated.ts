@@ -20,6 +20,7 @@ import { form, textareaContent } from './tags/forms.ts'
 import { include, includeComputed, includeVerbatim } from './tags/include.ts'
 import { api, json } from './tags/json.ts'
 import { call, customTag, evaluate, joined, settle, statements } from './tags/perl.ts'
+import { calendar, comment } from './tags/rewritten.ts'
 import { maySectionRun, section } from './tags/sections.ts'
 import type { Render } from './template.ts'
 import { field, variable, varsOf } from './variables.ts'
@@ -104,6 +105,8 @@ export const RUNTIME = Object.freeze({
   dump,
   form,
   textareaContent,
+  comment,
+  calendar,
   closeForm,
   closeDocument,
   cached: (out: Output, scope: Scope, tag: CachedTag, render: Render): Wait =>

@@ -54,6 +54,7 @@ describe('reports', () => {
     ['<? localtime() ?> <? uc($self.name) ?>', 'a.psp:1:4 perl-code', 'a.psp:1:22 perl-code', 'a.psp:1:25 perl-code'],
     [{ 'a.psp': call('Shop::total'), '../lib/Shop.pm': '1;' }, 'a.psp:1:7 perl-code'],
     ['!{ 1 + 1 }<p title="!{ a !}">', 'a.psp:1:1 code-as-text', 'a.psp:1:21 code-as-text'],
+    ['<!--[if mso]><perl>1</perl><![endif]-->', 'a.psp:1:1 dropped-comment'],
     ['<script>f(!{! 1 !})</script>', 'a.psp:1:11 code-as-text'],
     [code('export function befor() {}\nconst Load = () => {}'), 'a.psp:3:17 misspelt-hook', 'a.psp:4:7 misspelt-hook'],
     [code('export const chian = []'), 'a.psp:3:14 misspelt-hook'],

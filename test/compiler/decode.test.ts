@@ -32,6 +32,31 @@ test.each(['café', '€5 – “so” ™', '“CAFÉ”', '«\u00a0café\u00a0
   expect(decode(iconv.encode(`${text}\r\n`, 'windows-1252'))).toBe(`${text}\n`)
 })
 
+test.each([
+  ['shift_jis', '<meta charset="Shift_JIS"><p>日本語の表示、ソ</p>'],
+  ['gbk', '<meta http-equiv="Content-Type" content="text/html; charset=gb2312"><p>联通网络，你好</p>'],
+  ['windows-1251', '<!-- <meta charset="koi8-r"> --><META CHARSET=windows-1251><p>Привет</p>'],
+  ['iso-8859-2', "<?xml version='1.0' encoding='ISO-8859-2'?><a>Łódź</a>"],
+  ['iso-8859-15', '@charset "iso-8859-15"; a::after { content: "€" }'],
+  ['iso-8859-7', `<start_html meta="%{ charset => 'iso-8859-7' }">Γειά`],
+  ['windows-1252', '<meta charset="iso-8859-1">€5 “so”'],
+  ['windows-1252', '<meta charset="utf-8">café'],
+  ['windows-1252', '<meta charset="unheard-of">café'],
+  ['utf-8', '<meta charset="windows-1251">Привет'],
+])('reads %s in %s', (encoding, text) => {
+  expect(decode(iconv.encode(text, encoding))).toBe(text)
+})
+
+test('reads ISO-2022-JP, though it is valid UTF-8', () => {
+  expect(decode('<meta charset="iso-2022-jp">\x1b$BF|K\\\x1b(B')).toBe('<meta charset="iso-2022-jp">日本')
+})
+
+test('points at a byte that does not fit the declared encoding', () => {
+  const withStray = (text, byte) => errorFrom(() => decode([...Buffer.from(text), byte, 0x20]))
+  expect(withStray('<meta charset="euc-jp">\nab', 0xa4)).toMatchObject({ code: 'not-text', line: 2, column: 3 })
+  expect(withStray('<meta charset="koi8-r">\nПривет, мир', 0xe9)).toMatchObject({ code: 'mixed-encodings', line: 2 })
+})
+
 test('keeps an odd control character in UTF-8', () => {
   expect(decode('<p>a\0b\x01</p>')).toBe('<p>a\0b\x01</p>')
 })

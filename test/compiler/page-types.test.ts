@@ -1,5 +1,6 @@
+import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { raw } from '../../src/index.ts'
+import { raw, renderString } from '../../src/index.ts'
 import { serve } from '../support/site.ts'
 import { keeps, renders } from './tables.ts'
 
@@ -22,6 +23,10 @@ test.for(
     xml: 'application/xml',
     svg: 'image/svg+xml',
     json: 'application/json',
+    rss: 'application/rss+xml',
+    atom: 'application/atom+xml',
+    webmanifest: 'application/manifest+json',
+    ics: 'text/calendar',
     csv: 'text/csv',
     txt: 'text/plain',
     js: 'text/javascript',
@@ -133,4 +138,61 @@ describe('css', () => {
     ],
     as('css'),
   )
+})
+
+describe('rss and atom are XML, and webmanifest is JSON', () => {
+  renders([
+    ['<title><![CDATA[${plain}]]></title><script/>', '<title><![CDATA[p]]></title><script/>', as('rss')],
+    ['<feed><script/><title>${markup}</title></feed>', '<feed><script/><title><b/></title></feed>', as('atom')],
+    ['{"name":"${comma}","list":${list}}', '{"name":"a,\\u0022b","list":[1,"b"]}', as('webmanifest')],
+  ])
+})
+
+describe('ics', () => {
+  const filename = 'a.ics.psp'
+  const event = { text: 'a,b;c\\d\r\ne:\0', url: 'https://a.example/?b,c;d\nX:1', name: 'Lee, "Al"', tags: ['a,', 'b'] }
+  renders(
+    [
+      ['SUMMARY:${text}', 'SUMMARY:a\\,b\\;c\\\\d\\ne:'],
+      ['DESCRIPTION;ALTREP="cid:a":one\n two ${tags.0}', 'DESCRIPTION;ALTREP="cid:a":one\r\n two a\\,'],
+      ['CATEGORIES:${tags}', 'CATEGORIES:a\\,,b'],
+      [
+        'URL:${url}\nRRULE:<perl>"FREQ=DAILY;COUNT=2"</perl>',
+        'URL:https://a.example/?b,c;dX:1\r\nRRULE:FREQ=DAILY;COUNT=2',
+      ],
+      ['DTSTART:${day}\nDTEND;VALUE=DATE:${day}', 'DTSTART:20310203T040506Z\r\nDTEND;VALUE=DATE:20310203'],
+      [
+        'A;CN=${name};B="x:${name}";C=Dr ${name}:${name}',
+        `A;CN="Lee, ^'Al^'";B="x:Lee, ^'Al^'";C=Dr Lee  ^'Al^':Lee\\, "Al"`,
+      ],
+      [
+        '\nBEGIN:VCALENDAR\n<block each="@{1, 2}" as="n">\nUID:<? await vars.n ?>\n  </block>\nEND:VCALENDAR',
+        'BEGIN:VCALENDAR\r\nUID:1\r\nUID:2\r\nEND:VCALENDAR\r\n',
+      ],
+    ],
+    { filename, vars: { ...event, day: new Date('2031-02-03T04:05:06.789Z') } },
+  )
+
+  test('an include has the same rules, and may start in mid-line', async () => {
+    const site = await serve({ [filename]: 'A:<include file="_b.inc">\nC:1\n', '_b.inc': '+{v}\nB:2\n' })
+    expect(await site.text(`/a.ics?v=${'x'.repeat(74)},`)).toBe(`A:${'x'.repeat(73)}\r\n x\\\r\n ,\r\nB:2\r\nC:1\r\n`)
+  })
+
+  test('any text stays in its line, which is folded at 75 bytes, and reads back', async () => {
+    const text = fc
+      .array(fc.constantFrom(...'ab ,;:"\\\né€😀'), { maxLength: 200, size: 'max' })
+      .map((all) => all.join(''))
+    const property = fc.asyncProperty(text, async (value) => {
+      const output = await renderString('A;B=${value}:c\nSUMMARY:${value}.\nURL:${value}.\n', {
+        filename,
+        vars: { value },
+      })
+      for (const line of output.split('\r\n')) expect(Buffer.byteLength(line)).toBeLessThanOrEqual(75)
+      const [first, summary, ...rest] = output.replaceAll('\r\n ', '').split(/\r?\n/)
+      expect(first).toMatch(/^A;B=(?:"[^"]*"|[^";:,]*):c$/)
+      expect(summary.replace(/\\(.)/g, (_, char) => (char === 'n' ? '\n' : char))).toBe(`SUMMARY:${value}.`)
+      expect(rest).toHaveLength(2)
+    })
+    await fc.assert(property, { seed: 5, numRuns: 100 })
+  })
 })

@@ -28,12 +28,13 @@ export class Cursor {
   readonly tokens: Token[] = []
   readonly sections: Snippet[] = []
   at = 0
+  /** The text before this offset is in `tokens` already, or was left out. */
+  copied = 0
   /** Where the markup ends: at the line that starts the code section, or at the end of the file. */
   limit = 0
   #sectionStart: number | undefined
   #guessed = 0
   #faults = 0
-  #copied = 0
   #pieces = 0
   #counted = -1
   /** Text joins the token before it, unless that is before this index. */
@@ -75,8 +76,8 @@ export class Cursor {
 
   /** Leaves a stretch out of the output, and goes on after it. */
   drop(start: number, end: number): void {
-    if (start > this.#copied) this.#addText(this.#copied, this.text.slice(this.#copied, start))
-    this.at = this.#copied = end
+    if (start > this.copied) this.#addText(this.copied, this.text.slice(this.copied, start))
+    this.at = this.copied = end
   }
 
   /** Puts tokens or text in place of a stretch. */

@@ -1,7 +1,10 @@
 import type { Source } from '../../diagnostics/source.ts'
+import { syntaxOf } from '../../html/page-types.ts'
 import type { CompileOptions } from '../options.ts'
 import type { Tree } from '../tree.ts'
 import { Backticks } from './backticks.ts'
+import { chooseCalendarEscapes, withCalendarLines } from './calendar.ts'
+import { trimBeforeXmlDeclaration } from './comments.ts'
 import { placeInCode, placeInCss } from './contexts.ts'
 import { placeInCsv } from './csv.ts'
 import { markupRegion, wordsRegion } from './markup.ts'
@@ -10,23 +13,26 @@ import { Scanner } from './scanner.ts'
 
 /** Source text to a tree. */
 export function parse(source: Source, options: CompileOptions): Tree {
-  const { type } = options
+  const syntax = syntaxOf(options.type)
+  const isMarkup = syntax === 'html' || syntax === 'xml'
   const scanner = new Scanner(source, options)
-  if (type === 'html' || scanner.isXml) {
+  if (isMarkup) {
     dropHashLines(scanner)
     scanner.scan(markupRegion(scanner))
   } else {
-    const backticks = type === 'js' ? new Backticks() : undefined
+    const backticks = syntax === 'js' ? new Backticks() : undefined
     scanner.scan({ ...wordsRegion({ escape: 'plain', markup: false }), hasNoElements: true, backticks })
   }
   scanner.finish()
-  if (type === 'js' || type === 'json') placeInCode(scanner, 0)
-  if (type === 'css') placeInCss(scanner)
-  const tokens = type === 'csv' ? placeInCsv(scanner.tokens) : scanner.tokens
+  if (isMarkup) trimBeforeXmlDeclaration(scanner.tokens)
+  if (syntax === 'js' || syntax === 'json') placeInCode(scanner, 0)
+  if (syntax === 'css') placeInCss(scanner)
+  if (syntax === 'ics') chooseCalendarEscapes(scanner.tokens)
+  const nodes = nest(source, syntax === 'csv' ? placeInCsv(scanner.tokens) : scanner.tokens)
   return {
     file: source.file,
-    type,
-    nodes: nest(source, tokens),
+    type: options.type,
+    nodes: syntax === 'ics' ? withCalendarLines(nodes) : nodes,
     sections: scanner.sections,
     tagNames: [...scanner.tagNames],
   }

@@ -1,6 +1,5 @@
-import { unclosedComment } from '../../diagnostics/compile-errors.ts'
-import { findCommentEnd } from '../../html/raw-text.ts'
 import type { LandmarkNode } from '../tree.ts'
+import { opensBody, readComment } from './comments.ts'
 import { readElement } from './element.ts'
 import { refuseInterpolations } from './interpolations.ts'
 import type { Region, Scanner } from './scanner.ts'
@@ -13,7 +12,7 @@ export const markupRegion = (scanner: Scanner): Region => ({ place: scanner.text
 function readMarkup(scanner: Scanner, at: number): void {
   const { text } = scanner
   if (text[at + 1] === '/') readEndTag(scanner, at)
-  else if (text.startsWith('<!--', at)) readComment(scanner, at)
+  else if (text.startsWith('<!--', at)) readComment(scanner, at, markupRegion(scanner))
   else if (text.startsWith('<![CDATA[', at) && (scanner.isXml || scanner.open.isInSvg)) readCdata(scanner, at)
   else if (text[at + 1] === '!') passDeclaration(scanner, at)
   else readTag(scanner, at, tagNameAt(text, at + 1))
@@ -31,24 +30,9 @@ const HEAD_ITEM = /\s*(?=<(?:meta|link)[\s/>]|<!--)/iy
 /** The `<meta>` and `<link>` tags right after `<start_html>` are its children. */
 export function readHead(scanner: Scanner): void {
   for (HEAD_ITEM.lastIndex = scanner.at; HEAD_ITEM.test(scanner.text); HEAD_ITEM.lastIndex = scanner.at) {
-    if (HEAD_ITEM.lastIndex >= scanner.limit) break
-    readMarkup(scanner, HEAD_ITEM.lastIndex)
-  }
-}
-
-function readComment(scanner: Scanner, at: number): void {
-  let end = findCommentEnd(scanner.text, at)
-  if (end === -1 || end > scanner.limit) {
-    if (scanner.hasSection && (end === -1 || scanner.markerStartsCode())) throw unclosedComment(scanner.location(at))
-    if (end === -1 && scanner.options.storeComments) scanner.serverCode.swallowed(at, scanner.limit)
-    if (end === -1) end = scanner.limit
-    scanner.passMarkersBefore(end)
-  }
-  scanner.serverCode.unsent(at, end)
-  if (scanner.options.storeComments && !scanner.serverCode.hasServerScript(at, end)) scanner.at = end
-  else {
-    scanner.drop(at, end)
-    if (scanner.breakDroppedAt === at) scanner.breakDroppedAt = end
+    const at = HEAD_ITEM.lastIndex
+    if (at >= scanner.limit || opensBody(scanner, at)) break
+    readMarkup(scanner, at)
   }
 }
 

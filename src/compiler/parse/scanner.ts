@@ -3,6 +3,7 @@ import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
 import { type EscapeContext, TEXT } from '../../html/contexts.ts'
 import { VOID_ELEMENTS } from '../../html/elements.ts'
 import { endsInTagName, sealEntity } from '../../html/escape.ts'
+import { syntaxOf } from '../../html/page-types.ts'
 import { definitionOf } from '../tags/index.ts'
 import type { Backticks } from './backticks.ts'
 import { readStatements } from './code.ts'
@@ -35,7 +36,7 @@ const ANYTHING = new RegExp(String.raw`${HOLE_START}|<[a-z/!]|\]\]>`, 'gi')
 /** Walks the text, reads the holes in it, and leaves tags to the region. */
 export class Scanner extends Cursor {
   readonly open = new OpenElements()
-  readonly isXml = this.options.type === 'xml' || this.options.type === 'svg'
+  readonly isXml = syntaxOf(this.options.type) === 'xml'
   readonly tagNames = new Set<string>()
   /** How many `<perl>` tags are waiting for their end tag. */
   openPerls = 0

@@ -7,6 +7,11 @@ const SERVER_SCRIPT = String.raw`<script${ATTRIBUTES}(?:server(?=[\s/>=])|type\s
 const CODE_TAG = String.raw`<perl(?=[\s>])|<(?:json|htmx|api)${ATTRIBUTES}perl(?=[\s>=])|<\w{1,20}${ATTRIBUTES}data-webdyne-perl\b`
 const INLINE_CODE = String.raw`(?<!\\)(?:<\?(?!xml)|!\{!)`
 
+const ANY_CODE = new RegExp(`${SERVER_SCRIPT}|${CODE_TAG}|${INLINE_CODE}`, 'i')
+
+/** Whether text that would be sent has anything in it that starts as server code does. */
+export const holdsServerCode = (text: string): boolean => ANY_CODE.test(text)
+
 /**
  * A quote, tag or element that is left open can swallow the server code after it, which would then go out as text.
  * The parser tells this of each stretch that may rightly hold code, in order, and code anywhere else is refused.

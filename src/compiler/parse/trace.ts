@@ -13,6 +13,8 @@ export class Trace {
   readonly text: Span[] = []
   /** The content of each `<style>` and JavaScript `<script>`. */
   readonly unread: Array<Span & { element: string }> = []
+  /** Where each Outlook or Knockout comment starts that could not be sent. */
+  readonly droppedComments: number[] = []
   /** Where the code section's marker line starts, or else the end of the file. */
   markupEnd = 0
 }

@@ -17,6 +17,7 @@ import { htmx } from './htmx.ts'
 import { include } from './include.ts'
 import { json } from './json.ts'
 import { perl } from './perl.ts'
+import { REWRITING_TAGS } from './rewritten.ts'
 import { startHtml } from './start-html.ts'
 
 /** The nodes of the body that a tag is in. */
@@ -74,5 +75,6 @@ export const BUILT_IN_TAGS: ReadonlyMap<string, TagDefinition> = new Map(
 )
 
 export function definitionOf(name: string, { customTags }: CompileOptions): TagDefinition | undefined {
+  if (name.startsWith('#')) return REWRITING_TAGS.get(name)
   return BUILT_IN_TAGS.get(name) ?? (Object.hasOwn(customTags, name) ? customTag(customTags[name]) : undefined)
 }

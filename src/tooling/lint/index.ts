@@ -5,7 +5,7 @@ import { checkBlockCalls, checkIncludedBlocks } from './blocks.ts'
 import { checkCacheHandler, checkIncludes, checkLayouts, layoutsOf } from './files.ts'
 import { checkFunctions } from './functions.ts'
 import { Handlers } from './handlers.ts'
-import { checkIncludeContent, checkMarkers, checkTagNames } from './markup.ts'
+import { checkComments, checkIncludeContent, checkMarkers, checkTagNames } from './markup.ts'
 import { Modules } from './modules.ts'
 import { SitePages } from './pages.ts'
 import { checkPerlNames, checkUnrunCode } from './perl.ts'
@@ -17,6 +17,7 @@ const CHECKS: Array<(page: LintedPage, pages: SitePages) => Iterable<WebDyneErro
   checkTagNames,
   checkIncludeContent,
   checkMarkers,
+  checkComments,
   checkPerlNames,
   checkUnrunCode,
   checkFunctions,

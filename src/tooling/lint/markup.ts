@@ -5,6 +5,7 @@ import { SPELLING } from '../../compiler/parse/spelling.ts'
 import { BUILT_IN_TAGS } from '../../compiler/tags/index.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import {
+  droppedComment,
   includeWithContent,
   misspeltMarker,
   misspeltTag,
@@ -83,3 +84,6 @@ export function* checkMarkers(page: LintedPage): Generator<WebDyneError> {
       yield misspeltMarker(page.at(start), written, meant)
   }
 }
+
+export const checkComments = (page: LintedPage): WebDyneError[] =>
+  page.trace.droppedComments.map((at) => droppedComment(page.at(at)))

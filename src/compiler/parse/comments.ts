@@ -1,0 +1,119 @@
+import { decodeHTML } from 'entities/decode'
+import { unclosedComment } from '../../diagnostics/compile-errors.ts'
+import { WebDyneError } from '../../diagnostics/error.ts'
+import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
+import { TEXT } from '../../html/contexts.ts'
+import { escapeHtml } from '../../html/escape.ts'
+import { findCommentEnd } from '../../html/raw-text.ts'
+import type { TreeNode } from '../tree.ts'
+import type { Token } from './cursor.ts'
+import { type Region, Scanner } from './scanner.ts'
+import { holdsServerCode } from './server-code.ts'
+
+const OUTLOOK_END = String.raw`<!--\s{0,9}(?:<!)?\[endif\]`
+const OUTLOOK = new RegExp(String.raw`<!--\s{0,9}\[if[\s(!][^\]]{0,200}\]\s{0,9}-*>|${OUTLOOK_END}`, 'iy')
+const KNOCKOUT = /<!--\s*(?:ko(?:\s|-->)|\/ko\s*-->)/y
+
+/** The client that acts on the comment which starts here, if any does. */
+function clientOf({ text, isXml }: Scanner, at: number): 'outlook' | 'knockout' | undefined {
+  OUTLOOK.lastIndex = KNOCKOUT.lastIndex = at
+  return isXml ? undefined : OUTLOOK.test(text) ? 'outlook' : KNOCKOUT.test(text) ? 'knockout' : undefined
+}
+
+/** Whether the comment here, straight after `<start_html>`, opens something in the body. */
+export function opensBody(scanner: Scanner, at: number): boolean {
+  const { text, ahead, limit } = scanner
+  if (!clientOf(scanner, at) || ahead.find(OUTLOOK_END, at)?.start === at) return false
+  // The first thing after the run of comments tells.
+  const next = ahead.find(String.raw`-->\s*(?!\s|<!--)`, at)?.end ?? limit
+  return !/^<(?:meta|link)[\s/>]/i.test(text.slice(next, next + 6))
+}
+
+/** `rules` are those of the markup around the comment. */
+export function readComment(scanner: Scanner, at: number, rules: Region): void {
+  const { options, serverCode } = scanner
+  let end = findCommentEnd(scanner.text, at)
+  const client = end !== -1 && clientOf(scanner, at)
+  if (end === -1 || end > scanner.limit) {
+    if (scanner.hasSection && (end === -1 || scanner.markerStartsCode())) throw unclosedComment(scanner.location(at))
+    if (end === -1 && options.storeComments) serverCode.swallowed(at, scanner.limit)
+    if (end === -1) end = scanner.limit
+    scanner.passMarkersBefore(end)
+  }
+  serverCode.unsent(at, end)
+  const hasValues = client === 'outlook' && !scanner.open.isVerbatim
+  const sent = client && clientComment(scanner, at, end, hasValues ? rules : undefined)
+  if (client && !sent) options.trace?.droppedComments.push(at)
+  if (sent) scanner.replace(at, end, sent)
+  else if (options.storeComments && !client && !serverCode.hasServerScript(at, end)) scanner.at = end
+  else dropComment(scanner, at, end)
+}
+
+/** What is sent for a comment that a client acts on. Nothing, if that would send server code. */
+function clientComment(
+  scanner: Scanner,
+  at: number,
+  end: number,
+  rules: Region | undefined,
+): Token | string | undefined {
+  const comment = scanner.text.slice(at, end)
+  // The markup stops at the closer, or at the `<!--` of `<!--[if !mso]><!-->`.
+  const markupEnd = 4 + comment.slice(4).search(/<!--|--!?>$/)
+  const nodes = rules ? parseInside(scanner, at + 4, at + markupEnd, rules) : []
+  if (!nodes) return undefined
+  const rest = rules ? comment.slice(markupEnd) : comment.slice(4)
+  const text = (content: string): TreeNode => ({ type: 'text', at, text: content })
+  const children = [text('<!--'), ...nodes, text(rest)]
+  const literal = children.map((node) => (node.type === 'text' ? node.text : ' ')).join('')
+  if (holdsServerCode(literal)) return undefined
+  if (nodes.every(({ type }) => type === 'text')) return literal
+  scanner.count(at, PIECES_OF_CODE * nodes.length)
+  return { type: 'tag', at, name: '#comment', attributes: [], children, place: TEXT }
+}
+
+/** Parses a stretch as a page of its own. Undefined unless it holds only text and values. */
+function parseInside(outer: Scanner, start: number, end: number, rules: Region): TreeNode[] | undefined {
+  const source = { file: outer.source.file, text: outer.text.slice(start, end) }
+  const inner = new Scanner(source, { ...outer.options, onFault: undefined, trace: undefined })
+  try {
+    inner.scan(rules)
+    inner.finish()
+  } catch (error) {
+    if (error instanceof WebDyneError) return undefined
+    throw error
+  }
+  // A `<body>` in a comment is not the page's.
+  const tokens = inner.tokens.filter(({ type }) => type !== 'landmark')
+  const nodes = tokens.filter((token) => token.type === 'text' || token.type === 'value' || token.type === 'attribute')
+  if (inner.sections.length > 0 || nodes.length < tokens.length) return undefined
+  return JSON.parse(JSON.stringify(nodes), (key, value) => (key === 'at' || key === 'awaitAt' ? value + start : value))
+}
+
+/** Leaves a comment out, and keeps the text on each side from joining into a tag, an entity or XML's `]]>`. */
+function dropComment(scanner: Scanner, at: number, end: number): void {
+  const before = scanner.text.slice(Math.max(scanner.copied, at - 40), at)
+  const after = scanner.text.slice(end, end + 4)
+  let sealed = /^\S/.test(after) ? before.replace(/<$/, '&lt;') : before
+  if (/^(?:[\w#;]|<!--)/.test(after)) sealed = sealed.replace(/&#?\w*$/, (start) => escapeHtml(decodeHTML(start)))
+  if (scanner.isXml && /^(?:[\]>]|<!--)/.test(after)) sealed = sealed.replace(/\]$/, '&#93;')
+  scanner.replace(at - before.length, end, sealed)
+  if (scanner.breakDroppedAt === at) scanner.breakDroppedAt = end
+}
+
+const SPACE_OR_COMMENT = /\s+|<!--.*?-->/gsy
+
+/** Drops the white space and comments before an XML declaration, which must open its document. */
+export function trimBeforeXmlDeclaration(tokens: Token[]): void {
+  const blanks = []
+  for (const token of tokens) {
+    if (token.type !== 'text') continue
+    const rest = token.text.replace(SPACE_OR_COMMENT, '')
+    if (rest === '') blanks.push(token)
+    else {
+      if (!/^<\?xml\s/.test(rest)) return
+      for (const blank of blanks) blank.text = ''
+      token.text = rest
+      return
+    }
+  }
+}
