@@ -3,102 +3,94 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Dialect, Driver, Query } from './drivers/driver.ts'
 import { openPostgres } from './drivers/postgres.ts'
 import { openSqlite } from './drivers/sqlite.ts'
-import { closed, tookTooLong } from './errors.ts'
-import type { Location } from './location.ts'
+import { closed, timedOut } from './errors.ts'
+import { dialectOf, type SqlSettings } from './options.ts'
 import { changeSchema } from './schema-change.ts'
-import { inTransaction, type Target, type Work } from './transaction.ts'
-import type { Row, SqlOptions } from './types.ts'
-import { until } from './waiting.ts'
+import { type Executor, Transaction, type Work } from './transaction.ts'
+import type { Row } from './types.ts'
+import { abortable } from './waiting.ts'
 
-/** How long closing waits for statements that are under way, in milliseconds. */
-const GRACE = 1000
+/** How long closing waits for statements that are under way. */
+const CLOSE_GRACE_MS = 1000
 
-/** A request's own timeout, which names the place in the page, should come first. */
-const limitAfter = (timeout: number): number => Math.min(timeout + 100, 2 ** 31 - 1)
+/** A little later than the request's own timeout, whose error names the place in the page. */
+const delayFor = (timeout: number): number => Math.min(timeout + 100, 2 ** 31 - 1)
+
+/** Shares one attempt among its callers. After a failure, the next call tries again. */
+function retryable<Result>(attempt: () => Promise<Result>): () => Promise<Result> {
+  let current: Promise<Result> | undefined
+  return () =>
+    (current ??= attempt().catch((error) => {
+      current = undefined
+      throw error
+    }))
+}
 
 /** One database: opened and set up on first use, with a limit on every wait. */
-export class Database {
+export class Database implements Executor {
   readonly dialect: Dialect
   readonly #address: string
-  readonly #options: SqlOptions
+  readonly #settings: SqlSettings
   readonly #timeout: number
   readonly #running = new Map<AbortController, Promise<unknown>>()
-  #driver: Promise<Driver> | undefined
-  #ready: Promise<Driver> | undefined
+  #driver: Driver | undefined
   #isClosed = false
 
-  constructor({ dialect, address }: Location, options: SqlOptions, timeout: number) {
-    this.dialect = dialect
+  constructor(address: string, settings: SqlSettings, timeout: number) {
+    this.dialect = dialectOf(address)
     this.#address = address
-    this.#options = options
+    this.#settings = settings
     this.#timeout = timeout
   }
 
   /** It starts once `after` has settled. */
   query(query: Query, after?: Promise<unknown>, stop?: AbortSignal): Promise<Row[]> {
-    return this.#limited(this.#timeout, stop, async (signal) => {
-      const driver = await this.#whenReady(signal, after)
-      return driver.run(query, signal)
-    })
+    return this.#withTimeout(this.#timeout, stop, async (signal) =>
+      (await this.#whenReady(signal, after)).run(query, signal),
+    )
   }
 
-  transact<Result>(
-    work: Work<Result>,
-    outside: Target,
-    after?: Promise<unknown>,
-    stop?: AbortSignal,
-  ): Promise<Awaited<Result>> {
-    return this.#limited(
-      this.#timeout,
-      stop,
-      async (signal): Promise<Awaited<Result>> =>
-        await inTransaction(await this.#whenReady(signal, after), work, outside, signal),
-    )
+  /** `outside` takes the queries that outlive the commit. */
+  transact<Result>(work: Work<Result>, outside: Executor = this, after?: Promise<unknown>, stop?: AbortSignal) {
+    return this.#withTimeout(this.#timeout, stop, async (signal): Promise<Awaited<Result>> => {
+      const lease = await (await this.#whenReady(signal, after)).begin(signal, {})
+      return await new Transaction(lease, outside, signal).complete(work, 'commit').finally(() => lease.end())
+    })
   }
 
   async close(): Promise<void> {
     this.#isClosed = true
     const settled = Promise.allSettled(this.#running.values())
     const waiting = new AbortController()
-    await Promise.race([settled, sleep(GRACE, undefined, { signal: waiting.signal })])
+    await Promise.race([settled, sleep(CLOSE_GRACE_MS, undefined, { signal: waiting.signal })])
     waiting.abort()
     for (const controller of this.#running.keys()) controller.abort(closed())
     await settled
-    await (await this.#driver?.catch(() => undefined))?.close()
+    await this.#driver?.close()
   }
 
   async #whenReady(signal: AbortSignal, after: Promise<unknown> | undefined): Promise<Driver> {
-    this.#ready ??= this.#prepare().catch((error) => {
-      this.#ready = undefined
-      throw error
-    })
-    const driver = await until(signal, this.#ready)
-    if (after) await until(signal, after)
+    const driver = await abortable(signal, this.#prepare())
+    if (after) await abortable(signal, after)
     return driver
   }
 
   /** It has no time limit, or a long migration could never end. The queries that wait for it have theirs. */
-  #prepare(): Promise<Driver> {
-    return this.#limited(undefined, undefined, async (signal) => {
-      this.#driver ??= this.#open().catch((error) => {
-        this.#driver = undefined
-        throw error
-      })
-      const driver = await this.#driver
-      const { setup } = this.#options
-      const outside: Target = { query: (each) => this.query(each), transact: (work) => this.transact(work, outside) }
-      if (setup) await changeSchema({ driver, dialect: this.dialect, outside, signal }, setup, { keepSettings: true })
-      return driver
-    })
-  }
+  readonly #prepare = retryable(() =>
+    this.#withTimeout(undefined, undefined, async (signal) => {
+      const { dialect } = this
+      const { setup, driver: library } = this.#settings
+      this.#driver ??= await (dialect === 'sqlite'
+        ? openSqlite(this.#address, library)
+        : openPostgres(this.#address, this.#timeout))
+      const context = { driver: this.#driver, dialect, outside: this, signal }
+      if (setup) await changeSchema(context, setup, { keepSettings: true })
+      return this.#driver
+    }),
+  )
 
-  #open(): Promise<Driver> {
-    return this.dialect === 'sqlite'
-      ? openSqlite(this.#address, this.#options.driver)
-      : openPostgres(this.#address, this.#timeout)
-  }
-
-  async #limited<Result>(
+  /** Gives `work` a signal that aborts on `stop`, at the timeout, and when the database closes. */
+  async #withTimeout<Result>(
     timeout: number | undefined,
     stop: AbortSignal | undefined,
     work: (signal: AbortSignal) => Promise<Result>,
@@ -107,7 +99,7 @@ export class Database {
     stop?.throwIfAborted()
     const controller = new AbortController()
     const abort = (): void => controller.abort(stop?.reason)
-    const timer = timeout && setTimeout(() => controller.abort(tookTooLong(timeout)), limitAfter(timeout)).unref()
+    const timer = timeout && setTimeout(() => controller.abort(timedOut(timeout)), delayFor(timeout)).unref()
     if (stop) setMaxListeners(0, stop)
     stop?.addEventListener('abort', abort)
     try {

@@ -87,16 +87,16 @@ export const unbindable = (what: string) =>
         : 'Give text, a number, a bigint, a boolean, a Date, a Buffer or null.',
   })
 
-/** Such values come from a visitor, as `Number(params.id)` does. */
-export const unfitValue = (what: string, cause?: unknown) =>
+/** A 400, since such a value usually comes from a visitor, as the `NaN` of `Number(params.id)` does. */
+export const unusableValue = (what: string, cause?: unknown) =>
   new WebDyneError('sql-unfit-value', `The database cannot use ${what}`, { status: 400, cause })
 
 export const tooManyValues = (limit: number) =>
   new WebDyneError('sql-too-many-values', `A query can have at most ${limit} values`, { hint: 'Run it in batches.' })
 
-export type Refusal = 'unique' | 'foreign-key' | 'not-null' | 'check' | 'data' | 'failed'
+export type FailureKind = 'unique' | 'foreign-key' | 'not-null' | 'check' | 'data' | 'failed'
 
-export const refused = (kind: Refusal, cause: unknown) =>
+export const refused = (kind: FailureKind, cause: unknown) =>
   new WebDyneError(`sql-${kind}`, `The database refused the query: ${messageOf(cause)}`, { cause })
 
 export const conflict = (cause: unknown) =>
@@ -113,7 +113,7 @@ export const unreachable = (what: string, cause: unknown) =>
     cause,
   })
 
-export const tookTooLong = (timeout: number) =>
+export const timedOut = (timeout: number) =>
   new WebDyneError('sql-timeout', `A query or a transaction did not end within ${timeout} ms`, {
     status: 503,
     hint: 'Keep transactions short, since others wait for them, or raise `timeout`.',
@@ -124,7 +124,7 @@ export const closed = () => new WebDyneError('sql-closed', 'The database has bee
 export const rolledBack = () =>
   new WebDyneError('sql-rolled-back', 'The query belongs to a transaction that has been rolled back')
 
-export const spoiled = (cause: unknown) =>
+export const failedEarlier = (cause: unknown) =>
   new WebDyneError('sql-rolled-back', `The transaction cannot go on after a failed query (${messageOf(cause)})`, {
     hint: 'To carry on after a failure, put that query in a `self.transaction()` of its own, inside this one.',
     cause,
@@ -137,7 +137,3 @@ export const notAFunction = () =>
 
 export const isSqlError = (error: unknown): error is WebDyneError =>
   error instanceof WebDyneError && error.code.startsWith('sql-')
-
-/** The same error, with the stack of the code that waits for it, and so with the page's line. */
-export const restated = ({ code, reason, hint, status, cause }: WebDyneError) =>
-  new WebDyneError(code, reason, { hint, status, cause })

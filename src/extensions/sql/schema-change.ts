@@ -2,22 +2,19 @@ import { FOREIGN_KEYS } from './connection-settings.ts'
 import type { Dialect, Driver, Statement } from './drivers/driver.ts'
 import { brokenReference, foreignKeysStillOn } from './errors.ts'
 import { literalsOf, queryOf } from './statement.ts'
-import { type Target, Transaction } from './transaction.ts'
+import { type Executor, Transaction } from './transaction.ts'
 import type { Row, Sql } from './types.ts'
 
-/** A database that is open, and has not yet been given to queries. */
-export interface Opening {
+/** A database that is open, but not yet ready for pages. */
+export interface SchemaContext {
   driver: Driver
   dialect: Dialect
   /** Takes the queries that outlive their transaction. */
-  outside: Target
+  outside: Executor
   signal: AbortSignal
 }
 
 const FIND_BROKEN_REFERENCE = ['select "table", parent from pragma_foreign_key_check limit 1']
-
-/** For SQL text that is the author's, though no template literal: a migration's file. */
-export const templateOf = (text: string): TemplateStringsArray => Object.freeze(Object.assign([text], { raw: [text] }))
 
 /**
  * Runs `work` in a transaction, in one process at a time. With `keepSettings`, its pragmas and `set`s go on to every
@@ -25,11 +22,11 @@ export const templateOf = (text: string): TemplateStringsArray => Object.freeze(
  * SQLite ignores `pragma foreign_keys` in a transaction, so on meeting it we roll back and start again with them off.
  */
 export async function changeSchema(
-  opening: Opening,
+  context: SchemaContext,
   work: (sql: Sql) => unknown,
   { keepSettings = false, withoutForeignKeys = false } = {},
 ): Promise<void> {
-  const { driver, dialect, outside, signal } = opening
+  const { driver, dialect, outside, signal } = context
   const lease = await driver.begin(signal, { isExclusive: true, withoutForeignKeys })
   const transaction = new Transaction(lease, outside, signal)
   const settings: Statement[] = []
@@ -61,7 +58,7 @@ export async function changeSchema(
   }
 
   try {
-    await transaction.complete({ run, isSuccess: () => false }, 'commit')
+    await transaction.complete({ run }, 'commit')
     if (keepSettings) driver.configure(settings.splice(0))
     return
   } catch (error) {
@@ -70,5 +67,5 @@ export async function changeSchema(
     // Settings that were not passed on must not stay on this connection.
     await lease.end(settings.length > 0)
   }
-  return changeSchema(opening, work, { keepSettings, withoutForeignKeys: true })
+  return changeSchema(context, work, { keepSettings, withoutForeignKeys: true })
 }

@@ -21,7 +21,7 @@ function plansOf(literals: readonly string[], dialect: Dialect): Plan[] {
   return plans
 }
 
-/** Only the language makes a frozen array with `raw`, so neither a string nor parsed JSON passes for a template. */
+/** A tagged template is a frozen array with `raw`, so neither a string nor parsed JSON can pass for one. */
 export function literalsOf(text: unknown): readonly string[] {
   if (!Array.isArray(text) || !('raw' in text) || !Object.isFrozen(text)) throw notATemplate()
   // An escape that JavaScript does not know, such as `\1`, leaves only the raw text.

@@ -1,34 +1,34 @@
 import { setMaxListeners } from 'node:events'
-import type { Driver, Lease, Query } from './drivers/driver.ts'
-import { rolledBack, spoiled } from './errors.ts'
+import type { Lease, Query } from './drivers/driver.ts'
+import { failedEarlier, rolledBack } from './errors.ts'
 import type { Row } from './types.ts'
-import { Lock, until } from './waiting.ts'
+import { abortable, Lock } from './waiting.ts'
 
 export interface Work<Result> {
   run(transaction: Transaction): Result
   /** Whether to commit although this was thrown. */
-  isSuccess(thrown: unknown): boolean
+  isSuccess?(thrown: unknown): boolean
 }
 
 /** Where queries go: the database, or a transaction. */
-export interface Target {
+export interface Executor {
   query(query: Query): Promise<Row[]>
   transact<Result>(work: Work<Result>): Promise<Awaited<Result>>
 }
 
-/** A transaction, or a savepoint in one. Its queries, its savepoints and its end take turns. */
-export class Transaction implements Target {
+/** A transaction, or a savepoint in one. Its queries, its savepoints and its commit run one at a time. */
+export class Transaction implements Executor {
   readonly #lease: Lease
-  readonly #outer: Target
+  readonly #outer: Executor
   readonly #depth: number
-  readonly #turns = new Lock()
+  readonly #lock = new Lock()
   readonly #rollback = new AbortController()
   readonly #outerSignal: AbortSignal
   #isCommitted = false
   /** PostgreSQL cannot go on after a failed statement. SQLite is held to the same. */
   #failure: unknown
 
-  constructor(lease: Lease, outer: Target, signal: AbortSignal, depth = 0) {
+  constructor(lease: Lease, outer: Executor, signal: AbortSignal, depth = 0) {
     this.#lease = lease
     this.#outer = outer
     this.#outerSignal = signal
@@ -37,14 +37,14 @@ export class Transaction implements Target {
   }
 
   query(query: Query): Promise<Row[]> {
-    return this.#inTurn(
+    return this.#withLock(
       () => this.#use(() => this.#lease.run(query)),
       () => this.#outer.query(query),
     )
   }
 
   transact<Result>(work: Work<Result>): Promise<Awaited<Result>> {
-    return this.#inTurn(
+    return this.#withLock(
       () => this.#inSavepoint(work),
       () => this.#outer.transact(work),
     )
@@ -58,8 +58,8 @@ export class Transaction implements Target {
     try {
       this.#outerSignal.throwIfAborted()
       const running = (async () => work.run(this))() as Promise<Awaited<Result>>
-      await until(signal, running).catch((thrown) => {
-        if (!work.isSuccess(thrown)) throw thrown
+      await abortable(signal, running).catch((thrown) => {
+        if (!work.isSuccess?.(thrown)) throw thrown
       })
       await this.#commit(commit)
       return running
@@ -69,11 +69,11 @@ export class Transaction implements Target {
     }
   }
 
-  /** It waits its turn, so queries that were not awaited are part of what it commits. */
+  /** It queues behind the queries that were not awaited, so they are committed too. */
   async #commit(command: string): Promise<void> {
-    const release = await this.#turns.take(this.#rollback.signal)
+    const release = await this.#lock.take(this.#rollback.signal)
     try {
-      if (this.#failure) throw spoiled(this.#failure)
+      if (this.#failure) throw failedEarlier(this.#failure)
       this.#rollback.signal.throwIfAborted()
       // Once sent, a commit may stand, so its answer is waited for whatever happens.
       await this.#lease.command(command)
@@ -86,12 +86,12 @@ export class Transaction implements Target {
     }
   }
 
-  /** Code that outlives a commit goes on outside. Code that outlives a rollback is refused. */
-  async #inTurn<Result>(inside: () => Promise<Result>, outside: () => Promise<Result>): Promise<Result> {
+  /** After a commit, `outside` runs in place of `inside`. After a rollback, both are refused. */
+  async #withLock<Result>(inside: () => Promise<Result>, outside: () => Promise<Result>): Promise<Result> {
     if (this.#isCommitted) return outside()
-    const release = await this.#turns.take(this.#rollback.signal)
+    const release = await this.#lock.take(this.#rollback.signal)
     try {
-      if (this.#failure) throw spoiled(this.#failure)
+      if (this.#failure) throw failedEarlier(this.#failure)
       if (!this.#isCommitted) return await inside()
     } finally {
       release()
@@ -103,7 +103,7 @@ export class Transaction implements Target {
     const { signal } = this.#rollback
     signal.throwIfAborted()
     try {
-      return await until(signal, action())
+      return await abortable(signal, action())
     } catch (error) {
       this.#failure ??= error
       throw error
@@ -118,22 +118,8 @@ export class Transaction implements Target {
     try {
       return await inner.complete(work, `release savepoint ${name}`)
     } finally {
-      // If this fails too, the outer transaction is spoiled and says so.
+      // If this fails too, the outer transaction has failed, and its next query says so.
       if (!inner.#isCommitted) await command(`rollback to savepoint ${name}; release savepoint ${name}`).catch(() => {})
     }
-  }
-}
-
-export async function inTransaction<Result>(
-  driver: Driver,
-  work: Work<Result>,
-  outside: Target,
-  signal: AbortSignal,
-): Promise<Awaited<Result>> {
-  const lease = await driver.begin(signal, {})
-  try {
-    return await new Transaction(lease, outside, signal).complete(work, 'commit')
-  } finally {
-    await lease.end()
   }
 }

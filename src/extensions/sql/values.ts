@@ -1,6 +1,6 @@
-import { misplacedList, unbindable, unfitValue } from './errors.ts'
+import { misplacedList, unbindable, unusableValue } from './errors.ts'
 
-/** What both drivers take. */
+/** What every driver takes. */
 export type Bound = string | number | bigint | Buffer | null
 
 export const isList = (value: unknown): value is Iterable<unknown> => Array.isArray(value) || value instanceof Set
@@ -9,7 +9,7 @@ export const fitsInteger = (value: bigint): boolean => BigInt.asIntN(64, value) 
 
 /** With a space for the `T`, so that as text it sorts among the values of SQLite's `current_timestamp`. */
 function dateText(date: Date): string {
-  if (Number.isNaN(date.getTime())) throw unfitValue('an invalid date')
+  if (Number.isNaN(date.getTime())) throw unusableValue('an invalid date')
   return date.toISOString().replace('T', ' ')
 }
 
@@ -18,15 +18,15 @@ export function toBound(value: unknown): Bound {
   if (value === null || value === undefined) return null
   switch (typeof value) {
     case 'string':
-      // PostgreSQL refuses it, and libsql would cut the text short.
-      if (value.includes('\0')) throw unfitValue('text with a NUL character')
+      // PostgreSQL refuses it, and SQLite's text functions stop at it.
+      if (value.includes('\0')) throw unusableValue('text with a NUL character')
       return value
     case 'number':
-      if (!Number.isFinite(value)) throw unfitValue(`the number ${value}`)
-      // libsql binds a number as a real, which a text column would store as `1.0`.
+      if (!Number.isFinite(value)) throw unusableValue(`the number ${value}`)
+      // SQLite's drivers bind a number as a real, which a text column would store as `1.0`.
       return Number.isSafeInteger(value) ? BigInt(value) : value
     case 'bigint':
-      if (!fitsInteger(value)) throw unfitValue('an integer of more than 64 bits')
+      if (!fitsInteger(value)) throw unusableValue('an integer of more than 64 bits')
       return value
     case 'boolean':
       return value ? 1n : 0n
@@ -40,7 +40,7 @@ export function toBound(value: unknown): Bound {
   }
 }
 
-/** A number where that is exact. */
+/** A number if that is exact, else the bigint. */
 export const fromInteger = (value: bigint): number | bigint =>
   Number.isSafeInteger(Number(value)) ? Number(value) : value
 

@@ -1,5 +1,5 @@
 /** Stops waiting when the signal aborts. The work itself goes on. */
-export function until<Result>(signal: AbortSignal, work: Promise<Result>): Promise<Result> {
+export function abortable<Result>(signal: AbortSignal, work: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason)
     if (signal.aborted) abort()
@@ -8,26 +8,27 @@ export function until<Result>(signal: AbortSignal, work: Promise<Result>): Promi
   })
 }
 
-/** One holder at a time, in the order of asking. */
+/** A mutex: one holder at a time, first come first served. */
 export class Lock {
   #last: Promise<unknown> = Promise.resolve()
-  #askers = 0
+  /** The holder, and those who wait. */
+  #holders = 0
 
   get isFree(): boolean {
-    return this.#askers === 0
+    return this.#holders === 0
   }
 
-  /** Gives the function that lets go. */
+  /** Resolves with the function that releases it. */
   async take(signal: AbortSignal): Promise<() => void> {
     const earlier = this.isFree ? undefined : this.#last
     let release = (): void => {}
     const held = new Promise<void>((resolve) => {
       release = resolve
-    }).then(() => this.#askers--)
-    this.#askers++
+    }).then(() => this.#holders--)
+    this.#holders++
     this.#last = earlier ? earlier.then(() => held) : held
     try {
-      if (earlier) await until(signal, earlier)
+      if (earlier) await abortable(signal, earlier)
       signal.throwIfAborted()
       return release
     } catch (error) {

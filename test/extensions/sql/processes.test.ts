@@ -41,16 +41,14 @@ test('a missing library is named, and only when it is needed', async () => {
   for (const name of ['package.json', 'dist']) cpSync(join(PROJECT, name), folder.path(name), { recursive: true })
   mkdirSync(folder.path('node_modules'))
   const install = (name) => symlinkSync(join(PROJECT, 'node_modules', name), folder.path(`node_modules/${name}`))
-  for (const name of readdirSync(join(PROJECT, 'node_modules')))
-    if (!['kysely', 'libsql', 'pg'].includes(name)) install(name)
+  for (const name of readdirSync(join(PROJECT, 'node_modules'))) if (!['libsql', 'pg'].includes(name)) install(name)
   const script = `
     for (const url of [':memory:', 'postgres://127.0.0.1:1/x'])
       for (const page of ['plain', '<sql query="select 1">row</sql>', '<? self.recordset("t", { fields: [] }).find() ?>'])
         console.log(await renderString(page, { chain: [sql({ url })] }).catch((error) => error.hint))`
-  const lines = (name) => `plain\nRun \`npm install ${name}\`.\nRun \`npm install kysely\`.\n`
+  const lines = (name) => `plain\n${`Run \`npm install ${name}\`.\n`.repeat(2)}`
+  const builtIn = 'plain\nrow\nCreate it in the `setup` of `sql()`.\n'
   expect(await node(script, folder.root)).toBe(
-    DRIVERS.includes('node:sqlite')
-      ? `plain\nrow\nRun \`npm install kysely\`.\n${lines('pg')}`
-      : lines('libsql') + lines('pg'),
+    (DRIVERS.includes('node:sqlite') ? builtIn : lines('libsql')) + lines('pg'),
   )
 })

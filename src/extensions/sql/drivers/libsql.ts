@@ -5,7 +5,7 @@ import type Libsql from 'libsql'
 import { needsNodeSqlite } from '../errors.ts'
 import { importOptional } from '../optional.ts'
 import { joinTokens, quoteName, type Token, tokenize } from '../tokens.ts'
-import type { NativeStatement, OpenFile } from './sqlite-binding.ts'
+import type { NativeStatement, OpenFile } from './sqlite-connection.ts'
 
 /** Hex of much more would pass V8's limit on a string. Asking for a huge blob makes SQLite say "too big" instead. */
 const MAX_TEXT_BYTES = 2 ** 27

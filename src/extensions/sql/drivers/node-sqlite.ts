@@ -1,5 +1,5 @@
 import type { Bound } from '../values.ts'
-import type { NativeStatement, OpenFile } from './sqlite-binding.ts'
+import type { NativeStatement, OpenFile } from './sqlite-connection.ts'
 
 // The part of `node:sqlite` that we use. Node 20's types do not have it.
 interface StatementSync {

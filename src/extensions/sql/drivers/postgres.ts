@@ -2,14 +2,14 @@ import type Pg from 'pg'
 import { importOptional } from '../optional.ts'
 import type { Row } from '../types.ts'
 import { fromInteger, parseTimestamp } from '../values.ts'
-import { until } from '../waiting.ts'
+import { abortable } from '../waiting.ts'
 import type { BeginOptions, Driver, Lease, Query, Statement } from './driver.ts'
-import { cannotConnect, isLost, translated } from './postgres-errors.ts'
+import { cannotConnect, isLost, translateError } from './postgres-errors.ts'
 
-/** Any number will do, if every process uses the same. */
+/** The advisory lock of `setup`. Any number will do, if every process uses the same. */
 const SETUP_LOCK = 0x77_65_62_64_79_6en
 
-const CANCEL_TIMEOUT = 2000
+const CANCEL_TIMEOUT_MS = 2000
 
 const parseNumber = (text: string) => (/^-?\d+$/.test(text) ? fromInteger(BigInt(text)) : Number(text))
 
@@ -45,7 +45,7 @@ class PostgresLease implements Lease {
       return query.length > 1 ? [] : result.rows
     } catch (error) {
       this.#isLost ||= isLost(error)
-      throw translated(error)
+      throw translateError(error)
     } finally {
       this.#pending--
     }
@@ -64,7 +64,7 @@ class PostgresLease implements Lease {
       return this.#client.release(true)
     }
     if (this.#isInTransaction)
-      await until(AbortSignal.timeout(CANCEL_TIMEOUT), this.command('rollback')).catch(() => {})
+      await abortable(AbortSignal.timeout(CANCEL_TIMEOUT_MS), this.command('rollback')).catch(() => {})
     this.#client.release(discardConnection || this.#isInTransaction || this.#isLost)
   }
 }
@@ -87,14 +87,14 @@ class PostgresDriver implements Driver {
       keepAlive: true,
       types: typesOf(pg),
     })
-    // A lost connection fails its queries and leaves the pool. Unheard, its event would end the process.
+    // A lost connection fails its queries and leaves the pool. With no listener, its event would end the process.
     this.#pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
   }
 
   async run(query: Query, signal: AbortSignal): Promise<Row[]> {
     const lease = await this.#lease(signal)
     try {
-      return await until(signal, lease.run(query))
+      return await abortable(signal, lease.run(query))
     } finally {
       await lease.end()
     }
@@ -103,7 +103,10 @@ class PostgresDriver implements Driver {
   async begin(signal: AbortSignal, { isExclusive }: BeginOptions): Promise<Lease> {
     const lease = await this.#lease(signal)
     try {
-      await until(signal, lease.command(isExclusive ? `begin; select pg_advisory_xact_lock(${SETUP_LOCK})` : 'begin'))
+      await abortable(
+        signal,
+        lease.command(isExclusive ? `begin; select pg_advisory_xact_lock(${SETUP_LOCK})` : 'begin'),
+      )
       return lease
     } catch (error) {
       await lease.end()
@@ -118,20 +121,20 @@ class PostgresDriver implements Driver {
 
   async close(): Promise<void> {
     // A connection that is still being made to a silent server is not worth waiting for.
-    await until(AbortSignal.timeout(CANCEL_TIMEOUT), this.#pool.end()).catch(() => {})
+    await abortable(AbortSignal.timeout(CANCEL_TIMEOUT_MS), this.#pool.end()).catch(() => {})
   }
 
   async #lease(signal: AbortSignal): Promise<PostgresLease> {
     signal.throwIfAborted()
     const connecting = this.#pool.connect()
-    const client = await until(signal, connecting).catch((error) => {
+    const client = await abortable(signal, connecting).catch((error) => {
       connecting.then((late) => late.release()).catch(() => {})
       throw signal.aborted ? signal.reason : cannotConnect(error)
     })
     const lease = new PostgresLease(client, () => this.#cancel(client))
     if (this.#configured.has(client)) return lease
     try {
-      for (const setting of this.#settings) await until(signal, lease.run([setting]))
+      for (const setting of this.#settings) await abortable(signal, lease.run([setting]))
       this.#configured.add(client)
       return lease
     } catch (error) {
@@ -140,9 +143,9 @@ class PostgresDriver implements Driver {
     }
   }
 
-  /** On a connection of its own, since the pool may be full of those that wait for this one's locks. */
+  /** Cancels from a new connection, since all of the pool's may be waiting for this client's locks. */
   async #cancel(client: Pg.PoolClient): Promise<void> {
-    const limits = { connectionTimeoutMillis: CANCEL_TIMEOUT, query_timeout: CANCEL_TIMEOUT }
+    const limits = { connectionTimeoutMillis: CANCEL_TIMEOUT_MS, query_timeout: CANCEL_TIMEOUT_MS }
     const other = new this.#pg.Client({ connectionString: this.#address, ...limits }).on('error', () => {})
     try {
       await other.connect()

@@ -1,10 +1,24 @@
 import { LRUCache } from 'lru-cache'
-import { isSqlError, type Refusal, refused, unfitValue } from '../errors.ts'
+import { type FailureKind, isSqlError, refused, unusableValue } from '../errors.ts'
 import type { Row } from '../types.ts'
 import { fromInteger, parseTimestamp } from '../values.ts'
 import { type ColumnKind, kindOf } from './column-kind.ts'
 import type { Query, Statement } from './driver.ts'
-import type { NativeDatabase, NativeStatement } from './sqlite-binding.ts'
+
+export interface NativeStatement {
+  columns: Array<{ name: string; type: string | null }>
+  /** Integers are bigints. */
+  all(values: Statement['values']): unknown[][]
+}
+
+/** Opens a file with one of the SQLite libraries. */
+export type OpenFile = (file: string) => {
+  readonly inTransaction: boolean
+  /** Only for statements that we wrote ourselves. */
+  exec(text: string): void
+  prepare(text: string): NativeStatement
+  close(): void
+}
 
 interface Prepared {
   all: NativeStatement['all']
@@ -15,7 +29,7 @@ interface Prepared {
 const BUSY = 5
 const MISMATCH = 20
 const CONSTRAINT_TRIGGER = 1811
-const REFUSALS: Record<number, Refusal | undefined> = {
+const FAILURE_KINDS: Record<number, FailureKind | undefined> = {
   275: 'check',
   787: 'foreign-key',
   1299: 'not-null',
@@ -34,10 +48,10 @@ export const isBusy = (error: unknown): boolean => (resultCodeOf((error as Error
 function translateError(error: unknown): Error {
   if (isSqlError(error)) return error
   const code = resultCodeOf(error)
-  if (code === MISMATCH) return unfitValue('a value of that type', error)
+  if (code === MISMATCH) return unusableValue('a value of that type', error)
   // `on delete restrict` is reported as if a trigger had refused.
   const isRestricted = code === CONSTRAINT_TRIGGER && (error as Error).message.startsWith('FOREIGN KEY')
-  return refused(isRestricted ? 'foreign-key' : (REFUSALS[code] ?? 'failed'), error)
+  return refused(isRestricted ? 'foreign-key' : (FAILURE_KINDS[code] ?? 'failed'), error)
 }
 
 function parseJson(text: string): unknown {
@@ -59,11 +73,11 @@ function decode(value: unknown, kind: ColumnKind): unknown {
 
 /** One connection. It never waits for a lock, since that would stop the whole process. */
 export class SqliteConnection {
-  readonly #native: NativeDatabase
+  readonly #native: ReturnType<OpenFile>
   readonly #prepared = new LRUCache<string, Prepared>({ max: 200 })
   #schemaVersion: unknown
 
-  constructor(native: NativeDatabase) {
+  constructor(native: ReturnType<OpenFile>) {
     this.#native = native
   }
 

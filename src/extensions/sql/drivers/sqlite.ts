@@ -3,14 +3,13 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { needsNodeSqlite, unreachable } from '../errors.ts'
-import { MEMORY } from '../location.ts'
+import { MEMORY } from '../options.ts'
 import type { Row, SqlOptions } from '../types.ts'
 import { Lock } from '../waiting.ts'
 import { type BeginOptions, type Driver, isRead, type Lease, type Query, type Statement } from './driver.ts'
 import { isLibsqlLoaded, loadLibsql } from './libsql.ts'
 import { loadNodeSqlite } from './node-sqlite.ts'
-import type { OpenFile } from './sqlite-binding.ts'
-import { isBusy, SqliteConnection } from './sqlite-connection.ts'
+import { isBusy, type OpenFile, SqliteConnection } from './sqlite-connection.ts'
 
 type Role = 'reader' | 'writer'
 
@@ -83,7 +82,7 @@ class SqliteDriver implements Driver {
 
   async close(): Promise<void> {
     try {
-      // libsql lets go of the file only when its statements are collected, so the log is folded in here.
+      // libsql lets go of the file only when its statements are collected, so the write-ahead log is merged now.
       this.#connections.get('writer')?.command('pragma wal_checkpoint(truncate)')
     } finally {
       this.#drop('reader')
@@ -95,7 +94,7 @@ class SqliteDriver implements Driver {
 
   readonly #removeFolder = (): void => rmSync(dirname(this.#file), { recursive: true, force: true })
 
-  /** With the lock taken first, no statement can find the file busy halfway. */
+  /** `immediate` takes the file's write lock now, so no later statement can find it busy. */
   #lockFile(withoutForeignKeys = false): SqliteConnection {
     const writer = this.#connection('writer')
     if (withoutForeignKeys) writer.command('pragma foreign_keys = off')

@@ -1,5 +1,5 @@
 import type { ColumnKind } from '../drivers/column-kind.ts'
-import { type Bound, fitsInteger, parseTimestamp, toBound } from '../values.ts'
+import { fitsInteger, parseTimestamp, toBound } from '../values.ts'
 import { badField } from './errors.ts'
 import type { Column } from './table.ts'
 
@@ -32,12 +32,12 @@ const PARSERS: Record<Exclude<ColumnKind, 'text'>, [expected: string, parse: (te
   other: ['a value', (text) => text],
 }
 
-/** A parameter, or the author's own value, as its column takes it. Empty is null, except in a text column. */
-export function convert({ name, kind, maxLength }: Column, value: unknown, status: number): Bound {
+/** Checks a value against its column's type, and converts it. Empty is null, except in a text column. */
+export function convert({ name, kind, maxLength }: Column, value: unknown, status: number): unknown {
   if (value === null) return null
   if (kind === 'json' && typeof value === 'object') return JSON.stringify(value)
-  if (value instanceof Uint8Array) return toBound(value)
-  if (value instanceof Date) return kind === 'date' ? String(toBound(value)).slice(0, 10) : toBound(value)
+  if (value instanceof Uint8Array) return value
+  if (value instanceof Date) return kind === 'date' ? String(toBound(value)).slice(0, 10) : value
   if (typeof value === 'object') throw badField(name, 'a single value', status)
   const text = String(typeof value === 'boolean' && kind === 'integer' ? Number(value) : value)
   if (text.includes('\0')) throw badField(name, 'free of NUL characters', status)
@@ -50,5 +50,5 @@ export function convert({ name, kind, maxLength }: Column, value: unknown, statu
   const [expected, parse] = PARSERS[kind]
   const parsed = parse(text.trim())
   if (parsed === undefined) throw badField(name, expected, status)
-  return toBound(parsed)
+  return parsed
 }

@@ -1,49 +1,48 @@
-import type { Compilable } from 'kysely'
 import type { Page } from '../../../extension-api.ts'
 import { isSqlError } from '../errors.ts'
 import type { Row } from '../types.ts'
-import { type Bound, toBound } from '../values.ts'
 import { convert } from './convert.ts'
-import { badField, brokenRule, missingKey, noSuchRecord, nothingToWrite } from './errors.ts'
+import { badField, constraintError, missingKey, noSuchRecord, nothingToWrite } from './errors.ts'
+import { type Fragment, id, join, sql } from './fragment.ts'
 import { isBlank, isWholeForm, own, submitted } from './input.ts'
-import type { Condition, Table } from './table.ts'
+import { equals, type Table } from './table.ts'
 
 type Given = object | undefined
 
-/** A route's or a query's key serves for the author's own values too. */
+/** If the author's values lack a key, it comes from the request. */
 const keyValue = (self: Page, given: Given, name: string): unknown =>
   given && Object.hasOwn(given, name) ? own(given, name) : self.params[name]
 
-function byKey(table: Table, self: Page, given: Given): Condition {
+function byKey(table: Table, self: Page, given: Given): Fragment {
   const { keys, where } = table.settings
-  return table.withTimeout(
+  return table.where(
     keys
       .filter((name) => !Object.hasOwn(where, name))
       .map((name) => {
         const value = keyValue(self, given, name)
         const bound = isBlank(value) ? null : convert(table.column(name), value, 400)
         if (bound === null) throw missingKey(name)
-        return table.equals(name, bound)
+        return equals(name, bound)
       }),
   )
 }
 
-function valuesOf(table: Table, self: Page, given: Given, names: readonly string[]): Array<[string, Bound]> {
+function valuesOf(table: Table, self: Page, given: Given, names: readonly string[]): Array<[string, unknown]> {
   const { checkboxes, where } = table.settings
-  return names.flatMap((name): Array<[string, Bound]> => {
+  return names.flatMap((name): Array<[string, unknown]> => {
     if (Object.hasOwn(where, name)) return []
     const column = table.column(name)
     const value = given ? own(given, name) : submitted(self, name)
     if (!(checkboxes?.includes(name) ?? column.kind === 'boolean'))
       return value === undefined ? [] : [[name, convert(column, value, 422)]]
     if (value !== undefined) return [[name, convert({ ...column, kind: 'boolean' }, value, 422)]]
-    return !given && isWholeForm(self) ? [[name, toBound(false)]] : []
+    return !given && isWholeForm(self) ? [[name, false]] : []
   })
 }
 
-async function write(table: Table, query: Compilable, verb: 'insert' | 'update' | 'delete'): Promise<Row> {
-  const [row] = await table.run(query, verb).catch((error) => {
-    throw isSqlError(error) ? brokenRule(error, table.settings.fields, verb === 'delete') : error
+async function write(table: Table, query: Fragment, isRemoval = false): Promise<Row> {
+  const [row] = await table.run(sql`${query} returning ${table.selection}`).catch((error) => {
+    throw isSqlError(error) ? constraintError(error, table.settings.fields, isRemoval) : error
   })
   if (!row) throw noSuchRecord()
   return row
@@ -51,8 +50,7 @@ async function write(table: Table, query: Compilable, verb: 'insert' | 'update' 
 
 export async function find(table: Table, self: Page, given: Given): Promise<Row | undefined> {
   try {
-    const query = table.db.selectFrom(table.settings.table).select(table.selection)
-    return (await table.run(query.where(byKey(table, self, given)).limit(1), 'select'))[0]
+    return (await table.run(sql`select ${table.selection} from ${table.name} ${byKey(table, self, given)} limit 1`))[0]
   } catch (error) {
     // No row has a key that is missing or of the wrong type.
     if (isSqlError(error) && error.status === 400) return undefined
@@ -61,7 +59,7 @@ export async function find(table: Table, self: Page, given: Given): Promise<Row 
 }
 
 export function insert(table: Table, self: Page, given: Given): Promise<Row> {
-  const { table: name, keys, fields, where } = table.settings
+  const { keys, fields, where } = table.settings
   const values = valuesOf(table, self, given, fields)
   // SQLite would take a row with an empty key, which no request could then name.
   for (const key of keys) {
@@ -73,23 +71,21 @@ export function insert(table: Table, self: Page, given: Given): Promise<Row> {
   const filled = values.filter(
     ([field, value]) => value !== null || (given ? own(given, field) : submitted(self, field)) === null,
   )
-  const all = [...filled, ...Object.entries(where).map(([field, value]) => [field, toBound(value)])]
-  const into = table.db.insertInto(name)
-  const query = all.length > 0 ? into.values(Object.fromEntries(all)) : into.defaultValues()
-  return write(table, query.returning(table.selection), 'insert')
+  const all = [...filled, ...Object.entries(where)]
+  const columns = join(all.map(([field]) => id(field)))
+  const row = all.length > 0 ? sql`(${columns}) values (${join(all.map(([, value]) => value))})` : sql`default values`
+  return write(table, sql`insert into ${table.name} ${row}`)
 }
 
 export function update(table: Table, self: Page, given: Given): Promise<Row> {
-  const { table: name, keys, fields } = table.settings
+  const { keys, fields } = table.settings
   const condition = byKey(table, self, given)
   const changeable = fields.filter((field) => !keys.includes(field))
   const values = valuesOf(table, self, given, changeable)
   if (values.length === 0) throw nothingToWrite()
-  const query = table.db.updateTable(name).set(Object.fromEntries(values)).where(condition)
-  return write(table, query.returning(table.selection), 'update')
+  const changes = join(values.map(([field, value]) => sql`${id(field)} = ${value}`))
+  return write(table, sql`update ${table.name} set ${changes} ${condition}`)
 }
 
-export function remove(table: Table, self: Page, given: Given): Promise<Row> {
-  const query = table.db.deleteFrom(table.settings.table).where(byKey(table, self, given))
-  return write(table, query.returning(table.selection), 'delete')
-}
+export const remove = (table: Table, self: Page, given: Given): Promise<Row> =>
+  write(table, sql`delete from ${table.name} ${byKey(table, self, given)}`, true)

@@ -27,8 +27,8 @@ export const nothingToWrite = () =>
 export const badField = (name: string, expected: string, status: number) =>
   new WebDyneError('sql-bad-field', `\`${name}\` must be ${expected}`, { status })
 
-/** A constraint's failure in words for a visitor, which name no column that is not listed. */
-export function brokenRule(error: WebDyneError, listed: readonly string[], isRemoval: boolean): WebDyneError {
+/** Rewords a constraint's failure for a visitor. It names only listed columns. */
+export function constraintError(error: WebDyneError, listed: readonly string[], isRemoval: boolean): WebDyneError {
   const { code, cause } = error
   const { message = '', detail = '', column } = (cause ?? {}) as Record<string, string | undefined>
   const columns = column ?? /^Key \((.*?)\)=/.exec(detail)?.[1] ?? /constraint failed: (.*)/.exec(message)?.[1] ?? ''

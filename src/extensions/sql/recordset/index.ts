@@ -2,17 +2,17 @@ import type { Page } from '../../../extension-api.ts'
 import type { Client } from '../client.ts'
 import { badOption } from '../errors.ts'
 import type { Recordset, RecordsetOptions } from '../types.ts'
-import { fromPage } from '../watched.ts'
+import { fromPage } from '../unawaited.ts'
 import { find, insert, remove, update } from './edit.ts'
 import { unsafeMethod } from './errors.ts'
 import { writtenTables } from './input.ts'
+import { settingsOf } from './options.ts'
 import { search } from './search.ts'
-import { settingsOf } from './settings.ts'
 import { Table } from './table.ts'
 
 type Action = (table: Table, self: Page, given: object | undefined) => Promise<unknown>
 
-/** Requests that any other site can make a browser send. */
+/** Any other site can make a browser send these, so they may not write. */
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS']
 
 /** `connect` is called for each action, so that each joins the transaction that it is called in. */
@@ -39,7 +39,7 @@ export function recordsetOf<Result>(
         throw badOption(action.name, 'values', 'an object')
       if (isWrite) beginWrite()
       const client = connect()
-      return client.include(Table.open(client, settings).then((table) => action(table, self, given)))
+      return client.delayCommit(Table.open(client, settings).then((table) => action(table, self, given)))
     })
 
   return {

@@ -1,11 +1,12 @@
 import type { Page } from '../../../extension-api.ts'
+import { linkWith, pagingOf } from '../paging.ts'
 import type { SearchResult } from '../types.ts'
 import { convert } from './convert.ts'
 import { badField } from './errors.ts'
+import { type Fragment, id, join, sql } from './fragment.ts'
 import { isBlank, own, writtenTables } from './input.ts'
-import { linksOf } from './links.ts'
-import { sortTerms } from './settings.ts'
-import type { Condition, Table } from './table.ts'
+import { sortTerms } from './options.ts'
+import type { Table } from './table.ts'
 
 const MAX_QUERY_LENGTH = 200
 const RESERVED = ['q', 'sort', 'page']
@@ -20,17 +21,17 @@ function globFor(word: string): string {
 }
 
 /** Every word must be in one of the columns. */
-function textConditions(table: Table, q: string): Condition[] {
-  const { sql, dialect, settings } = table
+function textConditions(table: Table, q: string): Fragment[] {
+  const { client, settings } = table
   if (q.length > MAX_QUERY_LENGTH) throw badField('q', `at most ${MAX_QUERY_LENGTH} characters long`, 400)
   const names = settings.search ?? settings.listed.filter((name) => table.column(name).kind === 'text')
   const holds = (name: string, word: string) =>
-    dialect === 'sqlite'
-      ? sql`${sql.id(name)} glob ${globFor(word)}`
-      : sql`cast(${sql.id(name)} as text) ilike ${`%${word.replace(/[\\%_]/g, '\\$&')}%`}`
+    client.dialect === 'sqlite'
+      ? sql`${id(name)} glob ${globFor(word)}`
+      : sql`cast(${id(name)} as text) ilike ${`%${word.replace(/[\\%_]/g, '\\$&')}%`}`
   return (q.match(/\S+/g) ?? []).map((word) => {
     const anywhere = [sql`false`, ...names.map((name) => holds(name, word))]
-    return sql`(${sql.join(anywhere, sql` or `)})`
+    return sql`(${join(anywhere, ' or ')})`
   })
 }
 
@@ -53,50 +54,48 @@ function filtersOf({ settings }: Table, self: Page, given: object | undefined): 
     .filter(([, values]) => values.length > 0)
 }
 
+/** The query that the result's links keep: the request's own, with the filters in force, and no `q`, `sort` or `page`. */
+function queryForLinks({ settings }: Table, self: Page, filters: Array<[string, unknown[]]>): URLSearchParams {
+  const query = new URLSearchParams(self.query as Record<string, string>)
+  for (const name of [...RESERVED, ...(writtenTables(self).has(settings.table) ? settings.keys : [])])
+    query.delete(name)
+  for (const [name, values] of filters) {
+    query.delete(name)
+    for (const value of values) query.append(name, String(value))
+  }
+  return query
+}
+
 export async function search(table: Table, self: Page, given: object | undefined): Promise<SearchResult> {
-  const { sql, db, settings } = table
+  const { shown, keys, pageSize, sort: defaultSort } = table.settings
   const [q, askedSort, askedPage] = RESERVED.map((name) => String(own(given ?? self.params, name) ?? ''))
   const filters = filtersOf(table, self, given)
-  const matching = db.selectFrom(settings.table).where(
-    table.withTimeout([
-      ...filters.map(([name, values]): Condition => {
-        const column = { ...table.column(name), maxLength: undefined }
-        return sql`${sql.id(name)} in (${sql.join(values.map((value) => convert(column, value, 400)))})`
-      }),
-      ...textConditions(table, q),
-    ]),
-  )
+  const conditions = filters.map(([name, values]) => {
+    const column = { ...table.column(name), maxLength: undefined }
+    return sql`${id(name)} in (${values.map((value) => convert(column, value, 400))})`
+  })
+  const from = sql`from ${table.name} ${table.where([...conditions, ...textConditions(table, q)])}`
 
-  const [counted] = await table.run(matching.select(sql`count(*)`.as('total')), 'select')
-  const total = Number(counted.total)
-  const pages = Math.max(1, Math.ceil(total / settings.pageSize))
-  const page = Math.min(Math.max(1, /^\d+$/.test(askedPage) ? Number(askedPage) : 1), pages)
-
-  const sortable = settings.shown.filter((name) => table.column(name).kind !== 'json')
+  const sortable = shown.filter((name) => table.column(name).kind !== 'json')
   const asked = sortTerms(askedSort).filter(
     ({ name }, at, all) => sortable.includes(name) && all.findIndex((term) => term.name === name) === at,
   )
-  const terms = asked.length > 0 ? asked : sortTerms(settings.sort || settings.keys.join())
-  // The key breaks ties, so that no row is on two pages.
-  const order = [
-    ...terms.map(({ name, isDescending }) => sql`${sql.id(name)} ${sql.raw(isDescending ? 'desc' : 'asc')} nulls last`),
-    ...settings.keys.map((name) => sql.id(name)),
-  ]
-  const query = matching
-    .select(table.selection)
-    .orderBy(sql.join(order))
-    .limit(settings.pageSize)
-    .offset((page - 1) * settings.pageSize)
-  const rows = total === 0 ? [] : await table.run(query, 'select')
+  const terms = asked.length > 0 ? asked : sortTerms(defaultSort || keys.join())
+  const sort = terms.map(({ name, isDescending }) => (isDescending ? `-${name}` : name))
+  const order = terms.map(
+    ({ name, isDescending }) => sql`${id(name)} ${isDescending ? sql`desc` : sql`asc`} nulls last`,
+  )
 
-  const sort = terms.map(({ name, isDescending }) => (isDescending ? `-${name}` : name)).join()
-  const kept = new URLSearchParams(self.query as Record<string, string>)
-  for (const name of [...RESERVED, ...(writtenTables(self).has(settings.table) ? settings.keys : [])]) kept.delete(name)
-  for (const [name, values] of given ? [] : filters) {
-    kept.delete(name)
-    for (const value of values) kept.append(name, String(value))
-  }
-  if (q !== '') kept.set('q', q)
-  if (asked.length > 0) kept.set('sort', sort)
-  return { rows, total, page, pages, sort, ...linksOf(kept, page, pages, sort, sortable) }
+  const query = queryForLinks(table, self, given ? [] : filters)
+  if (q !== '') query.set('q', q)
+  if (asked.length > 0) query.set('sort', sort.join())
+  const sortLinks = sortable.map((name) => [name, linkWith(query, 'sort', sort[0] === name ? `-${name}` : name)])
+
+  const [{ total }] = await table.run(sql`select count(*) as total ${from}`)
+  const paging = pagingOf(Number(total), pageSize, askedPage, query)
+  // The key breaks ties, so that no row is on two pages.
+  const select = sql`select ${table.selection} ${from} order by ${join([...order, ...keys.map(id)])}
+    limit ${pageSize} offset ${(paging.page - 1) * pageSize}`
+  const rows = total === 0 ? [] : await table.run(select)
+  return { rows, ...paging, sort: sort.join(), sortLinks: Object.fromEntries(sortLinks) }
 }

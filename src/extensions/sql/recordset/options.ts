@@ -1,4 +1,6 @@
-import { badOption, unknownOption } from '../errors.ts'
+import { badOption } from '../errors.ts'
+import { checkNames } from '../options.ts'
+import { checkPageSize } from '../paging.ts'
 import type { RecordsetOptions, Row } from '../types.ts'
 
 export interface Settings {
@@ -36,8 +38,8 @@ export const sortTerms = (sort: string): Array<{ name: string; isDescending: boo
 export function settingsOf(table: string, options: RecordsetOptions): Settings {
   if (typeof table !== 'string' || table === '') throw wrong('table', "a table's name")
   if (typeof options !== 'object' || options === null) throw wrong('fields', NAMES)
-  for (const name of Object.keys(options)) if (!OPTIONS.includes(name)) throw unknownOption('recordset', name, OPTIONS)
-  const { key = 'id', readOnly = [], where = {}, sort = '', pageSize = 20 } = options
+  checkNames('recordset', options, OPTIONS)
+  const { key = 'id', readOnly = [], where = {}, sort = '' } = options
   const keys = namesOf('key', typeof key === 'string' ? [key] : key)
   if (keys.length === 0) throw wrong('key', 'at least one column')
   const fields = namesOf('fields', options.fields)
@@ -50,7 +52,7 @@ export function settingsOf(table: string, options: RecordsetOptions): Settings {
   if (typeof where !== 'object' || where === null || Object.values(where).includes(undefined))
     throw wrong('where', 'an object with no undefined value')
   if (typeof sort !== 'string') throw wrong('sort', 'text, such as `-price,name`')
-  if (!Number.isSafeInteger(pageSize) || pageSize < 1) throw wrong('pageSize', 'a whole number, 1 or more')
+  const pageSize = checkPageSize('recordset', options.pageSize)
   const writable = fields.filter((name) => !readOnly.includes(name))
   return { table, keys, fields: writable, listed, shown, search, checkboxes, where, sort, pageSize }
 }
