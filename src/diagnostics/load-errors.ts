@@ -85,3 +85,12 @@ export const verbatimPage = (name: string) =>
   new WebDyneError('verbatim-page', `\`${name}\` would be sent as it is, with any code in it`, {
     hint: 'Use `<include>` in a `<head>` of your own, or make it an `.html` file.',
   })
+
+export function missingAsset(path: string, neighbours: string[]): WebDyneError {
+  const name = path.slice(path.lastIndexOf('/') + 1)
+  return new WebDyneError('missing-asset', `No asset is served at \`${path}\``, {
+    hint: neighbours.includes(name)
+      ? 'An asset has a type that the option `assets` lists, and no part of its path starts with `_` or `.`.'
+      : (didYouMean(name, neighbours) ?? 'Name it from the root, without the mount path.'),
+  })
+}

@@ -106,7 +106,8 @@ const isBareMount = ({ baseUrl, originalUrl = '' }: Incoming): boolean => !!base
 
 function dispatchAsset(site: Site, req: Incoming, res: ServerResponse, next: Next, route: AssetRoute): void {
   if (!isRead(req)) next()
-  else if (!site.chainOf(route.folder).coversAssets) sendAsset(req, res, route.file, next)
+  else if (!site.chainOf(route.folder).coversAssets)
+    sendAsset(req, res, route.file, next, { immutable: site.assets.isCurrent(route.file, req.url ?? '') })
   else {
     const ctx = begin(site, req, res, route)
     const asset: Answer = { kind: 'asset', file: route.file }
@@ -121,11 +122,6 @@ function dispatchAsset(site: Site, req: Incoming, res: ServerResponse, next: Nex
 
 /** For a path that names no file. */
 function dispatchMiss(site: Site, req: Incoming, res: ServerResponse, next: Next, path: string): void {
-  const library = path.startsWith(VENDOR_PREFIX) ? site.vendor.fileOf(path) : undefined
-  if (library) {
-    sendAsset(req, res, library, next, { immutable: true })
-    return
-  }
   const api = site.apiRoutes.find(path, req.method ?? 'GET', performance.now())
   const route = api?.route ?? site.routes.nearest('_404.psp', path)
   if (!route) {
@@ -146,8 +142,11 @@ export function dispatch(site: Site, req: Incoming, res: ServerResponse, next: N
   adaptHttp2(req, res)
   if (req.baseUrl !== undefined) reshape(req, res)
   const path = pathOf(req.url ?? '/')
-  const route = site.routes.find(path)
-  if (route === undefined) dispatchMiss(site, req, res, next, path)
+  const ownFile =
+    path.startsWith(VENDOR_PREFIX) && (site.vendor.fileOf(path) ?? site.assets.sharedFile(path, req.url ?? ''))
+  const route = ownFile ? undefined : site.routes.find(path)
+  if (ownFile) sendAsset(req, res, ownFile, next, { immutable: true })
+  else if (route === undefined) dispatchMiss(site, req, res, next, path)
   else if (route.kind === 'asset') dispatchAsset(site, req, res, next, route)
   else if (route.kind === 'add-slash') addSlash(req, res, path)
   else if (path === '/' && isBareMount(req)) addSlash(req, res, '')

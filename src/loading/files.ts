@@ -38,23 +38,20 @@ const couldHideAnEdit = ({ mtimeMs, ctimeMs, takenAt }: Stamp): boolean =>
 
 const hashOf = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex')
 
-/** A file's text as it was when read. */
-export class SourceFile implements Dependency {
+/** Reading more would hold up every request, so the size and time of a larger file stand for its bytes. */
+const MAX_HASHED_BYTES = 32 * 1024 * 1024
+
+const contentOf = (file: string, { size, mtimeMs }: Stamp): Buffer =>
+  size > MAX_HASHED_BYTES ? Buffer.from(`${size} ${mtimeMs}`) : readFileSync(file)
+
+class HashedFile implements Dependency {
   readonly file: string
   readonly hash: string
-  readonly source: Source
-  /** When the file had last been modified, in milliseconds. */
-  readonly mtime: number
-  /** When it had last been written or replaced. Unlike `mtime`, copying cannot set this back. */
-  readonly changedAt: number
   #stamp: Stamp
 
   constructor(file: string, bytes: Buffer, stamp: Stamp) {
     this.file = file
-    this.source = decodeSource(bytes, file)
     this.hash = hashOf(bytes)
-    this.mtime = stamp.mtimeMs
-    this.changedAt = Math.floor(stamp.ctimeMs)
     this.#stamp = stamp
   }
 
@@ -63,12 +60,38 @@ export class SourceFile implements Dependency {
     try {
       const stamp = stampOf(this.file)
       if (isSame(stamp, this.#stamp) && !couldHideAnEdit(this.#stamp)) return true
-      if (stamp.size !== this.#stamp.size || hashOf(readFileSync(this.file)) !== this.hash) return false
+      if (stamp.size !== this.#stamp.size || hashOf(contentOf(this.file, stamp)) !== this.hash) return false
       this.#stamp = stamp
       return true
     } catch {
       return false
     }
+  }
+}
+
+/** Undefined if the file cannot be read. */
+export function hashFile(file: string): Dependency | undefined {
+  try {
+    const stamp = stampOf(file)
+    return new HashedFile(file, contentOf(file, stamp), stamp)
+  } catch {
+    return undefined
+  }
+}
+
+/** A file's text as it was when read. */
+export class SourceFile extends HashedFile {
+  readonly source: Source
+  /** When the file had last been modified, in milliseconds. */
+  readonly mtime: number
+  /** When it had last been written or replaced. Unlike `mtime`, copying cannot set this back. */
+  readonly changedAt: number
+
+  constructor(file: string, bytes: Buffer, stamp: Stamp) {
+    super(file, bytes, stamp)
+    this.source = decodeSource(bytes, file)
+    this.mtime = stamp.mtimeMs
+    this.changedAt = Math.floor(stamp.ctimeMs)
   }
 }
 

@@ -14,6 +14,7 @@ import { Sources } from '../loading/sources.ts'
 import { Templates } from '../loading/templates.ts'
 import type { Settings } from '../options/index.ts'
 import { ApiRoutes } from '../routing/api-routes.ts'
+import { Assets } from '../routing/assets.ts'
 import { Folders } from '../routing/folders.ts'
 import { Routes } from '../routing/routes.ts'
 import { Vendor, type VendorName } from '../routing/vendor.ts'
@@ -92,6 +93,7 @@ export class Site implements Services {
   readonly pages: Pages
   readonly cache: OutputCache
   readonly vendor: Vendor
+  readonly assets: Assets
   /** Where the modules that pages name are found. */
   readonly lib: Lib
   readonly #chains: Chains
@@ -122,6 +124,7 @@ export class Site implements Services {
     this.apiRoutes = new ApiRoutes(settings, this.routes, this.templates)
     this.cache = new OutputCache({ cacheDir, cacheStore, checkInterval, report })
     this.vendor = new Vendor(settings)
+    this.assets = new Assets(this.routes, checkInterval)
     this.#chains = new Chains(settings.chain, this.info)
     this.pages = new Pages(settings, this.#chains)
   }

@@ -49,6 +49,7 @@ export type Fallback = 'not-found' | 'error' | 'bare-error'
 /** What a render for the cache has used, besides its own files. A change to any of it drops the cached output. */
 export interface Dependencies {
   files: Map<string, string>
+  /** The URLs of each browser library by its name, and the version of each asset by its URL path. */
   libraries: Map<string, string>
   expires: number | undefined
 }

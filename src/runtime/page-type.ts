@@ -109,6 +109,8 @@ export interface Page {
   /** Reads the flag that ends each `print` with a line break. */
   autonewline(): boolean
   autonewline(on: unknown): void
+  /** The URL of a file in the root, with the mount path and a hash of its content. Browsers cache it for good. */
+  asset(path: string): string
   /** The variables in force. */
   readonly vars: Vars
 

@@ -27,6 +27,7 @@ export interface CachedTag {
 export interface Services {
   readonly settings: RuntimeSettings
   readonly info: SiteInfo
+  readonly assets: { versionAt(urlPath: string): string | undefined }
   /** The requests that closing must stop. */
   readonly active: Set<Deadline>
   /** Stands for the page in an extension's `self`, since hooks run before the page is loaded. */

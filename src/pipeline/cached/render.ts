@@ -66,7 +66,8 @@ function isValid(site: Site, cached: CachedOutput, version: string): boolean {
   if (data.version !== version) return false
   for (const [file, hash] of data.files)
     if (!site.sources.isUnchanged(resolve(site.settings.root, file), hash)) return false
-  for (const [name, urls] of data.libraries) if (site.libraryUrls(name).join() !== urls) return false
+  for (const [name, was] of data.libraries)
+    if ((name[0] === '/' ? site.assets.versionAt(name) : site.libraryUrls(name).join()) !== was) return false
   return true
 }
 

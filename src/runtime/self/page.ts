@@ -6,6 +6,7 @@ import { ELEMENT_NAME } from '../../html/elements.ts'
 import type { Html } from '../../html/html.ts'
 import { Output } from '../../html/output.ts'
 import { isOn } from '../../html/values.ts'
+import { asset } from '../asset.ts'
 import type { IncludeOptions, Page, Vars } from '../page-type.ts'
 import { NOTHING, renderBlock } from '../tags/blocks.ts'
 import { includeComputed } from '../tags/include.ts'
@@ -73,6 +74,10 @@ export class PageObject extends ResponseMembers {
 
   get vars(): Vars {
     return varsOf(this[CALL].scope)
+  }
+
+  asset(path: string): string {
+    return asset(this[CALL].scope, path)
   }
 
   filename(): string {
