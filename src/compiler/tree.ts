@@ -1,4 +1,4 @@
-import type { AttributePlan } from '../html/attribute.ts'
+import type { AttributePlan } from '../html/attribute-plan.ts'
 import type { EscapeContext } from '../html/contexts.ts'
 import type { PageType } from '../html/page-types.ts'
 import type { CodeFacts } from './analyze/code.ts'

@@ -1,12 +1,13 @@
 import { CALENDAR_ESCAPERS } from './calendar.ts'
 import { codeLiteral, escapeCodeString, escapeCodeTemplate, escapeInertCode, negatedLiteral } from './code.ts'
-import { escapeCssString, escapeCssUrl, escapeCssUrlPath, escapeCssUrlQuery, escapeCssValue } from './css.ts'
-import { escapeCsvField, escapeCsvRest, escapeCsvStart } from './csv.ts'
+import { cssDeclarations, cssUrlPart, cssValue, escapeCssArgument, escapeCssString, escapeCssUrl } from './css.ts'
+import { escapeCsvBom, escapeCsvField, escapeCsvRest, escapeCsvStart } from './csv.ts'
+import { DATE_FORMATS } from './dates.ts'
 import { escapeCdata, escapeHtml, escapeXml } from './escape.ts'
 import { isHtml, Raw } from './html.ts'
 import { escapeHcon, escapeHtmxString, escapeTrigger, filterLiteral, htmxLiteral } from './htmx.ts'
-import { BLOCKED_URL, encodePath, encodeUrlPart, hasSafeScheme } from './url.ts'
-import { isList, isRecord, toText } from './values.ts'
+import { checkedUrl, encodePath, encodeRootedPath, encodeUrlPart } from './url.ts'
+import { isList, isRecord, toText, toTokens } from './values.ts'
 
 type Escaper = (value: unknown) => string
 
@@ -20,6 +21,8 @@ const unlessRaw =
   (value) =>
     value instanceof Raw ? value.toString() : escaper(toText(value))
 
+const queryValue: Escaper = (value) => (value instanceof Raw ? value.toString() : encodeUrlPart(toText(value)))
+
 const hconText = unlessRaw(escapeHcon)
 
 /** Each language that a value can land in, and how the value is written there. */
@@ -28,6 +31,8 @@ export const ESCAPERS = {
   xml: ofText(escapeXml),
   cdata: ofText(escapeCdata),
   plain: toText,
+  tokens: toTokens,
+  ...DATE_FORMATS,
   code: codeLiteral,
   'code-negated': negatedLiteral,
   'code-string': ofText(escapeCodeString),
@@ -38,15 +43,28 @@ export const ESCAPERS = {
   'filter-literal': filterLiteral,
   'htmx-literal': htmxLiteral,
   'htmx-string': ofText(escapeHtmxString),
-  css: unlessRaw(escapeCssValue),
+  css: cssValue,
+  'css-argument': unlessRaw(escapeCssArgument),
+  'css-declaration': cssDeclarations,
   'css-string': ofText(escapeCssString),
   'css-url': unlessRaw(escapeCssUrl),
-  'css-url-path': ofText(escapeCssUrlPath),
-  'css-url-query': ofText(escapeCssUrlQuery),
-  'url-start': unlessRaw((url) => (hasSafeScheme(url) ? url : BLOCKED_URL)),
-  'url-path': unlessRaw(encodePath),
-  'url-query': unlessRaw(encodeUrlPart),
+  'css-url-host': cssUrlPart('host'),
+  'css-url-label': cssUrlPart('label'),
+  'css-url-after-host': cssUrlPart('after-host'),
+  'css-url-path': cssUrlPart('path'),
+  'css-url-query': cssUrlPart('query'),
+  'css-url-data': cssUrlPart('data'),
+  // Pages use these in every row. Functions of their own can be inlined, which those that share a closure cannot.
+  url: (value) => (value instanceof Raw ? value.toString() : checkedUrl(toText(value), 'link')),
+  'image-url': (value) => (value instanceof Raw ? value.toString() : checkedUrl(toText(value), 'image')),
+  'url-path': (value) => (value instanceof Raw ? value.toString() : encodePath(toText(value))),
+  'url-rooted-path': (value) =>
+    value instanceof Raw ? value.toString().replace(/^[/\\]/, '%2F') : encodeRootedPath(toText(value)),
+  'url-query': queryValue,
+  'url-params': (value) => (value instanceof URLSearchParams ? value.toString() : queryValue(value)),
+  'socket-url': unlessRaw((url) => checkedUrl(url, 'socket')),
   csv: ofText(escapeCsvField),
+  'csv-bom': ofText(escapeCsvBom),
   'csv-start': ofText(escapeCsvStart),
   'csv-rest': ofText(escapeCsvRest),
   ...CALENDAR_ESCAPERS,

@@ -43,7 +43,11 @@ export function metaTags(meta: unknown, given: string[]): MetaTag[] {
     const key = text === 'charset' ? text : metadataKey('meta', new Map([[attribute.toLowerCase(), name]]))
     if (content === null || content === undefined) return { markup: '', key }
     if (text === 'charset') return { markup: `<meta${wholeAttribute('meta', text, content)}>`, key }
-    return { markup: `<meta ${attribute}="${escapeHtml(name)}"${wholeAttribute('meta', 'content', content)}>`, key }
+    const sibling = (other: string) => (other === attribute.toLowerCase() ? [name] : undefined)
+    return {
+      markup: `<meta ${attribute}="${escapeHtml(name)}"${wholeAttribute('meta', 'content', content, sibling)}>`,
+      key,
+    }
   })
   const defaults = DEFAULT_TAGS.filter(({ key = '' }) => !given.includes(key) && !tags.some((tag) => tag.key === key))
   return [...defaults, ...tags]

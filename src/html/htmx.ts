@@ -1,14 +1,11 @@
 import jsTokens from 'js-tokens'
 import { type CodeContext, codeContexts, toJson, unicodeEscape } from './code.ts'
+import { countGaps, GAP, joinGaps } from './gaps.ts'
 import { percentEncode } from './url.ts'
 
 /* The small languages of htmx's attributes, each of which has a way to run code. */
 
 export type HtmxContext = 'trigger' | 'hcon' | 'filter-literal' | 'htmx-literal' | 'htmx-string' | 'code-inert'
-
-const GAP = '\0'
-
-const joined = (literals: readonly string[]): string => literals.map((each) => each.replaceAll(GAP, ' ')).join(GAP)
 
 const IN_CODE: Record<CodeContext, HtmxContext> = {
   code: 'htmx-literal',
@@ -23,7 +20,7 @@ const inCode = (code: string): HtmxContext[] => codeContexts(code.split(GAP)).ma
 const inFilter = (filter: string): HtmxContext[] =>
   inCode(filter).map((context) => (context === 'htmx-literal' ? 'filter-literal' : context))
 
-const everyGap = (text: string, context: HtmxContext): HtmxContext[] => Array(text.split(GAP).length - 1).fill(context)
+const everyGap = (text: string, context: HtmxContext): HtmxContext[] => Array(countGaps(text)).fill(context)
 
 /** The length of the `[filter]` that starts the text. */
 function filterLength(text: string): number {
@@ -50,11 +47,11 @@ function inTrigger(text: string): HtmxContext[] {
 }
 
 /** For `hx-trigger="keyup[filter] delay:1s"`. */
-export const triggerContexts = (literals: readonly string[]): HtmxContext[] => inTrigger(joined(literals))
+export const triggerContexts = (literals: readonly string[]): HtmxContext[] => inTrigger(joinGaps(literals))
 
 /** For `hx-on="trigger -> code; trigger -> code"`, split as htmx 4 splits it. */
 export const handlerContexts = (literals: readonly string[]): HtmxContext[] =>
-  joined(literals)
+  joinGaps(literals)
     .split(/;(?=[^;]*->)/)
     .flatMap((handler) => {
       const arrow = Math.max(handler.indexOf('->'), 0)
@@ -63,7 +60,7 @@ export const handlerContexts = (literals: readonly string[]): HtmxContext[] =>
 
 /** For options, which are JSON or else HCON, htmx 4's `key:value key:"value"`. */
 export function optionContexts(literals: readonly string[]): HtmxContext[] {
-  const text = joined(literals)
+  const text = joinGaps(literals)
   return text.trimStart().startsWith('{') ? inCode(text) : everyGap(text, 'hcon')
 }
 

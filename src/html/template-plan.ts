@@ -1,23 +1,33 @@
 import { valueInName, valueInScript } from '../diagnostics/compile-errors.ts'
-import { type AttributePlan, planAttribute } from './attribute.ts'
+import { type AttributePlan, planAttribute } from './attribute-plan.ts'
 import { codeContexts } from './code.ts'
 import { ELEMENT_TEXT, type EscapeContext, TEXT } from './contexts.ts'
 import { FIRST_BREAK_ELEMENTS, scriptKind } from './elements.ts'
 import { endsInTagName, sealEntity } from './escape.ts'
+import { countGaps, GAP, joinGaps } from './gaps.ts'
 import { findCommentEnd, findRawTextEnd } from './raw-text.ts'
-import { attributeText, gapAfter, leadStart, type StartTag, StartTagReader, splitLastSlash } from './start-tag.ts'
+import {
+  attributeText,
+  findAttribute,
+  gapAfter,
+  leadStart,
+  type StartTag,
+  StartTagReader,
+  splitLastSlash,
+} from './start-tag.ts'
 
 /** Literal markup, the next value in a place, or an attribute that takes the next few values. */
-export type TemplateStep = string | EscapeContext | AttributePlan
+export type TemplateStep = string | EscapeContext | AttributeStep
 
-/** A noncharacter, so no real text holds it. */
-const GAP = '\uffff'
+/** `typeIndex` says which of the template's values is the `type` of the same `<input>`. */
+type AttributeStep = AttributePlan & { typeIndex: number | undefined }
+
 /** Escapes `-` and `!` too, either of which could help to end the comment. */
 const COMMENT: EscapeContext = { escape: 'code-inert', markup: false }
 
 /** Works out where each value of an `html` template lands. */
 export function planTemplate(strings: readonly string[]): TemplateStep[] {
-  const text = strings.map((piece) => piece.replaceAll(GAP, '\ufffd')).join(GAP)
+  const text = joinGaps(strings)
   const reader = new StartTagReader(text)
   const steps: TemplateStep[] = []
   let at = 0
@@ -41,14 +51,16 @@ export function planTemplate(strings: readonly string[]): TemplateStep[] {
 
   function startTag(tag: StartTag): void {
     if (text.endsWith(`${GAP}/>`, tag.end)) splitLastSlash(text, tag)
+    const sibling = (name: string) => attributeText(text, tag, name)?.split(GAP)
     for (const attribute of tag.attributes) {
       const { name, value } = attribute
       const literals = value ? text.slice(value.start, value.end).split(GAP) : []
       if (literals.length < 2 || name.includes(GAP)) continue
       literal(leadStart(text, attribute))
       const lead = (text.slice(at, attribute.start) || ' ') + name
-      const plan = planAttribute({ element: tag.name, name, lead, quote: value?.quote || '"', literals })
-      steps.push(plan, gapAfter(text, tag, attribute))
+      const plan = planAttribute({ element: tag.name, name, lead, quote: value?.quote || '"', literals, sibling })
+      const type = plan.treatment === 'typed' ? findAttribute(tag, 'type') : undefined
+      steps.push({ ...plan, typeIndex: type && countGaps(text.slice(0, type.start)) }, gapAfter(text, tag, attribute))
       at = attribute.end
     }
     literal(tag.end === -1 ? text.length : tag.end)

@@ -29,8 +29,10 @@ export function html(strings: TemplateStringsArray, ...values: unknown[]): Html 
   for (const step of planOf(strings)) {
     if (typeof step === 'string') markup += step
     else if ('lead' in step) {
-      markup += renderAttribute(step, values.slice(next, next + step.escapes.length))
-      next += step.escapes.length
+      const own = values.slice(next, next + step.escapes.length)
+      next += own.length
+      if (step.typeIndex !== undefined) own.push(values[step.typeIndex])
+      markup += renderAttribute(step, own)
     } else if (step.markup && isUnfinished(values[next])) {
       unfinished ??= new Output()
       unfinished.markup(markup)

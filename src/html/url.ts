@@ -1,75 +1,96 @@
-import { Raw } from './html.ts'
-import { toText } from './values.ts'
-
 export const BLOCKED_URL = 'about:invalid'
 
-/** `url-start` is a value with no literal text before it. */
-export type UrlContext = 'url-start' | 'url-path' | 'url-query'
+/** What a URL is for, which decides the schemes that a value may give it. */
+export type UrlUse = 'link' | 'download' | 'image' | 'socket'
 
-/** The URL as a browser reads it, which skips leading blanks and every tab and line break. */
-const asBrowsersRead = (url: string): string => url.replace(/^[\0- ]+|[\t\n\r]/g, '')
+/** A browser skips leading blanks, and every tab and line break. */
+export const asBrowsersRead = (url: string): string => url.replace(/^[\0- ]+|[\t\n\r]/g, '')
 
 export function schemeOf(url: string): string | undefined {
   return url.includes(':') ? /^([a-z][a-z\d+.-]*):/i.exec(asBrowsersRead(url))?.[1].toLowerCase() : undefined
 }
 
-export function hasSafeScheme(url: string): boolean {
+const SAFE_SCHEMES = new Set([undefined, 'http', 'https', 'mailto', 'sms', 'tel'])
+
+export function hasSafeScheme(url: string, use: UrlUse = 'link'): boolean {
+  if (url.charCodeAt(0) === 0x2f || url.startsWith('https:') || !url.includes(':')) return true
   // htmx 4 drops braces when it joins an inherited attribute, and `{js:` would then be code.
-  const scheme = url.includes(':') ? schemeOf(url.replace(/[{}]/g, '')) : undefined
-  return scheme === undefined || scheme === 'https' || scheme === 'http' || scheme === 'mailto' || scheme === 'tel'
+  const scheme = schemeOf(url.replace(/[{}]/g, ''))
+  if (use === 'image' && scheme === 'data') return /^data:image\//i.test(asBrowsersRead(url))
+  return SAFE_SCHEMES.has(scheme) || (use === 'socket' && (scheme === 'ws' || scheme === 'wss'))
 }
+
+export const checkedUrl = (url: string, use: UrlUse): string => (hasSafeScheme(url, use) ? url : BLOCKED_URL)
 
 /** For one ASCII character, including those that `encodeURIComponent` leaves. */
 export const percentEncode = (char: string): string =>
   `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`
 
-const UNRESERVED = /^[\w.~-]*$/
+const RESERVED = /[^\w.~-]/
+const RESERVED_IN_PATH = /[^\w.~/-]/
 
-/** Needs no entities afterwards. */
+/** The result needs no entities. */
 export function encodeUrlPart(text: string): string {
-  if (UNRESERVED.test(text)) return text
-  return encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')).replaceAll("'", '%27')
+  return RESERVED.test(text) ? encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')).replaceAll("'", '%27') : text
 }
 
-export const encodePath = (text: string): string => encodeUrlPart(text).replaceAll('%2F', '/')
+export const encodePath = (text: string): string =>
+  RESERVED_IN_PATH.test(text) ? encodeUrlPart(text).replaceAll('%2F', '/') : text
 
-/** The place of each gap between the literals. */
-export function urlContexts(literals: readonly string[]): UrlContext[] {
-  let place: UrlContext = 'url-start'
-  return literals.slice(0, -1).map((literal) => {
-    if (/[?#]/.test(literal)) place = 'url-query'
-    else if (place === 'url-start' && asBrowsersRead(literal) !== '') place = 'url-path'
-    return place
-  })
+/** For a path that follows a leading slash, where a second one would start a host. */
+export const encodeRootedPath = (text: string): string =>
+  text.charCodeAt(0) === 0x2f ? `%2F${encodePath(text.slice(1))}` : encodePath(text)
+
+/** For the request's own address or query: encodes only what a client should have encoded. */
+export const keepEncoded = (text: string): string => text.replace(/[^\w!$%&'()*+,./:;=?@[\]|~-]+/g, encodeUrlPart)
+
+const encodeHost = (text: string): string =>
+  encodePath(text).replace(/^\/*[^/]*/, (host) => host.replace(/%3A|%5B|%5D/g, decodeURIComponent))
+
+/** A port, a path or nothing: what may follow a host without changing its name. */
+export const leavesHost = (text: string): boolean => /^(?::\d+)?(?:[/?#]|$)/.test(text)
+
+/** How a value is encoded in each part of a URL. */
+export const URL_ENCODERS = {
+  /** The value names the host, and may go on to a port and a path. */
+  host: encodeHost,
+  /** More of the host follows, so the value must not end it. */
+  label: (text) => (/^\[[\da-f:.]+\]$/i.test(text) ? text : encodeUrlPart(text)),
+  /** The host's name is complete, so the value must not add to it. */
+  'after-host'(text) {
+    const encoded = encodeHost(text)
+    return leavesHost(encoded) ? encoded : `/${encodePath(text)}`
+  },
+  path: encodePath,
+  query: encodeUrlPart,
+  /** The media type of a `data:` URL, or its base64 content. */
+  data: (text) => text.replace(/[^\w+./;=-]+/g, encodeUrlPart),
+} satisfies Record<string, (text: string) => string>
+
+export type UrlPart = keyof typeof URL_ENCODERS
+
+const OPEN_AUTHORITY = /^(?:(?:https?|wss?|ftp):[/\\]*|[a-z][a-z\d+.-]*:\/\/|[/\\]{2,})([^/\\?#]*)$/i
+const COMPLETE_HOST = /(?:\.[^.]*[^.:@_-]|^localhost|\]|:\d+)$/i
+
+/** The part that a value lands in after `start`, which is as browsers read it and has no query. */
+export function urlPartAfter(start: string, isBeforeHostText: boolean): UrlPart {
+  const host = OPEN_AUTHORITY.exec(start)?.[1]
+  if (host === undefined) return /^data:(?:[^,]*$|[^,]*;base64,)/i.test(start) ? 'data' : 'path'
+  if (isBeforeHostText) return 'label'
+  return COMPLETE_HOST.test(host) ? 'after-host' : 'host'
 }
 
-/** Whether no value could change the scheme or the start of the path, so that each can be encoded by itself. */
-export function isUrlSettled(firstLiteral: string): boolean {
-  return /[:?#]|[^/\\][/\\]|^[/\\]./.test(asBrowsersRead(firstLiteral))
-}
+/** No top-level domain is spelt as one of these, so they end a path and not a host. */
+const FILE_EXTENSION =
+  /^[^/?#\\]*\.(?:avif|css|csv|gif|html?|jpe?g|js|json|pdf|png|psp|svg|txt|webp|xml)(?:$|[\s"'),?#])/i
 
-const startsWithHost = (url: string): boolean => /^[/\\]{2}/.test(asBrowsersRead(url))
-
-/** Puts together a URL whose scheme depends on its values. */
-export function assembleUrl(literals: readonly string[], places: readonly UrlContext[], values: unknown[]): string {
-  let url = literals[0]
-  let isVouched = false
-  // Only the first two characters can name a host. Looking at all of a long URL for each value would be quadratic.
-  let isPastStart = false
-  for (const [index, place] of places.entries()) {
-    const value = values[index]
-    let text = toText(value)
-    if (value instanceof Raw) isVouched ||= url.trim() === '' && text !== ''
-    else if (place !== 'url-start') text = place === 'url-path' ? encodePath(text) : encodeUrlPart(text)
-    if (isPastStart) url += text + literals[index + 1]
-    else url = appendToUrl(appendToUrl(url, text, '%2F'), literals[index + 1], '')
-    isPastStart ||= asBrowsersRead(url).length > 1
+/** For each value, whether the author's next text would go on with a host. */
+export function hostTextFollows(literals: readonly string[]): boolean[] {
+  const follows: boolean[] = []
+  for (let index = literals.length - 1, next = false; index > 0; index--) {
+    const text = literals[index].replace(/[\t\n\r]/g, '')
+    if (text !== '') next = /^[^\s"'),/?#\\]/.test(text) && !FILE_EXTENSION.test(text)
+    follows.push(next)
   }
-  return isVouched || hasSafeScheme(url) ? url : BLOCKED_URL
-}
-
-/** Two slashes from different pieces must not meet at the start, where they would name a host. */
-function appendToUrl(url: string, piece: string, inPlaceOfSlash: string): string {
-  if (!/^[/\\]$/.test(asBrowsersRead(url)) || !startsWithHost(url + piece)) return url + piece
-  return url + piece.replace(inPlaceOfSlash ? /[/\\]/ : /^[\s/\\]+/, inPlaceOfSlash)
+  return follows.reverse()
 }

@@ -50,6 +50,17 @@ export function isOn(value: unknown): boolean {
   return !(value instanceof Set || value instanceof Map) || value.size > 0
 }
 
+/** For `class` and its like: the items of a list and the keys of an object that are on, with spaces between. */
+export function toTokens(value: unknown): string {
+  if (typeof value === 'string') return value
+  if (!isList(value) && !isRecord(value)) return toText(value)
+  return suppressRejectionsOnError(value, () => {
+    const entries = isList(value) ? Array.from(value, (item) => [item, item !== true && item]) : toEntries(value)
+    const tokens = entries.map(([token, flag]) => (isOn(flag) ? toTokens(token) : ''))
+    return tokens.filter((token) => token !== '').join(' ')
+  })
+}
+
 /** One item, several or none, as an array. */
 export function toArray(value: unknown): unknown[] {
   if (value === null || value === undefined) return []

@@ -1,4 +1,5 @@
 import { badArgument } from '../diagnostics/run-errors.ts'
+import { toJson } from '../html/code.ts'
 import { escapeHtml } from '../html/escape.ts'
 import { isHtml } from '../html/html.ts'
 import { toText } from '../html/values.ts'
@@ -27,7 +28,7 @@ const oneLine = (value: unknown): string => toText(value).replace(/[\0\r\n]+/g, 
 async function dataText(data: unknown): Promise<string> {
   if (isHtml(data)) return data.text()
   // Without a `<`, JSON is harmless even when a client swaps it into the page.
-  if (typeof data === 'object' && data !== null) return (JSON.stringify(data) ?? '').replaceAll('<', '\\u003c')
+  if (typeof data === 'object' && data !== null) return toJson(data)
   return escapeHtml(toText(data).replace(LINE_END, '\n'))
 }
 

@@ -1,5 +1,5 @@
 import type { CustomTagShape } from '../compiler/options.ts'
-import { BUILT_IN_TAGS } from '../compiler/tags/index.ts'
+import { isReservedTag } from '../compiler/tags/index.ts'
 import { badTagName, tagTaken } from '../diagnostics/chain-errors.ts'
 import type { FolderChain } from '../options/index.ts'
 import type { SiteInfo } from '../runtime/page-type.ts'
@@ -11,7 +11,7 @@ export function customTagsOf(chain: readonly FolderChain[]): Record<string, Cust
   const shapes = chain.flatMap(({ extensions }) =>
     extensions.flatMap(({ name, tags = {} }) =>
       Object.entries(tags).map(([tag, { body, required, optional }]) => {
-        if (BUILT_IN_TAGS.has(tag)) throw tagTaken(name, tag)
+        if (isReservedTag(tag)) throw tagTaken(name, tag)
         if (!/^[a-z][a-z\d_:-]*$/.test(tag)) throw badTagName(name, tag)
         return [tag, { body, required, optional }] as const
       }),

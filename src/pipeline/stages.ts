@@ -1,4 +1,5 @@
 import { badFilterResult, methodNotAllowed } from '../diagnostics/chain-errors.ts'
+import { withBomFirst } from '../html/csv.ts'
 import { bodyOf, type Document, documentOf, parseDocument, toOutput } from '../html/document.ts'
 import { isHtml } from '../html/html.ts'
 import { insertInHead } from '../html/layout.ts'
@@ -59,6 +60,7 @@ export function stagesOf(
     [events, own.sse],
     [cacheKey, own.cache ?? flags.cache],
     [render, true],
+    [csvBom, template.type === 'csv'],
     [bodyOnly, isHtml],
     [layouts, isHtml && flags.layouts.length > 0],
     [headInsert, isHtml && settings.headInsert !== ''],
@@ -159,6 +161,11 @@ function render(run: PageRun): Awaitable<Result> {
     run.rendered = body
     return undefined
   })
+}
+
+function csvBom(run: PageRun): void {
+  const bytes = run.rendered.toBuffer()
+  if (bytes.subarray(1, 5).includes('\ufeff')) run.finished = Output.of(withBomFirst(bytes.toString()))
 }
 
 /** A partial request to a page that has no sections gets the page's body. */

@@ -36,7 +36,7 @@ describe('whole values', () => {
     ['<a aria-hidden="${v}">', false, '<a aria-hidden="false">'],
     ['<a b="${v}"c="d">', null, '<a c="d">'],
     ['<a b=c d="${v}"/>', null, '<a b=c />'],
-    ['<a hidden="${v}">', 'until-found', '<a hidden>'],
+    ['<a hidden="${v}">', 'until-found', '<a hidden="until-found">'],
   ])
 })
 

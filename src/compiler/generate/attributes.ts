@@ -1,7 +1,8 @@
-import { type AttributePlan, isWholeValue, planAttribute } from '../../html/attribute.ts'
 import { attributeKind } from '../../html/attribute-kinds.ts'
+import { type AttributePlan, planAttribute, type Sibling } from '../../html/attribute-plan.ts'
 import { escapeHtml } from '../../html/escape.ts'
-import { isOn } from '../../html/values.ts'
+import { isWholeValue } from '../../html/gaps.ts'
+import { encodedOf } from '../request-url.ts'
 import type { Attribute, Interpolation, Value } from '../tree.ts'
 import { holeValue, quoted, valueJs } from './expressions.ts'
 import type { Generator } from './generator.ts'
@@ -41,24 +42,36 @@ export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]):
 export const writeAttributeNode = (gen: Generator, plan: AttributePlan, holes: Interpolation[]): void =>
   writePlanned(gen, plan, valuesOf(gen, holes))
 
-function planOf(gen: Generator, element: string, name: string, at: number, literals: string[]): AttributePlan {
-  return planAttribute({ element, name, literals: literals.map(escapeHtml), location: gen.location(at) })
+type PassedAttribute = Omit<Attribute, 'name'>
+
+/** A string that can be used more than once: code without effects, and the string itself if it is known now. */
+export interface Text {
+  js: Js
+  known: string | undefined
+}
+
+function planOf(gen: Generator, element: string, { spelling, value, at }: PassedAttribute, type?: Text): AttributePlan {
+  const { literals, holes } = value.kind === 'text' ? value : { literals: ['', ''], holes: [] }
+  const sibling: Sibling = (name) =>
+    name !== 'type' || !type ? undefined : type.known === undefined ? ['', ''] : [type.known]
+  const source = { element, name: spelling, literals: literals.map(escapeHtml), encoded: holes.map(encodedOf) }
+  return planAttribute({ ...source, sibling, location: gen.location(at) })
 }
 
 /** Writes a WebDyne tag's attribute on an ordinary element, escaped as if it had been written there. */
-export function passAttribute(gen: Generator, element: string, attribute: Omit<Attribute, 'name'>): void {
-  const { spelling, value, at } = attribute
-  if (value.kind === 'text') {
-    writePlanned(gen, planOf(gen, element, spelling, at, value.literals), valuesOf(gen, value.holes))
-  } else if (value.kind !== 'constant') {
-    writePlanned(gen, planOf(gen, element, spelling, at, ['', '']), [valueJs(gen, value)])
-  } else if (value.value === true) gen.text(` ${spelling}`)
-  else if (
-    attributeKind(element, spelling.toLowerCase()) === 'boolean' &&
-    /^(?:0|false|1|true|)$/.test(String(value.value))
-  ) {
-    if (isOn(value.value)) gen.text(` ${spelling}`)
-  } else if (value.value !== null) gen.text(` ${spelling}="${escapeHtml(String(value.value))}"`)
+export function passAttribute(gen: Generator, element: string, attribute: PassedAttribute, type?: Text): void {
+  const { spelling, value } = attribute
+  if (value.kind === 'constant') {
+    const text = String(value.value)
+    const isBoolean = attributeKind(element, spelling.toLowerCase()) === 'boolean'
+    if (value.value === true || (isBoolean && /^(?:1|true|)$/.test(text))) gen.text(` ${spelling}`)
+    else if (value.value !== null && !(isBoolean && /^(?:0|false)$/.test(text)))
+      gen.text(` ${spelling}="${escapeHtml(text)}"`)
+    return
+  }
+  const plan = planOf(gen, element, attribute, type)
+  const values = value.kind === 'text' ? valuesOf(gen, value.holes) : [valueJs(gen, value)]
+  writePlanned(gen, plan, type && plan.treatment === 'typed' ? [...values, type.js] : values)
 }
 
 /** A URL or a list of them. Those that the author wrote, or that are encoded here, are `raw()` and so pass unchecked. */
@@ -66,7 +79,7 @@ export function urlsOf(gen: Generator, { value, at }: Attribute): Js {
   return valueJs(gen, value, (item: Value) => {
     if (item.kind === 'constant') return `$$r.raw(${quoted(item.value)})`
     if (item.kind !== 'text' || isWholeValue(item.literals)) return valueJs(gen, item)
-    const plan = gen.page.constant(planOf(gen, 'a', 'href', at, item.literals))
+    const plan = gen.page.constant(planOf(gen, 'a', { spelling: 'href', value: item, at }))
     return `$$r.raw($$r.attributeValue(${plan}, [${valuesOf(gen, item.holes).join(', ')}]))`
   })
 }

@@ -1,5 +1,5 @@
-import { isWholeValue } from '../../html/attribute.ts'
 import { type EscapeContext, isPlainText } from '../../html/contexts.ts'
+import { isWholeValue } from '../../html/gaps.ts'
 import type { CodeFacts, GivenName } from '../analyze/code.ts'
 import type { Code, Interpolation, Value } from '../tree.ts'
 import type { Generator } from './generator.ts'

@@ -1,19 +1,23 @@
 import { badLiteral } from '../../diagnostics/compile-errors.ts'
 import { attributeKind, isCode } from '../../html/attribute-kinds.ts'
-import type { AttributeSpan } from '../../html/start-tag.ts'
-import type { Attribute, Interpolation, Value } from '../tree.ts'
+import { planAttribute } from '../../html/attribute-plan.ts'
+import { type AttributeSpan, findAttribute, leadStart } from '../../html/start-tag.ts'
+import { encodedOf } from '../request-url.ts'
+import type { Attribute, AttributeNode, Interpolation, Value } from '../tree.ts'
 import { Backticks } from './backticks.ts'
 import type { Cursor } from './cursor.ts'
 import { findInterpolation, isEscapedInterpolationAt, substitutionAt } from './interpolations.ts'
 import { isLiteralAt, textValue } from './literals.ts'
+import type { Scanner } from './scanner.ts'
 import type { ParsedTag } from './start-tag.ts'
 
-/** An attribute's literal text, as written, and the holes in it. */
-export function splitValue(
-  cursor: Cursor,
-  parsed: ParsedTag,
-  span: AttributeSpan,
-): { literals: string[]; holes: Interpolation[] } {
+/** An attribute's literal text, as written, and the interpolations in it. */
+interface SplitValue {
+  literals: string[]
+  holes: Interpolation[]
+}
+
+export function splitValue(cursor: Cursor, parsed: ParsedTag, span: AttributeSpan): SplitValue {
   const { text } = cursor
   const backticks = isCode(attributeKind(parsed.tag.name, span.name.toLowerCase())) ? new Backticks() : undefined
   const literals = ['']
@@ -42,6 +46,34 @@ export function splitValue(
   }
   literals[literals.length - 1] += text.slice(copied, end)
   return { literals, holes }
+}
+
+/** An attribute of an ordinary element that has values in it. */
+export function attributeNode(
+  scanner: Scanner,
+  parsed: ParsedTag,
+  span: AttributeSpan,
+  { literals, holes }: SplitValue,
+): AttributeNode {
+  const siblingValue = (name: string): SplitValue | undefined => {
+    const other = findAttribute(parsed.tag, name)
+    const value = other && splitValue(scanner, parsed, other)
+    // A computed `type` is evaluated again for the control's `value`, and code must not run twice.
+    return value?.holes.some(({ kind }) => kind === 'code') ? { literals: [''], holes: [] } : value
+  }
+  const plan = planAttribute({
+    element: parsed.tag.name,
+    name: span.name,
+    lead: (scanner.text.slice(leadStart(scanner.text, span), span.start) || ' ') + span.name,
+    quote: span.value?.quote || '"',
+    literals,
+    encoded: holes.map(encodedOf),
+    sibling: (name) => siblingValue(name)?.literals,
+    xml: scanner.isXml,
+    location: scanner.location(holes[0].at),
+  })
+  const type = plan.treatment === 'typed' ? siblingValue('type') : undefined
+  return { type: 'attribute', at: span.start, plan, holes: [...holes, ...(type?.holes ?? [])] }
 }
 
 /** `$<b>5</b>`, whole in one value, is markup for a script to show. */

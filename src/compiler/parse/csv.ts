@@ -8,12 +8,20 @@ type FieldPart = TextNode | ValueNode | TagNode
 const text = (at: number, content: string): TextNode => ({ type: 'text', at, text: content })
 const placeOf = (chosen: Escape) => ({ escape: chosen, markup: false })
 
+const isValue = (token: Token): token is ValueNode | TagNode =>
+  token.type === 'value' || (token.type === 'tag' && token.name === 'perl' && !!token.code)
+
 /** Gives each value of a CSV page its place in its field. */
 export function placeInCsv(tokens: Token[]): Token[] {
   const literal = tokens.map((token) => (token.type === 'text' ? token.text : '')).join('')
   const header = /[^\n ].*/.exec(literal)?.[0] ?? ''
   const fields = new Fields([',', ';', '\t'].find((char) => header.includes(char)) ?? ',')
-  for (const token of tokens) fields.add(token)
+  const [first, second] = tokens.filter(({ type }) => type !== 'statements')
+  const isBeforeQuotedField = second?.type === 'text' && /^"[^"\n]*"/.test(literal)
+  for (const token of tokens) {
+    if (token === first && isValue(token) && isBeforeQuotedField) fields.addBom(token)
+    else fields.add(token)
+  }
   return fields.finish()
 }
 
@@ -31,15 +39,20 @@ class Fields {
 
   add(token: Token): void {
     const quoted = this.#quoted === 'closed' ? undefined : this.#quoted
-    const isValue = token.type === 'value' || (token.type === 'tag' && token.name === 'perl' && token.code)
     if (token.type === 'text') this.#addText(token)
-    else if (isValue && !quoted) this.#bare.push(token)
+    else if (isValue(token) && !quoted) this.#bare.push(token)
     else {
       const writer = writerOf(token)
       if (writer) writer.place = placeOf(quoted ? `csv-${quoted}` : 'csv')
       this.#endField()
       this.#placed.push(token)
     }
+  }
+
+  /** A value that opens the page and is no part of the first field, so it can only be a byte order mark. */
+  addBom(value: ValueNode | TagNode): void {
+    value.place = placeOf('csv-bom')
+    this.#placed.push(value)
   }
 
   finish(): Token[] {

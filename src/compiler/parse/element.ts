@@ -1,4 +1,3 @@
-import { planAttribute } from '../../html/attribute.ts'
 import { FIRST_BREAK_ELEMENTS, VOID_ELEMENTS } from '../../html/elements.ts'
 import {
   type AttributeSpan,
@@ -9,7 +8,7 @@ import {
   type StartTag,
 } from '../../html/start-tag.ts'
 import { flagsNode } from '../tags/page-flags.ts'
-import { splitValue } from './attribute-values.ts'
+import { attributeNode, splitValue } from './attribute-values.ts'
 import { readHead } from './markup.ts'
 import { readRawText, takesRawText } from './raw-elements.ts'
 import type { Scanner } from './scanner.ts'
@@ -87,20 +86,15 @@ function readAttributes(scanner: Scanner, parsed: ParsedTag): void {
 
 function readAttribute(scanner: Scanner, parsed: ParsedTag, attribute: AttributeSpan): void {
   const { text } = scanner
-  const { value, name } = attribute
+  const { value } = attribute
   if (!value) return
   const { literals, holes } = splitValue(scanner, parsed, attribute)
   if (holes.length === 0) {
     if (literals[0].length !== value.end - value.start) scanner.replace(value.start, value.end, literals[0])
     return
   }
-  const start = leadStart(text, attribute)
-  const lead = (text.slice(start, attribute.start) || ' ') + name
-  const quote = value.quote || '"'
-  const location = scanner.location(holes[0].at)
-  const plan = planAttribute({ element: parsed.tag.name, name, lead, quote, literals, xml: scanner.isXml, location })
-  const node = { type: 'attribute', at: attribute.start, plan, holes } as const
-  scanner.replace(start, attribute.end, node, gapAfter(text, parsed.tag, attribute))
+  const node = attributeNode(scanner, parsed, attribute, { literals, holes })
+  scanner.replace(leadStart(text, attribute), attribute.end, node, gapAfter(text, parsed.tag, attribute))
 }
 
 function enter(scanner: Scanner, tag: StartTag, isVerbatim: boolean): void {

@@ -10,7 +10,7 @@ import { endHtml } from './end-html.ts'
 import { checkbox } from './forms/checkbox.ts'
 import { endForm, startForm, startMultipartForm } from './forms/form.ts'
 import { group } from './forms/group.ts'
-import { hidden, plainInput, textfield } from './forms/input.ts'
+import { defaults, hidden, plainInput, textfield } from './forms/input.ts'
 import { menu } from './forms/menu.ts'
 import { textarea } from './forms/textarea.ts'
 import { htmx } from './htmx.ts'
@@ -69,12 +69,20 @@ export const BUILT_IN_TAGS: ReadonlyMap<string, TagDefinition> = new Map(
     popup_menu: menu,
     scrolling_list: menu,
     submit: plainInput('submit'),
+    defaults,
     reset: plainInput('reset'),
     image_button: plainInput('image'),
   }),
 )
 
-export function definitionOf(name: string, { customTags }: CompileOptions): TagDefinition | undefined {
+/** Pages may have had these names before we did, as an extension's tag or an XML element, and keep them. */
+const NEWER_TAGS = new Set(['defaults'])
+
+export const isReservedTag = (name: string): boolean => BUILT_IN_TAGS.has(name) && !NEWER_TAGS.has(name)
+
+export function definitionOf(name: string, { customTags, type }: CompileOptions): TagDefinition | undefined {
   if (name.startsWith('#')) return REWRITING_TAGS.get(name)
-  return BUILT_IN_TAGS.get(name) ?? (Object.hasOwn(customTags, name) ? customTag(customTags[name]) : undefined)
+  if (isReservedTag(name)) return BUILT_IN_TAGS.get(name)
+  if (Object.hasOwn(customTags, name)) return customTag(customTags[name])
+  return type === 'html' ? BUILT_IN_TAGS.get(name) : undefined
 }

@@ -31,6 +31,8 @@ function refuse(self: Page): undefined {
 const members: Pick<Page, 'validate' | 'addFieldError' | 'fieldErrors'> & ThisType<Page> = {
   async validate<Output>(schema: Schema<Output>, ...data: unknown[]) {
     if (!isSchema(schema)) throw notASchema()
+    // The `<defaults>` button submits nothing, which is no mistake of the visitor's.
+    if (data.length === 0 && '.defaults' in (this.context.method === 'GET' ? this.query : this.form)) return undefined
     const verdict = await (data.length > 0 ? check(schema, data[0]) : checkRequest(this, schema))
     if (!verdict.issues) return verdict.value
     const messages = messagesOf(this)

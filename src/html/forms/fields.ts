@@ -3,6 +3,9 @@ import { wholeAttribute } from '../attribute.ts'
 /** Names the controls that are on by default, so that one that is cleared can be told from one that was not sent. */
 export const CLEARABLE_FIELD = '.cgifields'
 
+/** The name of the `<defaults>` button. A form that it submits loses its other fields. */
+export const DEFAULTS_FIELD = '.defaults'
+
 const KEEPS_ITS_VALUE = /^(?:password|hidden|file|checkbox|radio|submit|reset|button|image)$/i
 
 /** Whether an `<input>` of this type may show what was submitted as its `value`. */

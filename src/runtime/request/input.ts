@@ -1,7 +1,7 @@
 import { rawBodyLost } from '../../diagnostics/request-errors.ts'
-import { CLEARABLE_FIELD } from '../../html/forms/fields.ts'
+import { CLEARABLE_FIELD, DEFAULTS_FIELD } from '../../html/forms/fields.ts'
 import type { Params } from '../page-type.ts'
-import { type Fields, parseQuery, type Submitted } from './fields.ts'
+import { type Fields, NOTHING_SUBMITTED, parseQuery, type Submitted } from './fields.ts'
 
 function toParams(...sources: Fields[]): Params {
   const params: Params = Object.create(null)
@@ -20,11 +20,17 @@ function byName(fields: Fields): ByName {
 const stateIn = (sent: ByName, name: string): string[] | undefined =>
   sent.get(name) ?? (sent.get(CLEARABLE_FIELD)?.includes(name) ? [] : undefined)
 
+/** Only the `<defaults>` button's field, if that button sent the form. */
+function defaultsButtonIn(fields: Fields): Fields | undefined {
+  const button = fields.find(([name]) => name === DEFAULTS_FIELD)
+  return button && [button]
+}
+
 /** A request's parameters. Nothing is parsed until it is asked for. */
 export class Input {
   readonly submitted: Submitted
   /** Whether form controls show their defaults. */
-  isReset = false
+  isReset: boolean
   readonly #search: string
   readonly #route: Fields
   #queryFields: Fields | undefined
@@ -36,7 +42,9 @@ export class Input {
   constructor(url: string, submitted: Submitted, routeParams: Record<string, string> | undefined) {
     const mark = url.indexOf('?')
     this.#search = mark === -1 ? '' : url.slice(mark + 1)
-    this.submitted = submitted
+    const button = defaultsButtonIn(submitted.fields)
+    this.submitted = button ? { ...NOTHING_SUBMITTED, fields: button } : submitted
+    this.isReset = button !== undefined
     this.#route = routeParams ? Object.entries(routeParams) : []
   }
 
@@ -88,7 +96,9 @@ export class Input {
   }
 
   #fromQuery(): Fields {
-    this.#queryFields ??= parseQuery(this.#search)
+    if (this.#queryFields) return this.#queryFields
+    const fields = parseQuery(this.#search)
+    this.#queryFields = defaultsButtonIn(fields) ?? fields
     return this.#queryFields
   }
 

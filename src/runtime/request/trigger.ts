@@ -1,4 +1,5 @@
 import { badArgument } from '../../diagnostics/run-errors.ts'
+import { toJson } from '../../html/code.ts'
 
 /** The value of `HX-Trigger` with one more event. An event that is already there gets the new detail. */
 export function triggerHeader(existing: string | undefined, event: string, detail: unknown): string {
@@ -24,8 +25,7 @@ function eventsIn(header: string): Array<[string, unknown]> {
 
 /** A detail that htmx 2 and 4 read alike. Both give a scalar as `detail.value`, but only htmx 2 does so for a list or null. */
 function portable(detail: unknown): unknown {
-  const json = JSON.stringify(detail)
-  if (json === undefined) return {}
-  const value: unknown = JSON.parse(json)
+  if (detail === undefined || typeof detail === 'function') return {}
+  const value: unknown = JSON.parse(toJson(detail))
   return value === null || Array.isArray(value) ? { value } : value
 }

@@ -1,6 +1,6 @@
 import { tagNotInChain } from '../../diagnostics/run-errors.ts'
-import { isWholeValue } from '../../html/attribute.ts'
 import { type EscapeContext, TEXT } from '../../html/contexts.ts'
+import { isWholeValue } from '../../html/gaps.ts'
 import { isHtml } from '../../html/html.ts'
 import { Output } from '../../html/output.ts'
 import { adoptItems, holdsPromise } from '../../html/rejections.ts'

@@ -7,7 +7,7 @@ import type { Condition } from '../../generate/generator.ts'
 import type { Js } from '../../generate/page-state.ts'
 import type { Attribute, Value } from '../../tree.ts'
 import { attributeOf, expressionOf } from '../attributes.ts'
-import type { Control } from './control.ts'
+import { type Control, isEmptyBoolean } from './control.ts'
 
 const DEFAULTS = ['selected', 'checked', 'defaults', 'default']
 
@@ -47,7 +47,9 @@ export class ChoiceList {
     this.#control = control
     const values = attributeOf(tag, 'values', 'value')
     if (!values) throw missingAttribute(gen.location(tag.at), tag.name, '`values`, such as `@{qw(small large)}`')
-    const sources = [values, attributeOf(tag, 'labels'), attributeOf(tag, 'disabled')]
+    let disabled = attributeOf(tag, 'disabled')
+    if (disabled && isEmptyBoolean(disabled)) disabled = { ...disabled, value: { kind: 'constant', value: true } }
+    const sources = [values, attributeOf(tag, 'labels'), disabled]
     const choices = this.#workOut('choicesOf', choicesOf, sources)
     const defaults = this.#workOut('textsOf', textsOf, [attributeOf(tag, ...DEFAULTS)])
     this.#choices = choices

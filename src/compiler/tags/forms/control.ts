@@ -1,16 +1,22 @@
 import { CLEARABLE_FIELD } from '../../../html/forms/fields.ts'
 
-import { passAttribute } from '../../generate/attributes.ts'
+import { passAttribute, type Text } from '../../generate/attributes.ts'
 import { quoted } from '../../generate/expressions.ts'
 import { all, type Condition, type Generator, not } from '../../generate/generator.ts'
 import type { Js } from '../../generate/page-state.ts'
 import type { Attribute, TagNode } from '../../tree.ts'
-import { attributeOf, flagOf } from '../attributes.ts'
+import { attributeOf, flagOf, literalText } from '../attributes.ts'
 import type { Siblings, TagDefinition } from '../index.ts'
 import { isAlone } from './namesakes.ts'
-import { type Text, textOf, writeText } from './text.ts'
+import { textOf, writeText } from './text.ts'
 
 const COMMON = ['name', 'label', 'linebreak', 'force', 'disabled']
+
+/** As in HTML, these are on when written `disabled=""`. WebDyne's own flags are then off. */
+export const isEmptyBoolean = (attribute: Attribute | undefined): boolean =>
+  attribute !== undefined &&
+  /^(?:checked|disabled|multiple)$/.test(attribute.name) &&
+  literalText(attribute.value) === ''
 
 /** A form control as it is generated. Each of its attributes is evaluated once, however often it is written. */
 export class Control {
@@ -42,6 +48,7 @@ export class Control {
   }
 
   flag(name: string): Condition {
+    if (isEmptyBoolean(attributeOf(this.tag, name))) return true
     const flag = flagOf(this.gen, this.tag, name)
     return typeof flag === 'boolean' ? flag : this.bind(flag)
   }
@@ -85,8 +92,8 @@ export class Control {
   }
 
   /** The rest of the start tag. */
-  finishTag(element: string, written: readonly string[]): void {
-    for (const attribute of this.others) passAttribute(this.gen, element, attribute)
+  finishTag(element: string, written: readonly string[], type?: Text): void {
+    for (const attribute of this.others) passAttribute(this.gen, element, attribute, type)
     this.gen.line(`${this.gen.out}.markup(${this.added(element, written)})`)
     this.gen.text('>')
   }

@@ -1,5 +1,5 @@
-import { showsInput } from '../../../html/forms/fields.ts'
-import { passAttribute } from '../../generate/attributes.ts'
+import { DEFAULTS_FIELD, showsInput } from '../../../html/forms/fields.ts'
+import { passAttribute, type Text } from '../../generate/attributes.ts'
 import { valueJs } from '../../generate/expressions.ts'
 import { all, type Condition } from '../../generate/generator.ts'
 import type { Js } from '../../generate/page-state.ts'
@@ -7,7 +7,7 @@ import { attributeOf } from '../attributes.ts'
 import type { TagDefinition } from '../index.ts'
 import { type Control, controlTag } from './control.ts'
 import { withLabelFirst } from './label.ts'
-import { knownText, type Text, textOf } from './text.ts'
+import { knownText, textOf } from './text.ts'
 
 const OWN = ['type', 'value', 'default']
 
@@ -18,9 +18,9 @@ function typeOf({ gen, tag }: Control, usual: string): Text {
   return attribute ? textOf(gen, attribute, usual) : knownText(usual)
 }
 
-function writeDefault(control: Control): void {
+function writeDefault(control: Control, type?: Text): void {
   const attribute = defaultOf(control)
-  if (attribute) passAttribute(control.gen, 'input', { ...attribute, spelling: 'value' })
+  if (attribute) passAttribute(control.gen, 'input', { ...attribute, spelling: 'value' }, type)
 }
 
 function writeValue(control: Control, js: Js): void {
@@ -33,7 +33,7 @@ function writeInput(control: Control, type: Text, isDisabled: Condition, writeIt
   control.writeAttribute('name', control.name)
   writeItsValue()
   control.writeFlag('disabled', isDisabled)
-  control.finishTag('input', ['type', 'value'])
+  control.finishTag('input', ['type', 'value'], type)
 }
 
 /** An `<input>` that never shows what was submitted. */
@@ -44,6 +44,20 @@ export const plainInput = (usualType: string): TagDefinition =>
     control.writeLineBreak()
   })
 
+/** A submit button that asks for the form as it first was, so the browser must not check what is in it. */
+export const defaults = controlTag([...OWN, 'formnovalidate'], (control) => {
+  const { gen } = control
+  withLabelFirst(control, () => {
+    gen.text(`<input type="submit" name="${DEFAULTS_FIELD}"`)
+    // In CGI.pm, which WebDyne's tag calls, `name` is the button's text.
+    control.writeAttribute('value', control.text('value', 'default') ?? control.name ?? knownText('Defaults'))
+    gen.text(' formnovalidate')
+    control.writeFlag('disabled', control.flag('disabled'))
+    control.finishTag('input', ['type', 'value', 'formnovalidate'])
+  })
+  control.writeLineBreak()
+})
+
 export const textfield = controlTag(OWN, (control) => {
   const type = typeOf(control, 'text')
   const isDisabled = control.flag('disabled')
@@ -53,7 +67,7 @@ export const textfield = controlTag(OWN, (control) => {
     control.gen.when(
       all(`${sent} !== undefined`, mayShow),
       () => writeValue(control, `${sent}[0]`),
-      () => writeDefault(control),
+      () => writeDefault(control, type),
     )
   withLabelFirst(control, () => writeInput(control, type, isDisabled, writeEither))
   control.writeLineBreak()

@@ -1,8 +1,9 @@
+import type { Text } from '../../generate/attributes.ts'
 import { valueJs } from '../../generate/expressions.ts'
 import type { Condition } from '../../generate/generator.ts'
 import { attributeOf } from '../attributes.ts'
 import type { Control } from './control.ts'
-import { type Text, writeText } from './text.ts'
+import { writeText } from './text.ts'
 
 interface Label {
   isShown: Condition

@@ -1,15 +1,9 @@
 import { escapeHtml } from '../../../html/escape.ts'
+import type { Text } from '../../generate/attributes.ts'
 import { quoted, valueJs } from '../../generate/expressions.ts'
 import type { Generator } from '../../generate/generator.ts'
-import type { Js } from '../../generate/page-state.ts'
 import type { Attribute } from '../../tree.ts'
 import { literalText } from '../attributes.ts'
-
-/** A string that can be used more than once: code without effects, and the string itself if it is known now. */
-export interface Text {
-  js: Js
-  known: string | undefined
-}
 
 export const knownText = (known: string): Text => ({ js: quoted(known), known })
 

@@ -95,7 +95,8 @@ describe.each([
     ['disabled="disabled"', ['all']],
     ['disabled="<? true ?>"', ['all']],
     ['disabled="<? false ?>"', []],
-    ['disabled=""', []],
+    ['disabled=""', ['all']],
+    ['disabled="+{absent}"', []],
     ['disabled=1', ['1']],
     ['disabled="<? [0, 2] ?>"', ['0', '2']],
   ])('%s', async (attribute, expected) => {
