@@ -41,6 +41,14 @@ export const objectWithoutBody = () =>
 export const unprintable = (what: string, hint: string) =>
   new WebDyneError('unprintable', `Cannot print ${what}`, { hint })
 
+export const badAttributeName = (name: string) =>
+  new WebDyneError('bad-attribute-name', `${JSON.stringify(name.slice(0, 80))} cannot be an attribute's name`)
+
+export const codeInData = (name: string) =>
+  new WebDyneError('code-in-data', `\`${name}\` holds code, so it cannot come from an object of data`, {
+    hint: 'Write the attribute on the tag, with the values inside it.',
+  })
+
 export const notAList = (attribute: string, kind: string) =>
   new WebDyneError('not-a-list', `\`${attribute}\` needs a list, but got ${kind}`, {
     hint: `Give a whole substitution, as in \`${attribute}="\${rows}"\` or \`${attribute}="@{1, 2}"\`.`,
