@@ -72,9 +72,14 @@ export const includesTooDeep = () =>
     hint: 'Does a file include itself?',
   })
 
+const FALLBACK_HINT = "To follow a visitor's address, such as `?next=`, write `redirect(url, { fallback: '/' })`."
+
+export const noRedirectTarget = () =>
+  new WebDyneError('bad-argument', '`redirect()` was given no address', { hint: FALLBACK_HINT })
+
 export const foreignRedirect = () =>
   new WebDyneError('foreign-redirect', '`redirect(url)` refuses an address on another origin', {
-    hint: 'If you trust the address, write `redirect({ uri })`.',
+    hint: `${FALLBACK_HINT} Only an address that you wrote yourself may go in \`redirect({ uri })\`.`,
   })
 
 export const timedOut = (ms: number, at: SourceLocation | undefined) =>

@@ -11,6 +11,7 @@ const FIELD_TYPES: Record<keyof Extension, string> = {
   setup: 'function',
   request: 'function',
   members: 'object',
+  defaultMembers: 'object',
   page: 'function',
   chooseFile: 'function',
   cacheKey: 'function',

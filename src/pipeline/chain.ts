@@ -8,12 +8,14 @@ import type { Extension, FormControl } from './extension.ts'
 const having = (extensions: readonly Extension[], hook: keyof Extension) => extensions.filter((each) => each[hook])
 
 function selfWith(extensions: readonly Extension[]): ChainView['Self'] {
-  if (extensions.length === 0) return Self
+  if (!extensions.some((each) => each.members ?? each.defaultMembers)) return Self
   class ExtendedPage extends PageObject {}
-  for (const { name, members = {} } of extensions) {
-    const taken = Object.keys(members).find(isReservedMember)
-    if (taken) throw memberTaken(name, taken)
-    defineMembers(ExtendedPage.prototype, members)
+  for (const field of ['defaultMembers', 'members'] as const) {
+    for (const { name, [field]: members = {} } of extensions) {
+      const taken = Object.keys(members).find(isReservedMember)
+      if (taken) throw memberTaken(name, taken)
+      defineMembers(ExtendedPage.prototype, members)
+    }
   }
   return ExtendedPage as unknown as ChainView['Self']
 }
@@ -36,7 +38,7 @@ export class ActiveChain implements ChainView {
         !listed.slice(0, index).some((earlier) => earlier === each || (earlier.single && earlier.name === each.name)),
     )
     this.extensions = extensions
-    this.Self = selfWith(having(extensions, 'members'))
+    this.Self = selfWith(extensions)
     this.wrappers = having(extensions, 'request')
     this.choosers = having(extensions, 'chooseFile')
     this.keyers = having(extensions, 'cacheKey')

@@ -76,6 +76,8 @@ export interface Extension<Members extends object = object> {
   request?(self: Page, next: () => Promise<void>): unknown
   /** Methods and getters for `self`. A `camelCase` name gets WebDyne's `snake_case` spelling too. */
   readonly members?: Members & ThisType<Page & Members>
+  /** As `members`, but any extension's `members` win over these, wherever it is in the chain. */
+  readonly defaultMembers?: object & ThisType<Page>
   /** Runs once each time a page is loaded. */
   page?(flags: PageFlags, page: PageInfo): void
   /** Returns another file to use for a page, include or layout. `exists` is cached, so it is cheap. */

@@ -4,7 +4,7 @@ import { variableNames } from './variables.ts'
 
 const PERL_NAME = /^(?:\$\w+|shift|localtime|scalar|undef|sprintf|ucfirst|defined|die)$/
 const ALWAYS_IN_SCOPE = ['self', 'vars', 'params', 'print', 'html', 'raw']
-const SESSION_MEMBER = /^(?:session_?id|login|logout|user|state_?(?:store|fetch|delete))$/i
+const SESSION_MEMBER = /^(?:session_?id|login|is_?user|flash(?:es)?|logout|user|state_?(?:store|fetch|delete))$/i
 
 function membersOf({ ctx }: Scope): string[] {
   const names: string[] = []

@@ -1,4 +1,4 @@
-import { badArgument, foreignRedirect } from '../diagnostics/run-errors.ts'
+import { badArgument, foreignRedirect, noRedirectTarget } from '../diagnostics/run-errors.ts'
 import type { SourceLocation } from '../diagnostics/source.ts'
 import { toJson } from '../html/code.ts'
 import { type Html, isHtml, raw } from '../html/html.ts'
@@ -49,6 +49,14 @@ function staysOn(host: string, url: string): boolean {
   })
 }
 
+/** The URL if it is safe to follow. An object is not, since a visitor's JSON could be `{ uri }` or `{ html }`. */
+export function localUrlOr(fallback: string | URL, url: unknown, host: string): string | URL {
+  if (typeof fallback !== 'string' && !(fallback instanceof URL))
+    throw badArgument('The `fallback` of `redirect()`', 'a URL')
+  const text = typeof url === 'string' || url instanceof URL ? String(url).trim() : ''
+  return text !== '' && staysOn(host, text) ? text : fallback
+}
+
 const FORMS = 'a URL, or an object with one of `uri`, `file`, `html`, `json` and `text`'
 
 /** What the argument of `redirect` asks for. `from` is the file that a `file` is relative to. */
@@ -58,7 +66,8 @@ export function exitOf(target: string | URL | RedirectTarget, host: string, from
     if (!staysOn(host, url)) throw foreignRedirect()
     return { kind: 'redirect', location: encodeLocation(url) || '?', status: undefined }
   }
-  if (typeof target !== 'object' || target === null) throw badArgument('The target of `redirect()`', FORMS)
+  if (target === undefined || target === null) throw noRedirectTarget()
+  if (typeof target !== 'object') throw badArgument('The target of `redirect()`', FORMS)
   const status = target.status === undefined ? undefined : statusOf(target.status, 'The `status` of `redirect()`')
   if ('uri' in target) {
     const url = toText(target.uri).trim()

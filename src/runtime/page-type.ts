@@ -111,6 +111,10 @@ export interface Page {
   autonewline(on: unknown): void
   /** The URL of a file in the root, with the mount path and a hash of its content. Browsers cache it for good. */
   asset(path: string): string
+  /** In the request's language, and in UTC unless `options` has a `timeZone`. No date gives `''`. */
+  formatDate(date: Date | number | string | null | undefined, options?: Intl.DateTimeFormatOptions): string
+  /** In the request's language. No number gives `''`. */
+  formatNumber(number: number | bigint | string | null | undefined, options?: Intl.NumberFormatOptions): string
   /** The variables in force. */
   readonly vars: Vars
 
@@ -148,6 +152,8 @@ export interface Page {
 
   /** Stops the page. A plain URL must be on this origin; `{ uri }` goes anywhere. */
   redirect(target: string | URL | RedirectTarget): never
+  /** Follows a visitor's address, such as `?next=`. Goes to `fallback` if it is empty or on another origin. */
+  redirect(url: unknown, options: { fallback: string | URL }): never
   notFound(): never
   err(message?: unknown, status?: number): never
 
@@ -169,6 +175,8 @@ export interface Page {
 
   render_block: this['renderBlock']
   render_reset: this['renderReset']
+  format_date: this['formatDate']
+  format_number: this['formatNumber']
   multi_param: this['multiParam']
   reset_form: this['resetForm']
   no_cache: this['noCache']

@@ -221,3 +221,18 @@ test('facts about the page are of the page, also in an include', async () => {
   expect(seeded).not.toBe(inode)
   expect(time).toBeGreaterThan(0)
 })
+
+test('a redirect with a fallback follows only an address on this origin', async () => {
+  const site = await running("self.redirect(self.body.next, { fallback: '/home' })")
+  const after = async (next) => (await site.get('/a', { json: { next } })).headers.location
+  const foreign = ['//other.example', '/\\other.example', '/\t/other.example', 'http:other.example', 'javascript:go()']
+  for (const next of [undefined, null, '', ' ', 7, ['/b'], { uri: 'https://other.example' }, 'http://[', ...foreign])
+    expect([next, await after(next)]).toEqual([next, '/home'])
+  for (const next of ['/b?c=d#e', 'b', `${site.url}/b`]) expect(await after(next)).toBe(next)
+})
+
+test.for(['', '?next=//other.example'])("the hint for a visitor's address names the fallback: %j", async (query) => {
+  const site = await running('self.redirect(self.params.next)')
+  await site.get(`/a${query}`)
+  expect(site.errors[0].hint).toContain('{ fallback')
+})

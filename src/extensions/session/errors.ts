@@ -70,3 +70,17 @@ export const stateTooLarge = (limit: number) =>
     status: 413,
     hint: 'Keep large data in a database, and its key in the session.',
   })
+
+export const flashTooLong = (limit: number) =>
+  new WebDyneError('flash-too-long', `A flash message may have at most ${limit} characters`, { status: 413 })
+
+export const passwordTooLong = (limit: number) =>
+  new WebDyneError('password-too-long', `A password may have at most ${limit} characters`, { status: 400 })
+
+export const tooManyHashes = () =>
+  unavailable('too-many-hashes', 'Too many passwords are waiting to be hashed', 'In a script, await each in turn.')
+
+export const badPasswordHash = (fault: string) =>
+  new WebDyneError('bad-password-hash', `The hash given to \`verifyPassword()\` ${fault}`, {
+    hint: 'The password comes first, then the stored `$scrypt$…` text.',
+  })

@@ -11,6 +11,7 @@ export type { SessionOptions, SessionStore } from './options.ts'
 
 declare module '../../index.ts' {
   interface Page extends SessionMembers {
+    is_user: SessionMembers['isUser']
     session_id: SessionMembers['sessionId']
     state_store: SessionMembers['stateStore']
     state_fetch: SessionMembers['stateFetch']
@@ -24,7 +25,7 @@ declare module '../../index.ts' {
  *
  * @example chain: [session({ maxAge: 3_600_000 })]
  */
-export function session(options: SessionOptions = {}): Extension<SessionMembers> {
+export function session(options: SessionOptions = {}): Extension<Omit<SessionMembers, 'isUser' | 'flash' | 'flashes'>> {
   const settings = resolveOptions(options)
   const sites = new WeakMap<SiteInfo, SiteSessions>()
 
@@ -36,10 +37,12 @@ export function session(options: SessionOptions = {}): Extension<SessionMembers>
     return session
   }
 
+  const { isUser, flash, flashes, ...members } = membersFor(sessionOf)
   return {
     name: 'session',
     single: true,
-    members: membersFor(sessionOf),
+    members,
+    defaultMembers: { isUser, flash, flashes },
     setup(site) {
       const store = settings.store ? ExternalStore.of(settings.store, site.timeout) : new FileStore(site, settings.life)
       sites.set(site, { ...settings, store, signer: new Signer(settings.secrets, site.dataDir) })

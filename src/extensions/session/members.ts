@@ -1,5 +1,7 @@
 import type { Page } from '../../extension-api.ts'
 import { badArgument } from '../errors.ts'
+import { flashTooLong } from './errors.ts'
+import type { Flash } from './flashes.ts'
 import type { Session } from './session.ts'
 
 /** What `session()` adds to `self`. All are synchronous, and none works in shared static output. */
@@ -7,9 +9,11 @@ export interface SessionMembers {
   /** The session's id. Asking for it begins a session. */
   sessionId(): string
   /** Gives the session a user and a new id. The state stays. Check the password first. */
-  login(name: string | number): void
+  login(name: string | number | bigint): void
   /** Who is logged in, if anyone. */
   user(): string | undefined
+  /** Whether that is who is logged in. `7` and `'7'` agree, and it is never true for nobody. */
+  isUser(name: unknown): boolean
   /** Ends the session, with its state. */
   logout(): void
   /** Merges these keys into the state, as JSON. `undefined` deletes a key. */
@@ -20,7 +24,17 @@ export interface SessionMembers {
   stateFetch<Value = unknown>(key: string): Value | undefined
   /** Deletes one key, or all of them. The user stays logged in. */
   stateDelete(key?: string): void
+  /** Keeps a message until `flashes()` is called, usually by the next page. The default `kind` is `info`. */
+  flash(message: string, kind?: string): void
+  /** The messages that have not been shown, oldest first. Each is given once. */
+  flashes(): Flash[]
 }
+
+const MAX_FLASH_LENGTH = 10_000
+
+/** A user as `login` stores it, or undefined for what names nobody. */
+const userOf = (name: unknown): string | undefined =>
+  Number.isFinite(name) || typeof name === 'bigint' || (typeof name === 'string' && name) ? String(name) : undefined
 
 /** A key that is `undefined` by mistake, such as an absent parameter, must not stand for the whole state. */
 function keyIn(given: unknown[], method: string): string | undefined {
@@ -42,9 +56,13 @@ export function membersFor(sessionOf: (self: Page) => Session): SessionMembers &
       return use(this).id()
     },
     login(name) {
-      if (!Number.isFinite(name) && (typeof name !== 'string' || name === ''))
-        throw badArgument('The name of `login()`', 'text that is not empty, or a number')
-      use(this).login(String(name))
+      const user = userOf(name)
+      if (!user) throw badArgument('The name of `login()`', 'text that is not empty, or a number')
+      use(this).login(user)
+    },
+    isUser(name) {
+      const { user } = use(this)
+      return user !== undefined && user === userOf(name)
     },
     user() {
       return use(this).user
@@ -64,6 +82,15 @@ export function membersFor(sessionOf: (self: Page) => Session): SessionMembers &
     },
     stateDelete(...given: unknown[]) {
       use(this).delete(keyIn(given, 'stateDelete'))
+    },
+    flash(message, kind = 'info') {
+      if (typeof message !== 'string' || typeof kind !== 'string')
+        throw badArgument('The message and kind of `flash()`', "text, as in `flash('Saved', 'success')`")
+      if (message.length + kind.length > MAX_FLASH_LENGTH) throw flashTooLong(MAX_FLASH_LENGTH)
+      use(this).addFlash({ message, kind })
+    },
+    flashes() {
+      return use(this).takeFlashes()
     },
   }
 }

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module'
 import { unknownFormat } from './errors.ts'
+import type { StoredFlash } from './flashes.ts'
 
 export const FORMAT = 1
 
@@ -7,6 +8,7 @@ export interface SessionData {
   version: typeof FORMAT
   user?: string | undefined
   state: Record<string, unknown>
+  flashes?: StoredFlash[] | undefined
 }
 
 /** A session as express-session stores it. Other fields are the host's. */

@@ -3,6 +3,7 @@ import type { Backend, Found } from './backend.ts'
 import { CookieBackend, type SiteSessions } from './cookie-backend.ts'
 import { hostGaveNone, storeFailed, tooLateForCookie } from './errors.ts'
 import { ExternalStore } from './external-store.ts'
+import { type Flash, Flashes } from './flashes.ts'
 import { hostBackendOf } from './host-backend.ts'
 import { HostWatch, pageKeyOf } from './host-watch.ts'
 import { FORMAT, type SessionData } from './record.ts'
@@ -25,6 +26,7 @@ export class Session {
   readonly #self: Page
   readonly #hosts: HostWatch
   readonly #state = new State()
+  readonly #flashes = new Flashes()
   readonly #page: string
   #knownBackend: Backend | undefined
   #isOpen = false
@@ -86,6 +88,19 @@ export class Session {
     this.#noteChange()
   }
 
+  addFlash(flash: Flash): void {
+    this.id()
+    this.#flashes.add(flash)
+    this.#noteChange()
+  }
+
+  takeFlashes(): Flash[] {
+    this.#open()
+    const flashes = this.#flashes.take()
+    if (flashes.length > 0) this.#noteChange()
+    return flashes
+  }
+
   login(user: string): void {
     this.#open()
     this.#begin(true)
@@ -97,6 +112,8 @@ export class Session {
     this.#open()
     this.#backend.logout?.()
     this.#end()
+    // A farewell is for the next page, whether it was given before the logout or after.
+    if (this.#flashes.hasAdditions && !this.#self.res.headersSent) this.#begin(false)
     this.#noteChange()
   }
 
@@ -104,16 +121,18 @@ export class Session {
   flush(): Promise<void> | undefined {
     if (!this.#isOpen) return undefined
     this.#followHost()
-    const isChanged = this.#id !== this.#savedId || (this.#id !== undefined && this.#state.isChanged)
+    const isEdited = this.#state.isChanged || this.#flashes.isChanged
+    const isChanged = this.#id !== this.#savedId || (this.#id !== undefined && isEdited)
     if (!isChanged && !this.#needsRenewal) return this.#saving
     const user = this.#user
-    const patch = this.#state.takeChanges()
+    const state = this.#state.takeChanges()
+    const flashes = this.#flashes.takeChanges()
     const plan: Plan = {
       from: this.#savedId,
       to: this.#id,
       isLogout: this.#hasLoggedOut,
       fallback: this.#fallback,
-      apply: (stored) => ({ ...stored, version: FORMAT, user, state: patch(stored?.state) }),
+      apply: (old) => ({ ...old, version: FORMAT, user, state: state(old?.state), flashes: flashes(old?.flashes) }),
     }
     this.#savedId = this.#id
     this.#hasLoggedIn = this.#hasLoggedOut = this.#needsRenewal = false
@@ -153,7 +172,8 @@ export class Session {
     this.#followHost()
     if (!this.#isUnpublished) return
     this.#isUnpublished = false
-    this.#backend.publish(this.#id, { version: FORMAT, user: this.#user, state: this.#state.all() }, isSaved)
+    const data = { user: this.#user, state: this.#state.all(), flashes: this.#flashes.unread() }
+    this.#backend.publish(this.#id, { version: FORMAT, ...data }, isSaved)
   }
 
   #open(): void {
@@ -177,6 +197,7 @@ export class Session {
     const data = found?.data
     this.#id = found?.id
     this.#state.stored = data?.state
+    this.#flashes.stored = data?.flashes
     if (!this.#hasLoggedIn) this.#user = data?.user
     // A login form that is sent twice must not lose the basket. But what a logout ended never comes back.
     this.#fallback = found?.isStored && data?.user !== undefined ? undefined : data
@@ -189,7 +210,8 @@ export class Session {
     if (!change) return
     this.#load()
     if (change === 'destroyed') this.#end()
-    else if (this.#hasLoggedIn || this.#state.hasAdditions) this.#id ??= this.#backend.createId(false)
+    else if (this.#hasLoggedIn || this.#state.hasAdditions || this.#flashes.hasAdditions)
+      this.#id ??= this.#backend.createId(false)
   }
 
   #begin(isLogin: boolean): string {
@@ -201,7 +223,7 @@ export class Session {
 
   #end(): void {
     this.#state.clear()
-    this.#id = this.#user = this.#fallback = undefined
+    this.#id = this.#user = this.#fallback = this.#flashes.stored = undefined
     this.#hasLoggedIn = false
     this.#hasLoggedOut = true
   }

@@ -11,6 +11,7 @@ import type { IncludeOptions, Page, Vars } from '../page-type.ts'
 import { NOTHING, renderBlock } from '../tags/blocks.ts'
 import { includeComputed } from '../tags/include.ts'
 import { varsOf } from '../variables.ts'
+import { formatDate, formatNumber } from './formats.ts'
 import { sprintf } from './printf.ts'
 import { CALL, CONTEXT } from './request.ts'
 import { ResponseMembers } from './response.ts'
@@ -70,6 +71,14 @@ export class PageObject extends ResponseMembers {
     if (given.length === 0) return this[CALL].autonewline
     this[CALL].autonewline = isOn(given[0])
     return undefined
+  }
+
+  formatDate(date: unknown, options?: Intl.DateTimeFormatOptions): string {
+    return formatDate(date, Reflect.get(this, 'language'), options)
+  }
+
+  formatNumber(number: unknown, options?: Intl.NumberFormatOptions): string {
+    return formatNumber(number, Reflect.get(this, 'language'), options)
   }
 
   get vars(): Vars {

@@ -3,7 +3,7 @@ import type { CookieOptions } from 'express'
 import { badArgument, raised, responseEnded } from '../../diagnostics/run-errors.ts'
 import { withLocation } from '../../diagnostics/scripts.ts'
 import type { Outcome } from '../context.ts'
-import { exitOf, Interrupt, statusOf } from '../interrupt.ts'
+import { exitOf, Interrupt, localUrlOr, statusOf } from '../interrupt.ts'
 import type { RedirectTarget } from '../page-type.ts'
 import { hostOf, isSecure } from '../request/connection.ts'
 import { triggerHeader } from '../request/trigger.ts'
@@ -73,9 +73,11 @@ export class ResponseMembers extends RequestMembers {
     ctx.onEnd(() => void run().catch((error) => ctx.site.info.report(withLocation(error, scope.location(at)))))
   }
 
-  redirect(target: string | URL | RedirectTarget): never {
+  redirect(given: string | URL | RedirectTarget, options?: { fallback: string | URL }): never {
     const { scope, at } = this[CALL]
-    const interrupt = new Interrupt(exitOf(target, hostOf(this[CONTEXT].req), scope.file.template.source.file))
+    const host = hostOf(this[CONTEXT].req)
+    const target = options && Object.hasOwn(options, 'fallback') ? localUrlOr(options.fallback, given, host) : given
+    const interrupt = new Interrupt(exitOf(target, host, scope.file.template.source.file))
     if (interrupt.exit.kind === 'file' && scope.document.epoch !== undefined)
       interrupt.exit.at = withLocation(interrupt, scope.location(at)).location
     stop(this, interrupt)

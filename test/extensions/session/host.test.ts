@@ -44,6 +44,30 @@ describe.for([
     expect((await site.run()).json).toEqual({ state: {} })
     expect(site.errors).toEqual([])
   })
+
+  test.for(ANSWERS)('flash messages show once, in order and apart from the state, after `%s`', async (answer) => {
+    const site = await start()
+    await site.run(`self.flash("a"); ${answer}`)
+    await site.run(`self.flash("a"); self.login("ada"); self.flash("<b>", "error"); self.stateDelete(); ${answer}`)
+    const a = { message: 'a', kind: 'info' }
+    expect((await site.run('return [self.flashes(), self.flashes()]')).json).toEqual({
+      result: [[a, a, { message: '<b>', kind: 'error' }], []],
+      user: 'ada',
+      state: {},
+    })
+    await site.run(`self.flash("seen"); ${answer}`)
+    await site.run(`self.flash("seen at once"); self.flashes(); self.flash("a"); ${answer}`)
+    expect((await site.run('return self.flashes()')).json.result).toEqual([a])
+    expect([(await site.run('return self.flashes()')).json.result, site.errors]).toEqual([[], []])
+  })
+
+  test.for(['self.logout(); self.flash("bye")', 'self.flash("bye"); self.logout()'])('%s', async (code) => {
+    const site = await start()
+    await site.run('self.login("ada"); self.flash("private")')
+    await site.run(code)
+    const result = [{ message: 'bye', kind: 'info' }]
+    expect((await site.run('return self.flashes()')).json).toEqual({ result, state: {} })
+  })
 })
 
 describe('cookie-session', () => {
