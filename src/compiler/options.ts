@@ -9,12 +9,16 @@ export interface CustomTagShape {
   optional?: readonly string[] | undefined
 }
 
+/** The value of an attribute in the option `startHtml`. */
+export type DefaultAttribute = string | number | boolean | readonly string[] | Readonly<Record<string, string>>
+
 /** Everything but the source that decides what a page compiles to. */
 export interface CompileOptions {
   type: PageType
   storeComments: boolean
   dtd: string
   htmlParam: Record<string, string>
+  startHtml?: Record<string, DefaultAttribute>
   customTags: Record<string, CustomTagShape>
   /** With this, the compiler reports a fault and carries on where it can. The result is then not fit to run. */
   onFault?: (error: WebDyneError) => void

@@ -10,7 +10,7 @@ export const DEFAULT_TITLE = 'Untitled Document'
 export const DEFAULT_CHARSET = '<meta charset="UTF-8">'
 export const DEFAULT_VIEWPORT = '<meta name="viewport" content="width=device-width, initial-scale=1.0">'
 
-const ATTRIBUTE_NAME = /^[a-z][\w:-]*$/i
+export const ATTRIBUTE_NAME = /^[a-z][\w:-]*$/i
 
 /** A `<meta>` tag, and the key of its landmark. */
 export interface MetaTag {
@@ -53,7 +53,14 @@ export function metaTags(meta: unknown, given: string[]): MetaTag[] {
   return [...defaults, ...tags]
 }
 
-/** `url#defer&integrity=…` as attributes. Only what the author wrote may add any. */
+/** An attribute of a `<link>` or `<script>` whose name came from a value. Only a trusted name may be one that holds code. */
+export function linkAttribute(name: unknown, value: unknown, isTrusted = name instanceof Raw): string {
+  const key = toText(name)
+  if (!ATTRIBUTE_NAME.test(key) || (!isTrusted && /^(?:on|x-|v-|hx-|data-hx-|style$)/i.test(key))) return ''
+  return value === true ? ` ${key}` : ` ${key}="${escapeHtml(toText(value))}"`
+}
+
+/** A value such as `app.js#defer&integrity=…`, as attributes. */
 function urlAttributes(name: string, url: unknown): string {
   const text = toText(url)
   if (!(url instanceof Raw) && !hasSafeScheme(text)) return ` ${name}="${BLOCKED_URL}"`
@@ -63,9 +70,7 @@ function urlAttributes(name: string, url: unknown): string {
     .split('&')
     .map((pair) => {
       const [key, ...rest] = pair.split('=')
-      if (!ATTRIBUTE_NAME.test(key) || (!(url instanceof Raw) && /^(?:on|x-|v-|hx-|data-hx-|style$)/i.test(key)))
-        return ''
-      return rest.length === 0 ? ` ${key}` : ` ${key}="${escapeHtml(rest.join('='))}"`
+      return linkAttribute(key, rest.length === 0 || rest.join('='), url instanceof Raw)
     })
   return ` ${name}="${escapeHtml(text.slice(0, hash))}"${extras.join('')}`
 }

@@ -27,6 +27,7 @@ export const defaultOptions = (isProduction: boolean): Options => ({
   dumpFlag: false,
   dtd: '<!DOCTYPE html>',
   htmlParam: { lang: 'en' },
+  startHtml: {},
   headInsert: '',
   headers: {},
   noCache: true,

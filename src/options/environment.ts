@@ -33,6 +33,7 @@ export const VARIABLES: Readonly<Record<string, readonly [keyof Options, Parser]
   WEBDYNE_DUMP_FLAG: ['dumpFlag', isOn],
   WEBDYNE_DTD: ['dtd', asText],
   WEBDYNE_HTML_PARAM: ['htmlParam', asJson],
+  WEBDYNE_START_HTML_PARAM: ['startHtml', asJson],
   WEBDYNE_HEAD_INSERT: ['headInsert', asText],
   WEBDYNE_HTTP_HEADER: ['headers', asJson],
   WEBDYNE_NO_CACHE: ['noCache', isOn],

@@ -42,11 +42,20 @@ function textByName(value: unknown, name: string, expected: string): Record<stri
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, text(item, `${name}.${key}`)]))
 }
 
-const htmlParam: Reader<Record<string, string>> = (value, name) => {
-  const attributes = textByName(value, name, 'an object of attributes')
-  const bad = Object.keys(attributes).find((key) => !/^[^\s"'<>/=\p{Cc}]+$/u.test(key))
-  if (bad !== undefined) throw invalidOption(name, 'keyed by attribute names', bad)
-  return attributes
+function attributes<T>(read: Reader<T>): Reader<Record<string, T>> {
+  return (value, name) => {
+    if (!isRecord(value)) throw invalidOption(name, 'an object of attributes', value)
+    const bad = Object.keys(value).find((key) => !/^[^\s"'<>/=\p{Cc}]+$/u.test(key))
+    if (bad !== undefined) throw invalidOption(name, 'keyed by attribute names', bad)
+    const given = Object.entries(value).filter(([, item]) => item !== undefined)
+    return Object.fromEntries(given.map(([key, item]) => [key, read(item, `${name}.${key}`)]))
+  }
+}
+
+const defaultAttribute: Reader<Settings['startHtml'][string]> = (value, name) => {
+  if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean') return value
+  const expected = 'a string, a number, a boolean, or a list or an object of strings'
+  return Array.isArray(value) ? listOf(value, name, expected, text) : textByName(value, name, expected)
 }
 
 function passes(validate: () => void): boolean {
@@ -122,7 +131,8 @@ export const READERS: { [Name in keyof Options]-?: Reader<Settings[Name]> } = {
   delayedBlockRender: flag,
   dumpFlag: flag,
   dtd: text,
-  htmlParam,
+  htmlParam: attributes(text),
+  startHtml: attributes(defaultAttribute),
   headInsert: text,
   headers,
   noCache: flag,

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http'
+import type { DefaultAttribute } from '../compiler/options.ts'
 import type { WebDyneError } from '../diagnostics/error.ts'
 import type { Chain, Extension } from '../pipeline/extension.ts'
 
@@ -45,6 +46,8 @@ export interface Options {
   dtd?: string
   /** The attributes that `<start_html>` gives `<html>`. Default: `{ lang: 'en' }`. */
   htmlParam?: Readonly<Record<string, string>>
+  /** Default attributes for every `<start_html>`, such as `{ style: '/site.css', htmx: true }`. Default: none. */
+  startHtml?: Readonly<Record<string, DefaultAttribute | undefined>>
   /** Markup for the end of each page's head, sent as it is. Default: none. */
   headInsert?: string
   /** Response headers for every page. Default: none. */
@@ -107,6 +110,7 @@ export interface Settings {
   dumpFlag: boolean
   dtd: string
   htmlParam: Record<string, string>
+  startHtml: Record<string, DefaultAttribute>
   headInsert: string
   headers: Record<string, string>
   noCache: boolean

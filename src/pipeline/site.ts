@@ -33,8 +33,9 @@ import { Chains, customTagsOf } from './chains.ts'
 import { Pages } from './pages.ts'
 import { loadComputed, moduleHandler } from './services.ts'
 
-export function compileOptionsOf({ storeComments, dtd, htmlParam, chain }: Settings, type: PageType): CompileOptions {
-  return { type, storeComments, dtd, htmlParam, customTags: customTagsOf(chain) }
+export function compileOptionsOf(settings: Settings, type: PageType): CompileOptions {
+  const { storeComments, dtd, htmlParam, startHtml, chain } = settings
+  return { type, storeComments, dtd, htmlParam, startHtml, customTags: customTagsOf(chain) }
 }
 
 function emptyPage(root: string): LinkedFile {

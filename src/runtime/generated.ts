@@ -2,7 +2,7 @@ import { waitInCallback } from '../diagnostics/run-errors.ts'
 import { attributeValue, renderAttribute } from '../html/attribute.ts'
 import { withKeyOrder } from '../html/code.ts'
 import { ESCAPERS, type EscapeContext, escapeFor } from '../html/contexts.ts'
-import { scriptTags, styleTags } from '../html/head.ts'
+import { linkAttribute, scriptTags, styleTags } from '../html/head.ts'
 import { isHtml, raw } from '../html/html.ts'
 import { Output } from '../html/output.ts'
 import { isOn, isThenable, toText } from '../html/values.ts'
@@ -101,6 +101,7 @@ export const RUNTIME = Object.freeze({
   writeMetaTags,
   styleTags,
   scriptTags,
+  linkAttribute,
   libraryTags,
   dump,
   form,

@@ -1,13 +1,14 @@
 import { badAttribute } from '../../diagnostics/compile-errors.ts'
 import { escapeHtml } from '../../html/escape.ts'
-import { DEFAULT_TITLE, metaTags, scriptTags, styleTags } from '../../html/head.ts'
-import { raw } from '../../html/html.ts'
+import { DEFAULT_CHARSET, DEFAULT_TITLE, DEFAULT_VIEWPORT, metaTags } from '../../html/head.ts'
 import { findLandmarks, type Landmark } from '../../html/landmarks.ts'
-import { passAttribute, urlsOf } from '../generate/attributes.ts'
+import { passAttribute } from '../generate/attributes.ts'
 import { quoted, valueJs } from '../generate/expressions.ts'
 import type { Generator } from '../generate/generator.ts'
+import type { DefaultAttribute } from '../options.ts'
 import type { Attribute, TagNode, Value } from '../tree.ts'
 import { attributeOf, flagOf, literalText, requireLiterals } from './attributes.ts'
+import { writeLinks } from './head-links.ts'
 import { listInclude } from './include.ts'
 import type { TagDefinition } from './index.ts'
 import { flagAttributes, PAGE_FLAGS, readPageFlags } from './page-flags.ts'
@@ -17,6 +18,7 @@ const LIBRARIES = ['pico', 'htmx', 'alpine']
 const INCLUDES = { include: '', include_style: 'style', include_script: 'script' }
 const OWN = [
   ...'title meta author style script base target hr'.split(' '),
+  ...'style_prepend style_append script_prepend script_append'.split(' '),
   ...HEADINGS,
   ...LIBRARIES,
   ...Object.keys(INCLUDES),
@@ -29,6 +31,31 @@ const writeTags = (gen: Generator, markup: string): void => gen.text(markup, fin
 
 const startOf = (landmark: Omit<Landmark, 'at'>): Landmark[] => [{ ...landmark, at: 0 }]
 const writeTagEnd = (gen: Generator, markup: string): void => gen.text(markup, [{ kind: 'text', at: markup.length }])
+
+/** Whether the attribute comes from the option `startHtml`. Those stand where the tag does. */
+const isFromOption = (tag: TagNode, name: string): boolean => attributeOf(tag, name)?.at === tag.at
+
+function toValue(given: DefaultAttribute): Value {
+  if (Array.isArray(given)) return { kind: 'list', items: given.map(toValue) }
+  if (typeof given !== 'object') return { kind: 'constant', value: given }
+  return { kind: 'map', entries: Object.entries(given).map(([key, item]) => [toValue(key), toValue(item)]) }
+}
+
+function withDefaults(tag: TagNode, defaults: Record<string, DefaultAttribute> = {}): TagNode {
+  const added = Object.entries(defaults)
+    .filter(([name, given]) => given !== false && !attributeOf(tag, name.toLowerCase()))
+    .map(([spelling, given]) => ({ name: spelling.toLowerCase(), spelling, at: tag.at, value: toValue(given) }))
+  return { ...tag, attributes: [...added, ...tag.attributes] }
+}
+
+/** Writes an attribute's tags. A page and its layout both get a default, so a key lets the merged head have it once. */
+function writeOnce(gen: Generator, tag: TagNode, name: string, write: (attribute: Attribute) => void): void {
+  const attribute = attributeOf(tag, name)
+  if (!attribute) return
+  if (isFromOption(tag, name)) gen.text('', startOf({ kind: 'metadata', key: `default ${name}`, isDefault: true }))
+  write(attribute)
+  if (isFromOption(tag, name)) writeTagEnd(gen, '')
+}
 
 function writeRoot(gen: Generator, tag: TagNode): void {
   const { dtd, htmlParam } = gen.page.options
@@ -46,7 +73,9 @@ function writeTitle(gen: Generator, tag: TagNode): () => void {
   const value = attributeOf(tag, 'title')?.value
   if (!value || value.kind === 'constant') {
     const text = escapeHtml((value && literalText(value)) ?? DEFAULT_TITLE)
-    writeTags(gen, `<title>${text}</title>`)
+    const isDefault = text === DEFAULT_TITLE || isFromOption(tag, 'title')
+    gen.text('<title>', startOf({ kind: 'metadata', key: 'title', isDefault }))
+    writeTagEnd(gen, `${text}</title>`)
     return () => gen.text(text)
   }
   const title = `($$title ??= $$r.toText(${valueJs(gen, value)} ?? ${quoted(DEFAULT_TITLE)}))`
@@ -78,65 +107,69 @@ function writeMeta(gen: Generator, tag: TagNode): void {
       readPageFlags(gen, flagAttributes(tag.at, literalText(flags) ?? ''))
     value = { kind: 'map', entries: value.entries.filter((entry) => !isFlags(entry)) }
   }
-  if (value.kind === 'map' && value.entries.flat().every(({ kind }) => kind === 'constant'))
-    writeTags(
-      gen,
-      metaTags(new Map(value.entries.map(([key, item]) => [literalText(key), literalText(item)])), given)
-        .map(({ markup }) => markup)
-        .join(''),
-    )
-  else gen.inPart(() => gen.line(`$$r.writeMetaTags(${gen.out}, ${valueJs(gen, value)}, ${quoted(given)})`))
+  if (value.kind === 'map' && value.entries.flat().every(({ kind }) => kind === 'constant')) {
+    const entries = new Map(value.entries.map(([key, item]) => [literalText(key), literalText(item)]))
+    for (const { markup, key, isDefault = isFromOption(tag, 'meta') } of metaTags(entries, given)) {
+      if (markup === '' || (isDefault && key && given.includes(key))) continue
+      const isUnasked = isDefault || markup === DEFAULT_CHARSET || markup === DEFAULT_VIEWPORT
+      gen.text(markup, [
+        { kind: 'metadata', at: 0, key, isDefault: isUnasked },
+        { kind: 'text', at: markup.length },
+      ])
+    }
+  } else gen.inPart(() => gen.line(`$$r.writeMetaTags(${gen.out}, ${valueJs(gen, value)}, ${quoted(given)})`))
 }
 
 function writeElement(
   gen: Generator,
   opening: string,
   attributes: Record<string, Attribute | undefined>,
-  key?: string,
+  landmark: Pick<Landmark, 'key' | 'isDefault'>,
 ): void {
   const given = Object.entries(attributes).flatMap(([spelling, attribute]) =>
     attribute ? { ...attribute, spelling } : [],
   )
   if (given.length === 0) return
-  gen.text(`<${opening}`, startOf(key ? { kind: 'metadata', key } : { kind: 'metadata' }))
+  gen.text(`<${opening}`, startOf({ kind: 'metadata', ...landmark }))
   for (const attribute of given) passAttribute(gen, opening.split(' ')[0], attribute)
   writeTagEnd(gen, '>')
 }
 
-function writeLinks(gen: Generator, attribute: Attribute | undefined, name: 'styleTags' | 'scriptTags'): void {
-  if (!attribute) return
-  const items = attribute.value.kind === 'list' ? attribute.value.items : [attribute.value]
-  const write = name === 'styleTags' ? styleTags : scriptTags
-  if (items.every(({ kind }) => kind === 'constant')) gen.text(write(items.map((item) => raw(literalText(item)))))
-  else gen.inPart(() => gen.line(`${gen.out}.markup($$r.${name}(${urlsOf(gen, attribute)}))`))
+function writeAllLinks(gen: Generator, tag: TagNode, kind: 'style' | 'script'): void {
+  for (const name of [`${kind}_prepend`, kind, `${kind}_append`])
+    writeOnce(gen, tag, name, ({ value, at }) => writeLinks(gen, kind, value, at))
 }
 
 function writeLibrary(gen: Generator, tag: TagNode, name: string): void {
-  const attribute = attributeOf(tag, name)
-  if (!attribute) return
-  const markup = gen.at(attribute.at, `$$r.libraryTags(${gen.scope}, ${quoted(name)})`)
-  gen.when(flagOf(gen, tag, name), () => gen.line(`${gen.out}.markup(${markup})`))
+  writeOnce(gen, tag, name, ({ at }) => {
+    const markup = gen.at(at, `$$r.libraryTags(${gen.scope}, ${quoted(name)})`)
+    gen.when(flagOf(gen, tag, name), () => gen.line(`${gen.out}.markup(${markup})`))
+  })
 }
 
 function writeIncludes(gen: Generator, tag: TagNode, name: keyof typeof INCLUDES): void {
-  const attribute = attributeOf(tag, name)
-  if (!attribute) return
-  for (const file of requireLiterals(gen, attribute, "a file's name, or a list of them")) {
-    const index = listInclude(gen, file, attribute.at, { verbatim: true })
-    gen.line(gen.at(attribute.at, `$$r.includeVerbatim(${gen.out}, ${gen.scope}, ${index}, ${quoted(INCLUDES[name])})`))
-  }
+  writeOnce(gen, tag, name, (attribute) => {
+    if (literalText(attribute.value) === '') return
+    for (const file of requireLiterals(gen, attribute, "a file's name, or a list of them")) {
+      const index = listInclude(gen, file, attribute.at, { verbatim: true })
+      const element = quoted(INCLUDES[name])
+      gen.line(gen.at(attribute.at, `$$r.includeVerbatim(${gen.out}, ${gen.scope}, ${index}, ${element})`))
+    }
+  })
 }
 
 /** The libraries come first, so that the page's own styles win and its scripts find them. Alpine must come last. */
 function writeHead(gen: Generator, tag: TagNode): void {
   writeMeta(gen, tag)
-  writeElement(gen, 'meta name="author"', { content: attributeOf(tag, 'author') }, 'meta author')
-  writeElement(gen, 'base', { href: attributeOf(tag, 'base'), target: attributeOf(tag, 'target') })
+  const author = { key: 'meta author', isDefault: isFromOption(tag, 'author') }
+  writeElement(gen, 'meta name="author"', { content: attributeOf(tag, 'author') }, author)
+  const base = isFromOption(tag, 'base') || isFromOption(tag, 'target') ? { key: 'default base' } : {}
+  writeElement(gen, 'base', { href: attributeOf(tag, 'base'), target: attributeOf(tag, 'target') }, base)
   writeLibrary(gen, tag, 'pico')
-  writeLinks(gen, attributeOf(tag, 'style'), 'styleTags')
+  writeAllLinks(gen, tag, 'style')
   writeIncludes(gen, tag, 'include_style')
   writeLibrary(gen, tag, 'htmx')
-  writeLinks(gen, attributeOf(tag, 'script'), 'scriptTags')
+  writeAllLinks(gen, tag, 'script')
   writeIncludes(gen, tag, 'include_script')
   writeLibrary(gen, tag, 'alpine')
   writeIncludes(gen, tag, 'include')
@@ -152,7 +185,8 @@ export const startHtml: TagDefinition = {
   shapesDocument: true,
   content: () => 'head',
 
-  generate(tag, gen, { isTop }) {
+  generate(written, gen, { isTop }) {
+    const tag = withDefaults(written, gen.page.options.startHtml)
     readPageFlags(
       gen,
       tag.attributes.filter(({ name }) => PAGE_FLAGS.includes(name)),
