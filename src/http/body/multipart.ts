@@ -18,9 +18,6 @@ const PART_OVERHEAD = 512
 
 const malformed = (why: string) => errors.malformedBody('multipart form data', why)
 
-/** Browsers escape just these three characters in a name. */
-const unescapeName = (name: string): string => name.replace(/%(?:0a|0d|22)/gi, decodeURIComponent)
-
 function decode(sent: string, label: string | undefined): string {
   const bytes = Buffer.from(sent, 'latin1')
   return label === undefined ? bytes.toString() : bodyCharset(label).decode(bytes)
@@ -42,7 +39,7 @@ export async function readMultipart(
   const files: Array<Promise<() => Submitted['uploads'][number]>> = []
   /** What a browser puts in a hidden field named `_charset_`. It may come after the fields that it applies to. */
   let defaultCharset: string | undefined
-  const nameOf = (sent: string): string => unescapeName(decode(sent, defaultCharset))
+  const nameOf = (sent: string): string => decode(sent, defaultCharset)
 
   const parsed = new Promise<void>((resolve, reject) => {
     let textBytes = 0
@@ -57,20 +54,17 @@ export async function readMultipart(
       if (name === '_charset_' && value !== '') defaultCharset = formCharset(value).name
     }
 
-    const file: PartHandlers['file'] = ({ name, filename, isDecoded, type }, content) => {
-      content.on('error', fail)
-      if (name === undefined) throw malformed('A field has no name')
-      // A browser sends a file control with no file chosen as an empty file with no name.
-      if (!filename || hasFailed) return void content.resume()
+    const file: PartHandlers['file'] = ({ fieldname, originalname, mimetype, stream }, isDecoded) => {
+      if (hasFailed) return void stream.resume()
       if (!uploads) throw errors.uploadsOff()
       if (temp.isRemoved) throw errors.bodyCutOff()
       if (files.length >= maxFiles) throw errors.tooManyFiles(maxFiles)
       const path = temp.newPath()
-      const originalName = () => (isDecoded ? filename : nameOf(filename))
-      const stored = temp.keepFor(store(content, path, maxFileSize, originalName))
+      const originalName = () => (isDecoded ? originalname : nameOf(originalname))
+      const stored = temp.keepFor(store(stream, path, maxFileSize, originalName))
       const describe = (size: number) => () => ({
-        field: nameOf(name),
-        upload: createUpload({ originalname: originalName(), mimetype: type, size }, path, temp),
+        field: nameOf(fieldname),
+        upload: createUpload({ originalname: originalName(), mimetype, size }, path, temp),
       })
       files.push(stored.then(describe))
       files.at(-1)?.catch(fail)
@@ -91,7 +85,7 @@ export async function readMultipart(
       reject(error)
     }
 
-    const parser = multipartParser(req.headers, Math.ceil(postMax) + 1, { field, file })
+    const parser = multipartParser(req.headers['content-type'], Math.ceil(postMax), { field, file })
     const stopWatching = finished(source, (error) => error && fail(errors.bodyCutOff()))
     source.on('data', countBytes).pipe(parser.on('error', fail).on('finish', resolve))
     // Once other middleware has answered, Node no longer tells the request that its client has left.
