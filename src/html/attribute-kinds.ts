@@ -6,11 +6,11 @@
 const NAMES = {
   /** Present or absent. */
   boolean: `allowfullscreen async autofocus autoplay checked controls default defer disabled disablepictureinpicture
-    disableremoteplayback formnovalidate hidden iframe.credentialless inert input.alpha input.switch
+    disableremoteplayback formnovalidate headingreset hidden iframe.credentialless inert input.alpha input.switch
     input.webkitdirectory ismap itemscope loop multiple muted nomodule novalidate open playsinline readonly required
     reversed selected shadowrootclonable shadowrootcustomelementregistry shadowrootdelegatesfocus shadowrootserializable`,
   /** Bare, or with a value. */
-  flag: 'capture crossorigin download popover sandbox',
+  flag: 'capture crossorigin download popover preload sandbox',
   /** Words with spaces between. */
   tokens: `accesskey aria-controls aria-describedby aria-details aria-flowto aria-labelledby aria-owns autocomplete
     blocking class itemprop itemref itemtype link.sizes output.for part rel role td.headers th.headers`,

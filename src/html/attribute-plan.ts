@@ -105,7 +105,7 @@ function planValues(source: AttributeSource): ValuesPlan {
       return each(forAll(source, dateFormatOf(type) ?? 'plain'))
     }
     case 'meta-content':
-      if (keywordOf(source, 'http-equiv') === 'refresh') return planUrlList(source, 'refresh')
+      if (mayBeRefresh(source)) return planUrlList(source, 'refresh')
       return keywordOf(source, 'name') === 'htmx-config' && !isWholeValue(literals) ? planOptions(source) : each(plain)
     case 'url':
       return planUrl(source, 'link')
@@ -136,6 +136,13 @@ function planValues(source: AttributeSource): ValuesPlan {
     case 'htmx-options':
       return planOptions(source)
   }
+}
+
+/** When `http-equiv` is computed, content is taken for a refresh if it could be one. */
+function mayBeRefresh(source: AttributeSource): boolean {
+  const header = keywordOf(source, 'http-equiv')
+  if (!header.includes(GAP)) return header === 'refresh'
+  return isWholeValue(source.literals) || /^\s*[\d\uffff]+\s*[;,]/.test(joinGaps(source.literals))
 }
 
 function planUrl(source: AttributeSource, use: UrlUse): ValuesPlan {

@@ -66,8 +66,10 @@ const FUNCTIONS = `rgba? hsla? hwb (?:ok)?l(?:ab|ch) color(?:-mix)? light-dark c
   var env attr counters? anchor(?:-size)? minmax repeat fit-content
   (?:translate|scale|rotate|skew)(?:[xyz]|3d)? matrix(?:3d)? perspective
   blur brightness contrast drop-shadow grayscale hue-rotate invert opacity saturate sepia
-  (?:repeating-)?(?:linear|radial|conic)-gradient cubic-bezier steps linear scroll view
-  inset circle ellipse polygon rect xywh ray`.split(/\s+/)
+  (?:-webkit-)?(?:repeating-)?(?:linear|radial|conic)-gradient cubic-bezier steps linear scroll view
+  inset circle ellipse polygon rect xywh ray shape superellipse sibling-(?:count|index) progress device-cmyk`.split(
+  /\s+/,
+)
 const INNERMOST_CALL = new RegExp(String.raw`(?<![\w-])(?:${FUNCTIONS.join('|')})?\([^()]*\)`, 'gi')
 /** A slash or a star only between operands, where it cannot help to make a comment. */
 const PLAIN_CHARACTERS = /^(?:[\w #%.,+()\u00a0-\uffff-]|(?<=[\w %)])[/*](?=[\w (.-]))*$/
@@ -80,7 +82,7 @@ function isPlainArgument(text: string): boolean {
   return !/[()]/.test(rest)
 }
 
-const PLAIN_STRING = /"[^\p{Cc}"\\<>;{}]*"|'[^\p{Cc}'\\<>;{}]*'/u
+const PLAIN_STRING = /"(?:[^\p{Cc}"\\<]|\\[^\p{Cc}<])*"|'(?:[^\p{Cc}'\\<]|\\[^\p{Cc}<])*'/u
 
 /** A string inside a function leaves a parenthesis unmatched on each side, and so fails. */
 const isPlainValue = (text: string): boolean =>
@@ -90,14 +92,16 @@ const isPlainValue = (text: string): boolean =>
     .split(PLAIN_STRING)
     .every(isPlainArgument)
 
+const PUNCTUATION = /[^\w #%.,+\u0080-\uffff-]/g
+
 /** Words that cannot end a declaration or call a function. */
-const asWords = (text: string): string => text.replace(/[^\w #%.,+\u0080-\uffff-]/g, hexEscape)
+const asWords = (text: string): string => text.replace(PUNCTUATION, hexEscape)
 
 export const escapeCssArgument = (text: string): string => (isPlainArgument(text) ? text : asWords(text))
 
 export function cssValue(value: unknown): string {
   const text = toText(value)
-  return value instanceof Raw || isPlainValue(text) ? text : asWords(text)
+  return text.search(PUNCTUATION) === -1 || value instanceof Raw || isPlainValue(text) ? text : asWords(text)
 }
 
 function propertyName(key: string): string {
@@ -112,7 +116,7 @@ export function cssDeclarations(value: unknown): string {
       .map(([key, each]) => `${propertyName(toText(key))}:${cssValue(each)}`)
       .join(';')
   const text = toText(value)
-  const declared = /^ *[\w-]+ *:([^;]*)(?:; *)?$/.exec(text)?.[1]
+  const declared = /^ *[\w-]+ *:(.*?);?$/.exec(text.trimEnd())?.[1]
   return value instanceof Raw || (declared !== undefined && isPlainValue(declared)) ? text : cssValue(text)
 }
 

@@ -13,7 +13,7 @@ const SYNTAXES = {
   },
   ping: { urls: /([^\t\n\f\r ]+)/dg, enders: /[\t\n\f\r ]/g, use: 'link' },
   refresh: {
-    urls: /^\s*[^\s,;]*\s*[,;]?\s*(?:url\s*=\s*)?["']?(.*?)["']?$/dgis,
+    urls: /^\s*[\d.\uffff][^\s,;]*\s*[,;]?\s*(?:url\s*=\s*)?["']?(.*?)["']?$/dgis,
     enders: /["']|^[\t\n\f\r ,;]|=(?<=^url\s*=)/gi,
     use: 'link',
   },

@@ -6,7 +6,7 @@ import {
   checkedUrl,
   hostTextFollows,
   keepEncoded,
-  leavesHost,
+  RESERVED,
   schemeOf,
   URL_ENCODERS,
   type UrlUse,
@@ -54,7 +54,8 @@ export function independentEscapes({ literals, slots, use }: UrlTemplate): Escap
   if (slots.length === 1 && literals[0] === '/' && !/^[\s/\\]/.test(literals[1])) return ['url-rooted-path']
   const start = asBrowsersRead(literals[0])
   const isPastHost = /[:/\\]/.test(start) && !/^[/\\]$/.test(start) && urlPartAfter(start, false) === 'path'
-  if (!isPastHost && !/[?#]/.test(start)) return undefined
+  const isRelative = /^[^/\\]/.test(start) && !literals.some((literal) => literal.includes(':'))
+  if (!isPastHost && !isRelative && !/[?#]/.test(start)) return undefined
   let isInQuery = false
   return literals.slice(0, -1).map((literal) => {
     isInQuery ||= /[?#]/.test(literal)
@@ -72,6 +73,7 @@ class UrlBuilder {
   start = ''
   #isInQuery = false
   #lastChar = ''
+  #endsInValue = false
 
   /** Two slashes from different pieces must not meet at the start, where they would name a host. */
   add(text: string, isValue: boolean): void {
@@ -82,6 +84,7 @@ class UrlBuilder {
     if (this.start.length < START_LENGTH) this.start = asBrowsersRead(this.start + piece).slice(0, START_LENGTH)
     this.#isInQuery ||= /[?#]/.test(piece)
     this.#lastChar = piece.slice(-1)
+    this.#endsInValue = isValue
   }
 
   encode(value: unknown, { isLeading, isBeforeHostText, encoded }: Slot): string {
@@ -93,30 +96,52 @@ class UrlBuilder {
     }
     if (encoded === 'path') return keepEncoded(text)
     const part = urlPartAfter(this.start, isBeforeHostText)
+    // A port is part of the origin, so it cannot follow a public host that the author wrote.
+    if (part === 'after-host' && /^:\d+$/.test(text) && (this.#endsInValue || this.start.endsWith('/localhost')))
+      return text
     if (!isLeading || part === 'label') return URL_ENCODERS[part](text)
-    if (part === 'after-host') return leavesHost(text) ? text : `/${text}`
+    if (part === 'after-host') return /^(?:[/?#]|$)/.test(text) ? text : `/${text}`
     return part === 'host' ? text.replace(/^[\s/\\]*[^/\\?#]*/, (host) => host.replaceAll('@', '%40')) : text
   }
+}
+
+const PAST_HOST = /^(?:\/(?![\s/\\])|https?:\/\/[^\s/\\?#]+[/?#])/
+
+/** The usual case, quickly: the URL's start settles its origin, and the later values have nothing to encode. */
+function plainUrl({ literals }: UrlTemplate, values: readonly unknown[]): string | undefined {
+  const isFirstLeading = literals[0] === '' && typeof values[0] === 'string'
+  let url = isFirstLeading ? values[0] + literals[1] : literals[0]
+  if (!PAST_HOST.test(url)) return undefined
+  for (let index = isFirstLeading ? 1 : 0; index < values.length; index++) {
+    const value = values[index]
+    if (!Number.isSafeInteger(value) && (typeof value !== 'string' || value === '' || RESERVED.test(value)))
+      return undefined
+    url += value + literals[index + 1]
+  }
+  return url
 }
 
 /** The types of `data:` URL that a browser would run. */
 const RUNS_SCRIPT = /^data:[^,]*(?:html|[/+]xml|script|xsl)/i
 
 /** Encodes each value for the part that the URL has reached, and checks a scheme that the author did not write. */
-export function assembleUrl({ literals, slots, use }: UrlTemplate, values: readonly unknown[]): string {
+export function assembleUrl(template: UrlTemplate, values: readonly unknown[]): string {
+  const plain = plainUrl(template, values)
+  if (plain !== undefined) return plain
+  const { literals, slots, use } = template
   const builder = new UrlBuilder()
-  let isVouched = false
+  let isTrusted = false
   builder.add(literals[0], false)
   for (const [index, slot] of slots.entries()) {
     const text = builder.encode(values[index], slot)
-    if (values[index] instanceof Raw && text !== '') isVouched ||= builder.start === '' || builder.start === 'data:'
+    if (values[index] instanceof Raw && text !== '') isTrusted ||= builder.start === '' || builder.start === 'data:'
     builder.add(text, true)
     builder.add(literals[index + 1], false)
   }
   const { url } = builder
-  if (isVouched) return url
+  if (isTrusted) return url
   const scheme = schemeOf(literals[0])
   if (scheme === undefined) return checkedUrl(url, use)
-  const isTypeChosen = scheme === 'data' && use === 'link' && !RUNS_SCRIPT.test(asBrowsersRead(literals[0]))
-  return isTypeChosen && RUNS_SCRIPT.test(asBrowsersRead(url)) ? BLOCKED_URL : url
+  const isTypeFromValue = scheme === 'data' && use === 'link' && !RUNS_SCRIPT.test(asBrowsersRead(literals[0]))
+  return isTypeFromValue && RUNS_SCRIPT.test(asBrowsersRead(url)) ? BLOCKED_URL : url
 }

@@ -11,9 +11,10 @@ export function schemeOf(url: string): string | undefined {
 }
 
 const SAFE_SCHEMES = new Set([undefined, 'http', 'https', 'mailto', 'sms', 'tel'])
+const PLAINLY_SAFE = /^(?:https?:|[^:]*$)/
 
 export function hasSafeScheme(url: string, use: UrlUse = 'link'): boolean {
-  if (url.charCodeAt(0) === 0x2f || url.startsWith('https:') || !url.includes(':')) return true
+  if (url.charCodeAt(0) === 0x2f || PLAINLY_SAFE.test(url)) return true
   // htmx 4 drops braces when it joins an inherited attribute, and `{js:` would then be code.
   const scheme = schemeOf(url.replace(/[{}]/g, ''))
   if (use === 'image' && scheme === 'data') return /^data:image\//i.test(asBrowsersRead(url))
@@ -26,7 +27,7 @@ export const checkedUrl = (url: string, use: UrlUse): string => (hasSafeScheme(u
 export const percentEncode = (char: string): string =>
   `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`
 
-const RESERVED = /[^\w.~-]/
+export const RESERVED = /[^\w.~-]/
 const RESERVED_IN_PATH = /[^\w.~/-]/
 
 /** The result needs no entities. */
@@ -47,20 +48,14 @@ export const keepEncoded = (text: string): string => text.replace(/[^\w!$%&'()*+
 const encodeHost = (text: string): string =>
   encodePath(text).replace(/^\/*[^/]*/, (host) => host.replace(/%3A|%5B|%5D/g, decodeURIComponent))
 
-/** A port, a path or nothing: what may follow a host without changing its name. */
-export const leavesHost = (text: string): boolean => /^(?::\d+)?(?:[/?#]|$)/.test(text)
-
 /** How a value is encoded in each part of a URL. */
 export const URL_ENCODERS = {
   /** The value names the host, and may go on to a port and a path. */
   host: encodeHost,
   /** More of the host follows, so the value must not end it. */
   label: (text) => (/^\[[\da-f:.]+\]$/i.test(text) ? text : encodeUrlPart(text)),
-  /** The host's name is complete, so the value must not add to it. */
-  'after-host'(text) {
-    const encoded = encodeHost(text)
-    return leavesHost(encoded) ? encoded : `/${encodePath(text)}`
-  },
+  /** The origin is complete, so the value must not add to it. */
+  'after-host': (text) => encodePath(text === '' || text.startsWith('/') ? text : `/${text}`),
   path: encodePath,
   query: encodeUrlPart,
   /** The media type of a `data:` URL, or its base64 content. */

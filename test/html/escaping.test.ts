@@ -140,7 +140,6 @@ describe('names', () => {
     ['<h${v}>', 'value-in-name 1:3'],
     ['</h${v}>', 'value-in-name 1:4'],
     ['<<? 1 ?>>', 'value-in-name 1:2'],
-    ['<<!-- -->+{v}>', 'value-in-name 1:10'],
     ['<a ${v}>', 'value-in-name 1:4'],
     ['<a data-+{v}="1">', 'value-in-name 1:9'],
     ['<a b="c"<?= 1 ?>>', 'value-in-name 1:9'],

@@ -14,7 +14,11 @@ const valuesOf = (gen: Generator, holes: Interpolation[]): Js[] => holes.map((ho
 export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]): void {
   const { lead, quote, literals, written, escapes, treatment } = plan
   if (treatment === 'boolean') gen.when(`$$r.isOn(${values[0]})`, () => gen.text(lead))
-  else if (treatment !== 'each' || plan.xml || escapes.includes('code'))
+  else if (treatment === 'url' && !plan.xml && !isWholeValue(literals)) {
+    gen.text(`${lead}=${quote}`)
+    gen.line(`${gen.out}.escaped($$r.attributeValue(${gen.page.constant(plan)}, [${values.join(', ')}]))`)
+    gen.text(quote)
+  } else if (treatment !== 'each' || plan.xml || escapes.includes('code'))
     gen.line(`${gen.out}.markup($$r.renderAttribute(${gen.page.constant(plan)}, [${values.join(', ')}]))`)
   else if (!isWholeValue(literals)) pieces(values)
   else {

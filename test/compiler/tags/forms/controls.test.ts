@@ -16,6 +16,12 @@ test.each([
   ['<start_form>a<start_form>b', '<form method="post">a</form><form method="post">b</form>'],
   ['<body><start_form>a</body>', '<body><form method="post">a</form></body>'],
   ['<textfield>', '<input type="text">'],
+  ['<textfield required="" disabled="" force="" linebreak="">', '<input type="text" disabled required>'],
+  ['<checkbox checked="" label=a>', '<label><input type="checkbox" value="1" checked>a</label>'],
+  ['<popup_menu values=a multiple="">', '<select multiple><option value="a">a</option></select>'],
+  ['<start_form novalidate="">', '<form method="post" novalidate></form>'],
+  ['<defaults>', '<input type="submit" name=".defaults" value="Defaults" formnovalidate>'],
+  ['<defaults value=Again class=a>', '<input type="submit" name=".defaults" value="Again" formnovalidate class="a">'],
   [
     '<textfield name=a default="x &amp; y" required></textfield>',
     '<input type="text" name="a" value="x &amp; y" required>',
@@ -182,4 +188,12 @@ describe("an extension's attributes", () => {
 
 test('a form of thousands of fields compiles', async () => {
   expect(values(await shown('<textfield name=a value=d>'.repeat(3100)))).toHaveLength(3100)
+})
+
+test('<defaults> brings the form back with its defaults, and submits nothing else', async () => {
+  const page = await pageOf('<textfield name=town value=Oslo><checkbox name=post checked>[+{town}]')
+  const fresh = await page()
+  expect(await page('town=Bergen&.cgifields=post')).not.toBe(fresh)
+  expect(await page('town=Bergen&.cgifields=post&.defaults=Again')).toBe(fresh)
+  expect(await page(undefined, '?town=Bergen&.cgifields=post&.defaults=Again')).toBe(fresh)
 })
