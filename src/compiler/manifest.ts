@@ -34,6 +34,12 @@ export interface Manifest {
   handlers: Mention[]
   /** The code section's top-level names. */
   names: string[]
+  /** The names that inline code declares, which cannot be handlers. */
+  inlineNames: string[]
+  /** The `as` and `index` of each `<block each>`. */
+  loopNames: string[]
+  /** The names of the password fields. `<dump>` masks their values. */
+  passwordNames: string[]
   /** Where `before`, `load` and `chain` are declared. */
   hooks: Partial<Record<'before' | 'load' | 'chain', number>>
   /** Where the code section first waits, or else where it starts. */
@@ -59,6 +65,9 @@ export const emptyManifest = (): Manifest => ({
   apis: [],
   handlers: [],
   names: [],
+  inlineNames: [],
+  loopNames: [],
+  passwordNames: [],
   hooks: {},
   awaitAt: undefined,
   tagNames: [],

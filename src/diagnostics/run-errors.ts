@@ -20,9 +20,11 @@ export const unknownField = (owner: string, name: string, known: string[]) =>
     hint: didYouMean(name, known) ?? `If the field is optional, write \`<? vars.${owner}.${name} ?>\`.`,
   })
 
-export const unknownHandler = (name: string, known: string[]) =>
+export const unknownHandler = (name: string, known: string[], isDeclaredInline = false) =>
   new WebDyneError('unknown-handler', `There is no handler \`${name}\``, {
-    hint: guessOrList(name, known, 'handlers') ?? 'Declare it as a function below a `__PERL__` line.',
+    hint: isDeclaredInline
+      ? `Inline code declares \`${name}\`, but only that piece of code can see it. Move it below a \`__PERL__\` line.`
+      : (guessOrList(name, known, 'handlers') ?? 'Declare it as a function below a `__PERL__` line.'),
   })
 
 export const notAFunction = (name: string) =>

@@ -33,7 +33,11 @@ export const isRecord = (value: unknown): boolean =>
 export function toText(value: unknown): string {
   if (typeof value === 'string') return value
   if (value === null || value === undefined) return ''
-  if (typeof value === 'function') throw unprintable('a function', 'Did you mean to call it?')
+  if (typeof value === 'function')
+    throw unprintable(
+      'a function',
+      'Did you mean to call it? If it is a handler, move it below a `__PERL__` line: inline code cannot declare one.',
+    )
   if (typeof value !== 'object') return String(value)
   if (isList(value)) return suppressRejectionsOnError(value, () => Array.from(value, toText).join(''))
   if (isThenable(value)) throw unawaited(value)

@@ -15,7 +15,6 @@ export type PageSource = Pick<SourceFile, 'file' | 'hash' | 'source' | 'mtime' |
 
 export interface LoadedTemplate extends Template {
   readonly hash: string
-  readonly manifest: Manifest
   readonly apis: readonly Render[]
   /** The site modules that it imports, or has called a handler in. An edit to one loads it again. */
   readonly modules: Map<string, Dependency>

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
 import { join } from 'node:path'
 import { flushCache, OutputCache } from '../cache/index.ts'
+import { emptyManifest } from '../compiler/manifest.ts'
 import type { CompileOptions } from '../compiler/options.ts'
 import type { WebDyneError } from '../diagnostics/error.ts'
 import { printError } from '../diagnostics/report.ts'
@@ -45,6 +46,7 @@ function emptyPage(root: string): LinkedFile {
     source,
     type: 'html',
     mtime: 0,
+    manifest: emptyManifest(),
     main: () => undefined,
     blocks: [],
     meta: {},

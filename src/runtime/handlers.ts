@@ -21,8 +21,13 @@ export function handler(scope: Scope, name: string): Handler {
   const supplied = chain.handler(name)
   if (supplied) return supplied
   if (!name.includes('::')) {
-    const tables = [...scope.includers()].flatMap(({ file }) => file.template.handlers)
-    throw unknownHandler(name, tables.flatMap(functionNames))
+    const templates = [...scope.includers()].map(({ file }) => file.template)
+    const known = templates.flatMap(({ handlers }) => handlers.flatMap(functionNames))
+    throw unknownHandler(
+      name,
+      known,
+      templates.some(({ manifest }) => manifest.inlineNames.includes(name)),
+    )
   }
   return (self, param) =>
     after(site.moduleHandler(name, scope), (found) => {

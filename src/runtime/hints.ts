@@ -14,14 +14,11 @@ function membersOf({ ctx }: Scope): string[] {
   return names.filter((name) => name !== 'constructor')
 }
 
-/** The names of a `<block each>` are gone by the time that an error is caught. */
-const isLoopName = (name: string, { file }: Scope): boolean =>
-  [...file.template.source.text.matchAll(/\s(?:as|index)\s*=\s*["']?([\w$]+)/gi)].some((found) => found[1] === name)
-
 function forUndefinedName(name: string, scope: Scope): string | undefined {
   if (PERL_NAME.test(name))
     return 'This looks like Perl, but page code is JavaScript or TypeScript: see docs/porting.md.'
-  if (variableNames(scope).includes(name) || isLoopName(name, scope))
+  // The variables of a `<block each>` are out of scope by the time that an error is caught.
+  if (variableNames(scope).includes(name) || scope.file.template.manifest.loopNames.includes(name))
     return `For the variable, write \`vars.${name}\`, or \`self.vars.${name}\` in a handler.`
   if (['print', 'say', 'params', 'vars'].includes(name)) return `In a handler, write \`self.${name}\`.`
   if (name === 'self') return 'A handler gets it as its first argument: `function name(self) { … }`.'

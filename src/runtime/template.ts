@@ -1,3 +1,4 @@
+import type { Manifest } from '../compiler/manifest.ts'
 import type { Source } from '../diagnostics/source.ts'
 import type { Output } from '../html/output.ts'
 import type { PageType } from '../html/page-types.ts'
@@ -32,6 +33,7 @@ export interface Template {
   readonly source: Source
   readonly type: PageType
   readonly mtime: number
+  readonly manifest: Manifest
   readonly main: Render
   readonly blocks: readonly Block[]
   readonly meta: Vars

@@ -25,6 +25,10 @@ export interface CodeFacts {
   /** The given names that it needs. */
   given: GivenName[]
   methodCalls: MethodCall[]
+  /** The names that inline code declares at its top level. */
+  declared: string[]
+  /** The text of its template literals, which may be markup. */
+  templates: string[]
   /** Where it first waits, outside any function of its own. */
   awaitAt: number | undefined
 }
@@ -41,14 +45,18 @@ function methodCallOf({ callee, arguments: [first] }: CallExpression, toPage: To
 }
 
 /** `depth` is 1 for code that was parsed inside a function of ours, and 0 for a module. */
-export function codeFacts({ free, blocks, awaits, calls }: Scopes, toPage: ToPage, depth: 0 | 1): CodeFacts {
+export function codeFacts({ free, blocks, awaits, calls, templates }: Scopes, toPage: ToPage, depth: 0 | 1): CodeFacts {
   const used = new Set(free.map(({ name }) => name))
   // `eval` can reach any name, and `var params = params ?? {}` starts from the given one.
   const [body] = blocks.values()
   const isGiven = (name: string): boolean =>
     used.has(name) || used.has('eval') || (body?.depth === depth && body.bindings.get(name)?.kind === 'var')
   const firstWait = awaits.find((each) => each.depth === depth)
+  // A lone `function name() {}` parses as an expression, whose name has a scope outside its parameters.
+  const top = body?.depth === depth ? body : body?.parent?.parent
   return {
+    declared: depth === 1 && top ? [...top.bindings.keys()] : [],
+    templates: templates.map(({ quasis }) => quasis.map(({ value }) => value.raw).join('')),
     free: free.map(({ name, start, use }) => ({ name, at: toPage(start), isCalled: use === 'call' })),
     given: GIVEN_NAMES.filter(isGiven),
     methodCalls: calls.flatMap((call) => methodCallOf(call, toPage)),

@@ -3,9 +3,11 @@ import type { Source } from '../../diagnostics/source.ts'
 import type { Landmark } from '../../html/landmarks.ts'
 import type { Manifest, Mention } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
+import { literalText } from '../tags/attributes.ts'
 import type { TagNode, TextNode, Tree, TreeNode } from '../tree.ts'
 import type { CodeFacts, MethodCall, NameUse } from './code.ts'
 import { landmarksOf } from './document.ts'
+import { passwordNames } from './passwords.ts'
 import type { LexicalScope } from './scope.ts'
 import { analyzeSections, type SectionFacts } from './section.ts'
 import { planStatements, type StatementsPlan } from './statements.ts'
@@ -24,7 +26,10 @@ export class PageFacts {
   readonly methodCalls: MethodCall[] = []
   /** Where the document's own tags stand, such as `<body>` and `<title>`. */
   readonly landmarks: ReadonlyMap<TextNode, Landmark[]>
+  readonly #inlineNames = new Set<string>()
+  readonly #markup: string[] = []
   readonly #source: Source
+  readonly #templates: string[] = []
   readonly #plans = new Map<TreeNode[], StatementsPlan>()
 
   constructor(tree: Tree, source: Source, { onFault }: CompileOptions) {
@@ -78,6 +83,18 @@ export class PageFacts {
       .map(({ name }) => name)
   }
 
+  /** What error hints and `<dump>` need to know at run time. */
+  namesForRuntime(): Pick<Manifest, 'inlineNames' | 'loopNames' | 'passwordNames'> {
+    const loopAttributes = this.tags.flatMap(({ attributes }) =>
+      attributes.filter(({ name }) => name === 'as' || name === 'index'),
+    )
+    return {
+      inlineNames: [...this.#inlineNames],
+      loopNames: [...new Set(loopAttributes.flatMap(({ value }) => literalText(value) ?? []))],
+      passwordNames: passwordNames(this.tags, [...this.#markup, ...this.#templates].join('')),
+    }
+  }
+
   #addBody(nodes: TreeNode[], around: LexicalScope[]): void {
     const plan = this.#planIfSound(nodes)
     if (!plan) this.#addNodes(nodes, around)
@@ -98,11 +115,14 @@ export class PageFacts {
   #addNodes(nodes: TreeNode[], around: LexicalScope[]): void {
     for (const node of nodes) {
       for (const code of inlineCodeOf(node)) this.#addCode(code, around)
+      if (node.type === 'text') this.#markup.push(node.text)
       if (node.type === 'tag' && this.tags.push(node)) this.#addBody(node.children, around)
     }
   }
 
-  #addCode({ free, methodCalls }: CodeFacts, around: LexicalScope[]): void {
+  #addCode({ free, methodCalls, declared, templates }: CodeFacts, around: LexicalScope[]): void {
+    for (const name of declared) this.#inlineNames.add(name)
+    for (const text of templates) this.#templates.push(text)
     for (const use of free) if (!around.some((scope) => scope.has(use.name))) this.free.push(use)
     for (const call of methodCalls) this.methodCalls.push(call)
   }

@@ -1,4 +1,4 @@
-import type { BindingIdentifier, CallExpression, Node, Program } from 'oxc-parser'
+import type { BindingIdentifier, CallExpression, Node, Program, TemplateLiteral } from 'oxc-parser'
 
 /** A name that code declares. Offsets here are in the text that was parsed. */
 export interface Binding {
@@ -52,6 +52,7 @@ export interface Scopes {
   free: Reference[]
   awaits: Array<{ start: number; depth: number }>
   calls: CallExpression[]
+  templates: TemplateLiteral[]
 }
 
 const TYPE_KEYS = new Set(
@@ -85,7 +86,7 @@ type Role = Reference['use'] | { kind: Binding['kind']; node: Node; scope: Lexic
 
 /** Finds what each name in a module refers to. It keeps its own stack, since code may nest thousands deep. */
 export function analyzeScopes(program: Program): Scopes {
-  const scopes: Scopes = { top: new LexicalScope(), blocks: new Map(), free: [], awaits: [], calls: [] }
+  const scopes: Scopes = { top: new LexicalScope(), blocks: new Map(), free: [], awaits: [], calls: [], templates: [] }
   const references: Reference[] = []
   const waiting: Array<[Node, LexicalScope, Role]> = [[program, scopes.top, 'read']]
   const found: typeof waiting = []
@@ -140,6 +141,10 @@ export function analyzeScopes(program: Program): Scopes {
         scopes.calls.push(node)
         visit(node.callee, scope, 'call')
         visit(node.arguments, scope)
+        break
+      case 'TemplateLiteral':
+        scopes.templates.push(node)
+        visit(node.expressions, scope)
         break
       case 'AwaitExpression':
         scopes.awaits.push({ start: node.start, depth: scope.depth })

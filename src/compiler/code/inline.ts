@@ -44,7 +44,7 @@ function readPlainPath(at: number, text: string): Code | undefined {
   if (!name) return undefined
   const free = [{ name, at: at + indent.length, isCalled: false }]
   const given = GIVEN_NAMES.filter((each) => each === name)
-  return { at, text, form: 'expression', free, given, methodCalls: [], awaitAt: undefined }
+  return { at, text, form: 'expression', free, given, methodCalls: [], declared: [], templates: [], awaitAt: undefined }
 }
 
 function withoutLastSemicolon(text: string): string {

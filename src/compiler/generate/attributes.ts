@@ -3,7 +3,7 @@ import { type AttributePlan, planAttribute, type Sibling } from '../../html/attr
 import { escapeHtml } from '../../html/escape.ts'
 import { isWholeValue } from '../../html/gaps.ts'
 import { encodedOf } from '../request-url.ts'
-import type { Attribute, Interpolation, Value } from '../tree.ts'
+import type { Attribute, Interpolation } from '../tree.ts'
 import { holeValue, quoted, valueJs } from './expressions.ts'
 import type { Generator } from './generator.ts'
 import type { Js } from './page-state.ts'
@@ -76,14 +76,4 @@ export function passAttribute(gen: Generator, element: string, attribute: Passed
   const plan = planOf(gen, element, attribute, type)
   const values = value.kind === 'text' ? valuesOf(gen, value.holes) : [valueJs(gen, value)]
   writePlanned(gen, plan, type && plan.treatment === 'typed' ? [...values, type.js] : values)
-}
-
-/** A URL or a list of them. Those that the author wrote, or that are encoded here, are `raw()` and so pass unchecked. */
-export function urlsOf(gen: Generator, { value, at }: Attribute): Js {
-  return valueJs(gen, value, (item: Value) => {
-    if (item.kind === 'constant') return `$$r.raw(${quoted(item.value)})`
-    if (item.kind !== 'text' || isWholeValue(item.literals)) return valueJs(gen, item)
-    const plan = gen.page.constant(planOf(gen, 'a', { spelling: 'href', value: item, at }))
-    return `$$r.raw($$r.attributeValue(${plan}, [${valuesOf(gen, item.holes).join(', ')}]))`
-  })
 }

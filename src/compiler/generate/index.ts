@@ -1,7 +1,7 @@
 import type { Source } from '../../diagnostics/source.ts'
 import { PageFacts } from '../analyze/index.ts'
 import type { Splice } from '../code/splice.ts'
-import type { Manifest } from '../manifest.ts'
+import { handlersNamedIn, type Manifest } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
 import type { Snippet, Tree, TreeNode } from '../tree.ts'
 import { quoted } from './expressions.ts'
@@ -47,9 +47,10 @@ export function generate(
   manifest.tagNames = tree.tagNames
   manifest.awaitAt = facts.section?.awaitAt ?? tree.sections[0]?.at
 
-  const handlers = [manifest.handlers, manifest.flags.cache ?? [], manifest.flags.sse ?? []].flat()
+  const handlers = handlersNamedIn(manifest)
   manifest.names = facts.handlerNames(handlers)
   manifest.hooks = facts.hooks(handlers)
+  Object.assign(manifest, facts.namesForRuntime())
 
   const imported = new Set(manifest.requires.flatMap(({ imports }) => imports).filter((name) => !page.names.has(name)))
   const shell = [

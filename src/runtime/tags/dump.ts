@@ -1,7 +1,7 @@
 import { VERSION } from '../../version.ts'
 import { cgiVariables, factsOf } from '../request/variables.ts'
 import type { Scope } from '../scope.ts'
-import { isSecretName, MASK, maskText, passwordNamesIn } from './secrets.ts'
+import { isSecretName, MASK, maskText } from './secrets.ts'
 
 type SectionName = 'cgi' | 'env' | 'constant' | 'version'
 type Entries = Array<[name: string, value: unknown]>
@@ -42,9 +42,8 @@ const SECTIONS: Record<SectionName, [title: string, read: (scope: Scope) => Entr
 }
 
 function passwordNames(scope: Scope): Set<string> {
-  const sources = new Set([scope.ctx.template?.source.text ?? ''])
-  for (const { file } of scope.includers()) for (const { source } of file.page.files.keys()) sources.add(source.text)
-  return new Set([...sources].flatMap(passwordNamesIn))
+  const templates = [...scope.includers()].flatMap(({ file }) => [...file.page.files.keys()])
+  return new Set([scope.ctx.template, ...templates].flatMap((template) => template?.manifest.passwordNames ?? []))
 }
 
 /** The text of `<dump>`. With no section chosen, it has the parameters. */

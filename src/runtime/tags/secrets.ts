@@ -43,12 +43,3 @@ export function maskText(text: string, isSecret: (name: string) => boolean): str
     return maskPairs(plain.replace(URL_CREDENTIALS, MASK), isSecret) === plain ? part : MASK
   })
 }
-
-const START_TAG =
-  /<(?:password_field|textfield|input|\w+(?=[^<>]*data-webdyne-password))\b(?:"[^"]*"|'[^']*'|[^<>"'])*/gi
-const IS_PASSWORD = /password[_-]field|\stype\s*=\s*["']?password/i
-const NAME = /\sname\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s/]+))/i
-
-/** The names of the password fields in a page's source, whose values are secret whatever they are called. */
-export const passwordNamesIn = (source: string): string[] =>
-  (source.match(START_TAG) ?? []).flatMap((tag) => (IS_PASSWORD.test(tag) && NAME.exec(tag)?.slice(1).join('')) || [])

@@ -54,11 +54,16 @@ export class Handlers {
     if (this.#pages.extensionsOf(page).some((extension) => isSupplied(extension, name))) return
     if (name.includes('::')) this.#findInModule(page, name)
     else {
-      const offers = this.#pages.withIncluders(page).map((each) => this.#offerOf(each))
+      const includers = this.#pages.withIncluders(page)
+      const offers = includers.map((each) => this.#offerOf(each))
       const known = offers.flatMap(({ names }) => names)
       const isUnusedInclude = offers.length === 1 && /\.inc$/i.test(page.source.file)
       if (!isUnusedInclude && !known.includes(name) && !offers.some(({ isOpen }) => isOpen))
-        throw unknownHandler(name, known)
+        throw unknownHandler(
+          name,
+          known,
+          includers.some(({ manifest }) => manifest.inlineNames.includes(name)),
+        )
     }
   }
 

@@ -45,7 +45,8 @@ test('masks secrets in every section, and leaves the rest', async () => {
   const site = await serve(
     {
       'a.psp': '<dump force all><include file="_form.inc">',
-      '_form.inc': '<password_field name=p><input name="q" type=password>',
+      '_form.inc': `<password_field name=p><input name="q" id="<? '>' ?>" type=password><!-- <input name=page type=password> -->
+        <perl>html\`<input type="password" name="r">\`</perl>`,
     },
     {
       headers: { 'X-Api-Key': 'hush' },
@@ -54,7 +55,7 @@ test('masks secrets in every section, and leaves the rest', async () => {
     },
   )
   const markup = await site.text('/a?access_token=hush&%70=hush&page=2&next=%2Fb%3Ftoken%3Dhush', {
-    form: 'user[password]=hush&newPassword=hush&newPassword=hush&q=hush&apiKey=hush',
+    form: 'user[password]=hush&newPassword=hush&newPassword=hush&q=hush&r=hush&apiKey=hush',
     headers: {
       cookie: 'theme=hush',
       authorization: 'Custom hush',
@@ -65,6 +66,6 @@ test('masks secrets in every section, and leaves the rest', async () => {
     },
   })
   expect(markup.split('\n').filter((line) => line.includes('hush'))).toEqual([])
-  for (const kept of ['visible', 'page=2', '@cache.example', 'HTTP_COOKIE', 'mine', 'postMax: 524288'])
+  for (const kept of ['visible', 'page=2', 'page: &quot;2', '@cache.example', 'HTTP_COOKIE', 'mine', 'postMax: 524288'])
     expect(markup).toContain(kept)
 })
