@@ -1,4 +1,5 @@
 // The part of the public API that extensions are built on. They import it from here, since `index.ts` imports them.
+export type { Broker, BrokerListener } from './broadcast/broker.ts'
 export { WebDyneError } from './diagnostics/error.ts'
 export { type Html, raw } from './html/html.ts'
 export { html } from './html/template.ts'

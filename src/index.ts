@@ -18,6 +18,7 @@ export { loadConfig } from './tooling/config.ts'
 // A page that imports the package gets this very copy, wherever the site's folder is.
 provideModule('express-webdyne', self)
 provideModule('express-webdyne/sql', () => import('./extensions/sql/index.ts'))
+provideModule('express-webdyne/redis', () => import('./extensions/redis/index.ts'))
 provideModule('express-webdyne/validate', () => import('./extensions/validate/index.ts'))
 provideModule('express-webdyne/i18n', () => import('./extensions/i18n/index.ts'))
 provideModule('express-webdyne/workers', () => import('./extensions/workers/index.ts'))

@@ -4,6 +4,7 @@ import { READY, superviseWorkers } from './server/cluster.ts'
 import { SERVER_FLAGS, SERVER_HELP, type ServerOptions, serverOptionsOf } from './server/flags.ts'
 import { listen, urlOf } from './server/listen.ts'
 import { listenerOf } from './server/listener.ts'
+import { primaryBroker } from './server/relay.ts'
 import { GracefulServer } from './server/server.ts'
 import { stopSignal } from './server/signals.ts'
 import { command, optionalOperand } from './shared/command.ts'
@@ -20,6 +21,7 @@ ${SERVER_HELP}`
 
 async function serveHere(options: ServerOptions, root: string | undefined, conf: string | undefined): Promise<number> {
   const { settings } = projectOf(await readConfig(conf), { root })
+  if (cluster.isWorker) settings.broker ??= primaryBroker
   const site = openSite(settings)
   const server = new GracefulServer(listenerOf(site), options)
   // An unhandled rejection harms only its own page. After an uncaught exception, the process may be unsound.

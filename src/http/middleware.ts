@@ -11,6 +11,8 @@ type Next = (error?: unknown) => void
 export interface Middleware {
   (req: Http2ServerRequest, res: Http2ServerResponse, next: Next): void
   (req: IncomingMessage, res: ServerResponse, next: Next): void
+  /** Sends JSON data to the pages that have subscribed to the channel, as `self.publish` does. */
+  publish(channel: string, data: unknown): Promise<void>
   /** Stops the requests that are waiting, ends event streams, closes the extensions and finishes the cache's writes. */
   close(): Promise<void>
 }
@@ -24,6 +26,7 @@ export function webdyne(options?: Options): Middleware {
   const settings = resolveOptions(options)
   assertRoot(settings)
   const site = new Site(settings, expressApp)
+  void site.broadcast.start()
   function webdyne(req: object, res: object, next: Next): void {
     // Outside Express, nothing else would keep a throw from ending the process.
     try {
@@ -32,5 +35,8 @@ export function webdyne(options?: Options): Middleware {
       next(error)
     }
   }
-  return Object.assign(webdyne, { close: () => site.close() })
+  return Object.assign(webdyne, {
+    publish: (channel: string, data: unknown) => site.broadcast.publish(channel, data),
+    close: () => site.close(),
+  })
 }

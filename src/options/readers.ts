@@ -104,6 +104,11 @@ const cacheStore: Reader<KeyvLike> = (value, name) => {
   throw invalidSecretOption(name, 'a Keyv store, with `get`, `set` and `delete`', 'For Redis: `new KeyvRedis(url)`.')
 }
 
+const broker: Reader<Settings['broker']> = (value, name) => {
+  if (typeof Object(value).connect === 'function' && !('on' in Object(value))) return value as Settings['broker']
+  throw invalidSecretOption(name, '`redisBroker({ url })` or `postgresBroker({ url })`')
+}
+
 const errorShow: Reader<Settings['errorShow']> = (value, name) => {
   if (typeof value === 'boolean' || value === 'local') return value
   throw invalidOption(name, "`true`, `false` or `'local'`", value)
@@ -121,6 +126,7 @@ export const READERS: { [Name in keyof Options]-?: Reader<Settings[Name]> } = {
   cacheDir: optional(absolutePath),
   cacheMax: count('pages', 1, MAX_CACHED_PAGES),
   cacheStore: optional(cacheStore),
+  broker: optional(broker),
   startupCacheFlush: flag,
   checkInterval: (value, name) => (value === Infinity ? value : count('milliseconds', 0)(value, name)),
   documentDefault,

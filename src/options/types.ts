@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http'
+import type { Broker } from '../broadcast/broker.ts'
 import type { DefaultAttribute } from '../compiler/options.ts'
 import type { WebDyneError } from '../diagnostics/error.ts'
 import type { Chain, Extension } from '../pipeline/extension.ts'
@@ -24,6 +25,8 @@ export interface Options {
   cacheMax?: number
   /** A Keyv store through which several machines share static output. Default: none. */
   cacheStore?: KeyvLike
+  /** Carries `publish` between machines: `redisBroker()` or `postgresBroker()`. Default: none. */
+  broker?: Broker | undefined
   /** Empties `cacheDir` at start. Default: false. */
   startupCacheFlush?: boolean
   /** How often to look for edits, in milliseconds. Default: 1,000 in production, else 0 (on each request). */
@@ -66,7 +69,7 @@ export interface Options {
   onError?: (error: WebDyneError, req?: IncomingMessage) => unknown
   /** Other origins that may post to this site, such as `https://pay.example`. Default: none. */
   trustedOrigins?: readonly string[]
-  /** The most bytes in a request's body, apart from its files. Default: 512 KiB. */
+  /** The most bytes in a request's body, apart from its files, or in a WebSocket's message. Default: 512 KiB. */
   postMax?: number
   /** Accepts files. `true` allows 10 files of 10 MiB each. Default: false. */
   uploads?: boolean | Partial<UploadLimits>
@@ -97,6 +100,7 @@ export interface Settings {
   givenPaths: Readonly<Pick<Settings, 'root' | 'lib' | 'dataDir' | 'cacheDir'>>
   cacheMax: number
   cacheStore: KeyvLike | undefined
+  broker: Broker | undefined
   startupCacheFlush: boolean
   checkInterval: number
   documentDefault: string[]

@@ -38,6 +38,9 @@ export function answerEvents(scope: Scope, { name, at }: Mention): Awaitable<Ans
     }
     return { [Symbol.asyncIterator]: () => ({ next, return: close }) }
   }
-  const starting = callHook(scope, at, async (self) => start(await handler(scope, name)(self)))
+  // A subscription must start at its call, so the generator waits for the first connection to the broker.
+  const starting = after(scope.ctx.site.broadcast.start(), () =>
+    callHook(scope, at, async (self) => start(await handler(scope, name)(self))),
+  )
   return after(starting, (events) => ({ kind: 'events', events: events as AsyncIterable<unknown>, locate }))
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
 import { join } from 'node:path'
+import { Broadcast } from '../broadcast/index.ts'
 import { flushCache, OutputCache } from '../cache/index.ts'
 import { emptyManifest } from '../compiler/manifest.ts'
 import type { CompileOptions } from '../compiler/options.ts'
@@ -95,6 +96,7 @@ export class Site implements Services {
   readonly linker: Linker
   readonly pages: Pages
   readonly cache: OutputCache
+  readonly broadcast: Broadcast
   readonly vendor: Vendor
   readonly assets: Assets
   /** Where the modules that pages name are found. */
@@ -126,6 +128,7 @@ export class Site implements Services {
     this.linker = new Linker(settings, this.templates, this.sources)
     this.apiRoutes = new ApiRoutes(settings, this.routes, this.templates)
     this.cache = new OutputCache({ cacheDir, cacheStore, checkInterval, report })
+    this.broadcast = new Broadcast(settings.broker, report)
     this.vendor = new Vendor(settings)
     this.assets = new Assets(this.routes, checkInterval)
     this.#chains = new Chains(settings.chain, this.info)
@@ -171,6 +174,6 @@ export class Site implements Services {
   async #close(): Promise<void> {
     for (const deadline of [...this.active]) deadline.stop(closing())
     await this.#chains.close()
-    await Promise.all([this.templates.close(), this.cache.close()])
+    await Promise.all([this.templates.close(), this.cache.close(), this.broadcast.close()])
   }
 }

@@ -150,6 +150,11 @@ export interface Page {
   /** Runs `fn` once the response has ended, however it ends. */
   onEnd(fn: () => unknown): void
 
+  /** Sends JSON data to the channel's subscribers, in every process of the site. */
+  publish(channel: string, data: unknown): Promise<void>
+  /** What is published to the channel from this call until the request ends. */
+  subscribe<Data = Vars>(channel: string): AsyncIterableIterator<Data>
+
   /** Stops the page. A plain URL must be on this origin; `{ uri }` goes anywhere. */
   redirect(target: string | URL | RedirectTarget): never
   /** Follows a visitor's address, such as `?next=`. Goes to `fallback` if it is empty or on another origin. */

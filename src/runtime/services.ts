@@ -1,4 +1,5 @@
 import type { Application } from 'express'
+import type { Broadcast } from '../broadcast/index.ts'
 import type { Output } from '../html/output.ts'
 import type { Call } from './call.ts'
 import type { Context } from './context.ts'
@@ -28,6 +29,7 @@ export interface Services {
   readonly settings: RuntimeSettings
   readonly info: SiteInfo
   readonly assets: { versionAt(urlPath: string): string | undefined }
+  readonly broadcast: Broadcast
   /** The requests that closing must stop. */
   readonly active: Set<Deadline>
   /** Stands for the page in an extension's `self`, since hooks run before the page is loaded. */

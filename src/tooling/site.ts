@@ -48,6 +48,7 @@ export function openSite(settings: Settings, onFile?: (file: string) => void): R
   assertNotInsideSite(settings)
   assertRoot(settings)
   const site = new Site(settings, expressApp)
+  void site.broadcast.start()
   if (onFile) tellOfFiles(site, onFile)
   return running(site)
 }

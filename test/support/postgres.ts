@@ -52,9 +52,14 @@ export async function startPostgres() {
   const flags = ['-D', folder, '-U', 'test', '-A', 'trust', '-E', 'UTF8', `--locale=${locale}`, '--no-sync']
   execFileSync(join(programs, 'initdb'), flags, { ...options, stdio: 'pipe' })
   const port = await freePort()
-  const child = await launch(folder, port, options)
+  let child = await launch(folder, port, options)
   const urlOf = (name) => `postgres://test@127.0.0.1:${port}/${name}`
   let databases = 0
+
+  async function halt() {
+    child.kill('SIGQUIT')
+    if (child.exitCode === null && child.signalCode === null) await once(child, 'close')
+  }
 
   async function query(text, values) {
     const client = new pg.Client(urlOf('postgres'))
@@ -71,9 +76,14 @@ export async function startPostgres() {
       await query(`create database ${name}`)
       return urlOf(name)
     },
+    /** Keeps the data, for `restart()`. */
+    halt,
+    async restart() {
+      await halt()
+      child = await launch(folder, port, options)
+    },
     async stop() {
-      child.kill('SIGQUIT')
-      if (child.exitCode === null && child.signalCode === null) await once(child, 'close')
+      await halt()
       rmSync(folder, { recursive: true, force: true })
     },
   }

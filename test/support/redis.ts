@@ -37,6 +37,7 @@ export async function startRedis() {
     port,
     url: `redis://127.0.0.1:${port}`,
     stop,
+    halt: stop,
     /** On the same port, and empty again. Works after `stop()` too. */
     async restart() {
       await stop()

@@ -98,6 +98,7 @@ export async function serve(files = {}, options = {}, { mount, framework = expre
     install: () => symlinkSync(join(import.meta.dirname, '../../node_modules'), folder.path('node_modules')),
     /** A new middleware on the same files and port. */
     restart: start,
+    middleware: () => pages,
     close: () => pages.close(),
   }
 }

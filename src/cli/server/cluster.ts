@@ -4,6 +4,7 @@ import { setTimeout } from 'node:timers/promises'
 import { counted } from '../shared/command.ts'
 import type { ServerOptions } from './flags.ts'
 import { listen, urlOf } from './listen.ts'
+import { Relay } from './relay.ts'
 import { CLOSE_MS } from './server.ts'
 import { SHUTDOWN, stopSignal } from './signals.ts'
 
@@ -28,6 +29,7 @@ interface Started {
 class Supervisor {
   readonly #workers = new Set<Worker>()
   readonly #ready = new WeakSet<Worker>()
+  readonly #relay = new Relay()
   readonly #stopping = new AbortController()
 
   get isStopping(): boolean {
@@ -38,6 +40,7 @@ class Supervisor {
     // Only the first worker may flush the cache.
     const worker = cluster.fork(isFirst ? {} : { WEBDYNE_STARTUP_CACHE_FLUSH: '0' })
     this.#workers.add(worker)
+    this.#relay.add(worker)
     const ended = new Promise<number | string>((resolve) => {
       worker.once('exit', (code, signal) => resolve(signal ?? code))
       // Other errors are those of writing to a worker that is on its way out.

@@ -6,12 +6,6 @@ const messageOf = (cause: unknown): string => {
   return message || code || String(cause)
 }
 
-export const missingLibrary = (name: string, use: string, cause: unknown) =>
-  new WebDyneError('sql-missing-library', `${use} needs the package \`${name}\`, which is not installed`, {
-    hint: `Run \`npm install ${name}\`.`,
-    cause,
-  })
-
 export const badOption = (owner: string, name: string, expected: string) =>
   new WebDyneError('sql-bad-option', `The \`${name}\` of \`${owner}()\` must be ${expected}`)
 

@@ -8,6 +8,7 @@ import { literalsOf } from './statement.ts'
 import type { SqlMembers, SqlOptions } from './types.ts'
 import { fromPage, reportIfUnawaited } from './unawaited.ts'
 
+export { postgresBroker } from './broker.ts'
 export type { Recordset, RecordsetOptions, Row, SearchResult, Sql, SqlOptions } from './types.ts'
 
 declare module '../../index.ts' {

@@ -122,6 +122,17 @@ export class PageObject extends ResponseMembers {
     return performance.now() - this[CONTEXT].time
   }
 
+  publish(channel: string, data: unknown): Promise<void> {
+    return this[CONTEXT].site.broadcast.publish(channel, data)
+  }
+
+  subscribe(channel: string): AsyncIterableIterator<unknown> {
+    const ctx = this[CONTEXT]
+    const subscription = ctx.site.broadcast.subscribe(channel, ctx.deadline)
+    ctx.onEnd(subscription.close.bind(subscription))
+    return subscription
+  }
+
   cacheMtime(key?: unknown): number {
     return this[CONTEXT].site.cachedAt(this[CONTEXT], key)
   }

@@ -2,8 +2,8 @@
 // as `printf('%.3s', 'Zoë')` does. So each statement is rewritten to give its text in hex, which we decode here.
 import { createRequire } from 'node:module'
 import type Libsql from 'libsql'
+import { importOptional } from '../../optional.ts'
 import { needsNodeSqlite } from '../errors.ts'
-import { importOptional } from '../optional.ts'
 import { joinTokens, quoteName, type Token, tokenize } from '../tokens.ts'
 import type { NativeStatement, OpenFile } from './sqlite-connection.ts'
 

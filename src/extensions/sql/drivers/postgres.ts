@@ -1,5 +1,5 @@
 import type Pg from 'pg'
-import { importOptional } from '../optional.ts'
+import { importOptional } from '../../optional.ts'
 import type { Row } from '../types.ts'
 import { fromInteger, parseTimestamp } from '../values.ts'
 import { abortable } from '../waiting.ts'

@@ -1,0 +1,2 @@
+export type { BrokerOptions } from '../broker-options.ts'
+export { redisBroker } from './broker.ts'
