@@ -1,4 +1,5 @@
 import { wholeAttribute } from './attribute.ts'
+import { attributeKind } from './attribute-kinds.ts'
 import { escapeHtml } from './escape.ts'
 import { Raw } from './html.ts'
 import { BLOCKED_URL, hasSafeScheme } from './url.ts'
@@ -53,10 +54,11 @@ export function metaTags(meta: unknown, given: string[]): MetaTag[] {
   return [...defaults, ...tags]
 }
 
-/** An attribute of a `<link>` or `<script>` whose name came from a value. Only a trusted name may be one that holds code. */
+/** An attribute of a `<link>` or `<script>` whose name came from a value. Unless trusted, it cannot hold code or a URL. */
 export function linkAttribute(name: unknown, value: unknown, isTrusted = name instanceof Raw): string {
   const key = toText(name)
-  if (!ATTRIBUTE_NAME.test(key) || (!isTrusted && /^(?:on|x-|v-|hx-|data-hx-|style$)/i.test(key))) return ''
+  const isInert = /^(?:text|boolean|flag|tokens)$/.test(attributeKind('link', key.toLowerCase()))
+  if (!ATTRIBUTE_NAME.test(key) || !(isTrusted || isInert)) return ''
   return value === true ? ` ${key}` : ` ${key}="${escapeHtml(toText(value))}"`
 }
 

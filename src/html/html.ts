@@ -58,7 +58,7 @@ export class Markup extends Html {
   }
 }
 
-/** What `raw()` gives. Unlike other markup, it also vouches for a URL or a style. */
+/** What `raw()` gives. Unlike other markup, it is also trusted as a URL or a style. */
 export class Raw extends Markup {}
 
 /**

@@ -26,7 +26,7 @@ export const adoptItems = (list: unknown): void => walk(list, false, 0, new Set(
 /** Lets every promise in data that will now never be shown reject unseen. */
 export const suppressRejections = (data: unknown): void => walk(data, true, 0, new Set())
 
-/** Runs `show`, and forsakes the data if that fails. */
+/** Runs `show`. If that throws, the data's promises are left to reject unseen. */
 export function suppressRejectionsOnError<T>(data: unknown, show: () => T): T {
   try {
     return show()

@@ -6,8 +6,8 @@ import { isList, isRecord, toArray, toEntries, toText } from '../values.ts'
 /** One option of a menu, or one button of a group. */
 export interface Choice {
   value: string
-  /** As markup. */
   escapedValue: string
+  /** As markup. */
   label: string
   isDisabled: boolean
 }
@@ -15,7 +15,7 @@ export interface Choice {
 /** Plain data, so that it can be worked out when the page compiles. */
 export interface Choices {
   items: Choice[]
-  /** Whether the whole control is. */
+  /** Whether the whole control is disabled. */
   isDisabled: boolean
 }
 
@@ -30,17 +30,17 @@ function pairsOf(values: unknown): Array<[value: unknown, label?: unknown]> {
   })
 }
 
-/** `disabled` names choices, unless it reads as a flag and could not be one of them. */
+/** `disabled` lists choices. It disables the whole control only if it looks like a flag and no choice looks like it. */
 function disablesAll(disabled: unknown, values: string[]): boolean {
   if (disabled === 1 || disabled === '1') return !values.some((value) => /^\d+$/.test(value))
   return disabled === true || ((disabled === 'disabled' || disabled === 'true') && !values.includes(disabled))
 }
 
-/** From the attributes of those names. */
+/** Reads a control's `values`, `labels` and `disabled` attributes. */
 export function choicesOf(values: unknown, labels: unknown, disabled: unknown): Choices {
   if (labels !== undefined && labels !== null && !isRecord(labels)) throw badLabels()
   const labelOf = new Map(toEntries(labels).map(([value, label]) => [toText(value), label]))
-  const off = new Set(typeof disabled === 'boolean' || disabled === '' ? [] : textsOf(disabled))
+  const disabledValues = new Set(typeof disabled === 'boolean' || disabled === '' ? [] : textsOf(disabled))
   const items = pairsOf(values).map(([given, label]): Choice => {
     const value = toText(given)
     const escapedValue = escapeHtml(value)
@@ -48,7 +48,7 @@ export function choicesOf(values: unknown, labels: unknown, disabled: unknown): 
       value,
       escapedValue,
       label: escapeFor(TEXT, labelOf.get(value) ?? label) || escapedValue,
-      isDisabled: off.has(value),
+      isDisabled: disabledValues.has(value),
     }
   })
   const texts = items.map(({ value }) => value)

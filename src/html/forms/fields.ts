@@ -11,8 +11,8 @@ const KEEPS_ITS_VALUE = /^(?:password|hidden|file|checkbox|radio|submit|reset|bu
 /** Whether an `<input>` of this type may show what was submitted as its `value`. */
 export const showsInput = (type: string): boolean => !KEEPS_ITS_VALUE.test(type)
 
-/** The attributes whose names are not among `taken`, which are in lower case. */
-export function moreAttributes(element: string, attributes: object, taken: readonly string[]): string {
+/** The markup of these attributes, but for those whose lower-case names are `taken`. */
+export function otherAttributes(element: string, attributes: object, taken: readonly string[]): string {
   const written = new Set(taken)
   let markup = ''
   for (const [name, value] of Object.entries(attributes)) {

@@ -1,6 +1,6 @@
 import { choicesOf, textsOf } from '../../html/forms/choices.ts'
-import { moreAttributes, showsInput } from '../../html/forms/fields.ts'
-import { isClearable, marksOf, type Sent } from '../../html/forms/marks.ts'
+import { otherAttributes, showsInput } from '../../html/forms/fields.ts'
+import { isClearable, type Sent, selectedOf } from '../../html/forms/selection.ts'
 import { Output } from '../../html/output.ts'
 import { isList } from '../../html/values.ts'
 import { Call } from '../call.ts'
@@ -19,14 +19,14 @@ function openForm(out: Output, scope: Scope): void {
 const sent = (scope: Scope, name: string): Sent => scope.ctx.input.stateOf(name)
 
 /**
- * For a control that sends one value. Those that share a name take its values in turn, as the browser sent them.
- * `isAlone` says that the file has no other of that name.
+ * For a control that sends one value. Controls that share a name each take the next of its values, in the order that
+ * the browser sent them. `hasUniqueName` says that the file has no other control of that name.
  */
-function sentInTurn(scope: Scope, name: string, isAlone: boolean, isDisabled: boolean): Sent {
+function nextSent(scope: Scope, name: string, hasUniqueName: boolean, isDisabled: boolean): Sent {
   const values = sent(scope, name)
   if (!values || values.length < 2) return values?.length ? values : undefined
   const { document, includer } = scope
-  if (isAlone && !includer) return values.slice(-1)
+  if (hasUniqueName && !includer) return values.slice(-1)
   if (isDisabled) return undefined
   document.turns ??= new Map()
   const turn = document.turns.get(name) ?? 0
@@ -34,7 +34,7 @@ function sentInTurn(scope: Scope, name: string, isAlone: boolean, isDisabled: bo
   return turn < values.length ? [values[turn]] : undefined
 }
 
-/** What the extensions add. The page's own attributes win. */
+/** The attributes that extensions add to a control. The page's own win. */
 function addedAttributes(
   scope: Scope,
   at: number,
@@ -45,7 +45,7 @@ function addedAttributes(
 ): string {
   const { controlAttributes } = scope.ctx.chain
   return controlAttributes
-    ? moreAttributes(element, controlAttributes({ tag, name }, new Call(scope, at).self), taken)
+    ? otherAttributes(element, controlAttributes({ tag, name }, new Call(scope, at).self), taken)
     : ''
 }
 
@@ -65,12 +65,12 @@ export function textareaContent(out: Output, scope: Scope, render: Render): Wait
 export const form = Object.freeze({
   open: openForm,
   sent,
-  sentInTurn,
+  nextSent,
   addedAttributes,
   showsInput,
   choicesOf,
   textsOf,
-  marksOf,
+  selectedOf,
   isClearable,
   hiddenValues: (value: unknown): Iterable<unknown> => (isList(value) ? value : [value]),
 })

@@ -1,22 +1,22 @@
 import { missingAttribute } from '../../../diagnostics/compile-errors.ts'
 import { WebDyneError } from '../../../diagnostics/error.ts'
 import { type Choices, choicesOf, textsOf } from '../../../html/forms/choices.ts'
-import { isClearable } from '../../../html/forms/marks.ts'
+import { isClearable } from '../../../html/forms/selection.ts'
 import { toText } from '../../../html/values.ts'
 import type { Condition } from '../../generate/generator.ts'
 import type { Js } from '../../generate/page-state.ts'
 import type { Attribute, Value } from '../../tree.ts'
 import { attributeOf, expressionOf } from '../attributes.ts'
-import { type Control, isEmptyBoolean } from './control.ts'
+import type { Control } from './control.ts'
 
 const DEFAULTS = ['selected', 'checked', 'defaults', 'default']
 
 export const CHOICE_ATTRIBUTES = ['values', 'value', 'labels', ...DEFAULTS]
 
-/** One choice as it is generated: a known one, or whichever a loop has reached. */
-export interface Item {
+/** One choice as it is generated: a literal one, or the current one of a loop. */
+interface Item {
   isFirst: Condition
-  isMarked: Condition
+  isSelected: Condition
   isDisabled: Condition
   writeValue(): void
   writeLabel(): void
@@ -33,7 +33,7 @@ function literalOf(value: Value): unknown {
   return new Map(value.entries.map(([key, item]) => [toText(literalOf(key)), literalOf(item)]))
 }
 
-/** The choices of a menu or a group. Literal ones become markup now, and a request only decides their marks. */
+/** The choices of a menu or a group. Literal ones become markup now, and a request only decides which are selected. */
 export class ChoiceList {
   readonly isDisabled: Condition
   /** Whether a choice is on by default. */
@@ -47,11 +47,9 @@ export class ChoiceList {
     this.#control = control
     const values = attributeOf(tag, 'values', 'value')
     if (!values) throw missingAttribute(gen.location(tag.at), tag.name, '`values`, such as `@{qw(small large)}`')
-    let disabled = attributeOf(tag, 'disabled')
-    if (disabled && isEmptyBoolean(disabled)) disabled = { ...disabled, value: { kind: 'constant', value: true } }
-    const sources = [values, attributeOf(tag, 'labels'), disabled]
-    const choices = this.#workOut('choicesOf', choicesOf, sources)
-    const defaults = this.#workOut('textsOf', textsOf, [attributeOf(tag, ...DEFAULTS)])
+    const sources = [values, attributeOf(tag, 'labels'), control.flagAttribute('disabled')]
+    const choices = this.#evaluate('choicesOf', choicesOf, sources)
+    const defaults = this.#evaluate('textsOf', textsOf, [attributeOf(tag, ...DEFAULTS)])
     this.#choices = choices
     this.#defaults = defaults.js
     this.isDisabled = choices.known?.isDisabled ?? `${choices.js}.isDisabled`
@@ -61,8 +59,8 @@ export class ChoiceList {
         : `$$r.form.isClearable(${choices.js}, ${defaults.js})`
   }
 
-  /** Calls `fn` now if the attributes are literal, and otherwise its namesake in the runtime on each request. */
-  #workOut<T>(name: string, fn: (a: unknown, b: unknown, c: unknown) => T, sources: Array<Attribute | undefined>) {
+  /** Calls `fn` now if the attributes are literal. Otherwise each request calls it, as the runtime's `name`. */
+  #evaluate<T>(name: string, fn: (a: unknown, b: unknown, c: unknown) => T, sources: Array<Attribute | undefined>) {
     const control = this.#control
     const { gen, tag } = control
     if (sources.some((each) => each && !isLiteral(each.value))) {
@@ -82,17 +80,17 @@ export class ChoiceList {
   writeEach(sent: Js, isMultiple: Condition, write: (item: Item) => void): void {
     const { gen } = this.#control
     const { js, known } = this.#choices
-    const marks = this.#control.bind(`$$r.form.marksOf(${js}, ${sent}, ${this.#defaults}, ${isMultiple})`)
+    const selected = this.#control.bind(`$$r.form.selectedOf(${js}, ${sent}, ${this.#defaults}, ${isMultiple})`)
     for (const [index, { isDisabled, escapedValue, label }] of known?.items.entries() ?? []) {
       const [writeValue, writeLabel] = [() => gen.text(escapedValue), () => gen.text(label)]
-      write({ isFirst: index === 0, isMarked: `${marks}.has(${index})`, isDisabled, writeValue, writeLabel })
+      write({ isFirst: index === 0, isSelected: `${selected}.has(${index})`, isDisabled, writeValue, writeLabel })
     }
     if (known) return
     const [index, choice] = [gen.page.name('i'), gen.page.name('v')]
     gen.raw(`for (const [${index}, ${choice}] of ${js}.items.entries()) {`)
     write({
       isFirst: `${index} === 0`,
-      isMarked: `${marks}.has(${index})`,
+      isSelected: `${selected}.has(${index})`,
       isDisabled: `${choice}.isDisabled`,
       writeValue: () => gen.line(`${gen.out}.markup(${choice}.escapedValue)`),
       writeLabel: () => gen.line(`${gen.out}.markup(${choice}.label)`),

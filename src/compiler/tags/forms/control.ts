@@ -1,22 +1,16 @@
 import { CLEARABLE_FIELD } from '../../../html/forms/fields.ts'
-
 import { passAttribute, type Text } from '../../generate/attributes.ts'
 import { quoted } from '../../generate/expressions.ts'
 import { all, type Condition, type Generator, not } from '../../generate/generator.ts'
 import type { Js } from '../../generate/page-state.ts'
 import type { Attribute, TagNode } from '../../tree.ts'
-import { attributeOf, flagOf, literalText } from '../attributes.ts'
+import { attributeOf, flagValue, literalText } from '../attributes.ts'
 import type { Siblings, TagDefinition } from '../index.ts'
-import { isAlone } from './namesakes.ts'
-import { textOf, writeText } from './text.ts'
+import { textOf, writeTextAttribute } from './text.ts'
+import { hasUniqueName } from './unique-name.ts'
 
 const COMMON = ['name', 'label', 'linebreak', 'force', 'disabled']
-
-/** As in HTML, these are on when written `disabled=""`. WebDyne's own flags are then off. */
-export const isEmptyBoolean = (attribute: Attribute | undefined): boolean =>
-  attribute !== undefined &&
-  /^(?:checked|disabled|multiple)$/.test(attribute.name) &&
-  literalText(attribute.value) === ''
+const HTML_FLAGS = ['checked', 'disabled', 'multiple']
 
 /** A form control as it is generated. Each of its attributes is evaluated once, however often it is written. */
 export class Control {
@@ -31,38 +25,41 @@ export class Control {
     this.gen = gen
     this.tag = tag
     this.#siblings = siblings
-    this.name = this.text('name')
+    const name = attributeOf(tag, 'name')
+    this.name = name && textOf(gen, name)
     this.others = tag.attributes.filter((each) => !own.includes(each.name) && attributeOf(tag, each.name) === each)
   }
 
-  /** Evaluates the code now, and gives a name for its value. Its errors are the tag's. */
+  /** Evaluates the code now, and returns a name for its value. Its errors are reported at the tag. */
   bind(js: Js): Js {
     const name = this.gen.page.name('v')
     this.gen.line(`const ${name} = ${this.gen.at(this.tag.at, js)}`)
     return name
   }
 
-  text(...names: string[]): Text | undefined {
-    const attribute = attributeOf(this.tag, ...names)
-    return attribute && textOf(this.gen, attribute)
+  /** As in HTML, a boolean attribute is on when written `disabled=""`. WebDyne's own flags are off when empty. */
+  flagAttribute(name: string): Attribute | undefined {
+    const attribute = attributeOf(this.tag, name)
+    const isBare = attribute && literalText(attribute.value) === '' && HTML_FLAGS.includes(name)
+    return isBare ? { ...attribute, value: { kind: 'constant', value: true } } : attribute
   }
 
   flag(name: string): Condition {
-    if (isEmptyBoolean(attributeOf(this.tag, name))) return true
-    const flag = flagOf(this.gen, this.tag, name)
+    const attribute = this.flagAttribute(name)
+    const flag = attribute ? flagValue(this.gen, attribute) : false
     return typeof flag === 'boolean' ? flag : this.bind(flag)
   }
 
-  /** The runtime's `Sent`, for a control that may send any number of values. */
+  /** Code for what was submitted, for a control that may send any number of values. */
   sent(): Js {
     return this.#unlessForced(this.name && `$$r.form.sent(${this.gen.scope}, ${this.name.js})`)
   }
 
-  /** The same, for a control that sends one value. A forced one takes its turn too. */
-  sentInTurn(isDisabled: Condition, isMultiple: Condition = false): Js {
+  /** The same, for a control that sends one value. A forced one uses up a value too. */
+  nextSent(isDisabled: Condition, isMultiple: Condition = false): Js {
     if (!this.name || isMultiple === true) return this.sent()
     const given = `${this.gen.scope}, ${this.name.js}`
-    const one = `$$r.form.sentInTurn(${given}, ${isAlone(this.name.known, this.#siblings)}, ${isDisabled})`
+    const one = `$$r.form.nextSent(${given}, ${hasUniqueName(this.name.known, this.#siblings)}, ${isDisabled})`
     return this.#unlessForced(this.bind(isMultiple ? `${isMultiple} ? $$r.form.sent(${given}) : ${one}` : one))
   }
 
@@ -73,18 +70,15 @@ export class Control {
   }
 
   writeAttribute(name: string, text: Text | undefined): void {
-    if (!text) return
-    this.gen.text(` ${name}="`)
-    writeText(this.gen, text)
-    this.gen.text('"')
+    if (text) writeTextAttribute(this.gen, name, text)
   }
 
-  writeFlag(name: string, isOn: Condition): void {
-    if (isOn !== false) this.gen.when(isOn, () => this.gen.text(` ${name}`))
+  writeIf(condition: Condition, markup: string): void {
+    if (condition !== false) this.gen.when(condition, () => this.gen.text(markup))
   }
 
-  /** The markup of what the extensions add. `written` names the attributes that the tag writes of itself. */
-  added(element: string, written: readonly string[]): Js {
+  /** Code for the attributes that extensions add. `written` names those that the tag always writes. */
+  addedAttributes(element: string, written: readonly string[]): Js {
     const { gen, tag } = this
     const taken = gen.page.constant([...new Set(['name', ...written, ...tag.attributes.map(({ name }) => name)])])
     const given = [gen.scope, tag.at, quoted(tag.name), quoted(element), this.name?.js ?? '""', taken]
@@ -94,11 +88,11 @@ export class Control {
   /** The rest of the start tag. */
   finishTag(element: string, written: readonly string[], type?: Text): void {
     for (const attribute of this.others) passAttribute(this.gen, element, attribute, type)
-    this.gen.line(`${this.gen.out}.markup(${this.added(element, written)})`)
+    this.gen.line(`${this.gen.out}.markup(${this.addedAttributes(element, written)})`)
     this.gen.text('>')
   }
 
-  /** The field that shows that the control was in the form, for when it sends nothing. */
+  /** A cleared control sends nothing, so a hidden field records that it was in the form. */
   writeClearable(isOnByDefault: Condition, isDisabled: Condition = false): void {
     const isNeeded = all(isOnByDefault, not(isDisabled))
     if (!this.name || isNeeded === false) return
@@ -110,23 +104,21 @@ export class Control {
       this.gen.text('>')
     })
   }
-
-  writeLineBreak(): void {
-    const linebreak = this.flag('linebreak')
-    if (linebreak !== false) this.gen.when(linebreak, () => this.gen.text('<br>'))
-  }
 }
 
 /** A tag that writes a control. `own` names the attributes that do not simply go to its element. */
 export function controlTag(own: readonly string[], write: (control: Control) => void): TagDefinition {
-  const attributes = [...COMMON, ...own]
+  const attributes = [...new Set([...COMMON, ...own])]
   return {
     attributes,
     passesAttributes: true,
     content: () => 'none',
     generate(tag, gen, siblings) {
       gen.raw('{')
-      write(new Control(gen, tag, siblings, attributes))
+      const control = new Control(gen, tag, siblings, attributes)
+      write(control)
+      // A group lists `linebreak` as its own, and breaks between its buttons.
+      if (!own.includes('linebreak')) control.writeIf(control.flag('linebreak'), '<br>')
       // With its semicolon, a long form does not look like one chained expression to the depth guard.
       gen.line('}')
     },

@@ -1,7 +1,7 @@
 import { passAttribute } from '../../generate/attributes.ts'
 import { attributeOf } from '../attributes.ts'
 import type { TagDefinition } from '../index.ts'
-import { knownText, textOf, writeText } from './text.ts'
+import { textOf, writeTextAttribute } from './text.ts'
 
 /** `defaults` are the attributes that the form has unless the tag says otherwise. */
 const startTag = (defaults: Record<string, string>): TagDefinition => ({
@@ -12,12 +12,8 @@ const startTag = (defaults: Record<string, string>): TagDefinition => ({
   generate(tag, gen) {
     gen.line(`$$r.form.open(${gen.out}, ${gen.scope})`)
     gen.text('<form')
-    for (const [name, usual] of Object.entries(defaults)) {
-      const attribute = attributeOf(tag, name)
-      gen.text(` ${name}="`)
-      writeText(gen, attribute ? textOf(gen, attribute, usual) : knownText(usual))
-      gen.text('"')
-    }
+    for (const [name, fallback] of Object.entries(defaults))
+      writeTextAttribute(gen, name, textOf(gen, attributeOf(tag, name), fallback))
     for (const attribute of tag.attributes)
       if (!Object.hasOwn(defaults, attribute.name)) passAttribute(gen, 'form', attribute)
     gen.text('>')

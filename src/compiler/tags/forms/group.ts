@@ -9,8 +9,8 @@ import { withLegend } from './label.ts'
 /** Only one element can have these. */
 const isUnique = ({ name }: Attribute): boolean => name === 'id' || name === 'autofocus'
 
-/** Gives a function that writes the attributes, whose code has run once. */
-function evaluated({ gen }: Control, attributes: Attribute[]): () => void {
+/** Runs the attributes' code once, and returns a function that writes them for each button. */
+function evaluateOnce({ gen }: Control, attributes: Attribute[]): () => void {
   const write = (): void => {
     for (const attribute of attributes) passAttribute(gen, 'input', attribute)
   }
@@ -20,27 +20,26 @@ function evaluated({ gen }: Control, attributes: Attribute[]): () => void {
 }
 
 export const group = (type: 'checkbox' | 'radio'): TagDefinition =>
-  controlTag([...CHOICE_ATTRIBUTES, 'type'], (control) => {
+  controlTag([...CHOICE_ATTRIBUTES, 'type', 'linebreak'], (control) => {
     const { gen, others } = control
     const choices = new ChoiceList(control)
     const linebreak = control.flag('linebreak')
-    const writeUnique = evaluated(control, others.filter(isUnique))
-    const writeShared = evaluated(
+    const writeUnique = evaluateOnce(control, others.filter(isUnique))
+    const writeShared = evaluateOnce(
       control,
       others.filter((each) => !isUnique(each)),
     )
-    const added = control.bind(control.added('input', ['type', 'value', 'checked']))
+    const added = control.bind(control.addedAttributes('input', ['type', 'value', 'checked']))
     withLegend(control, () =>
       choices.writeEach(control.sent(), type === 'checkbox', (item) => {
-        const needsBreak = all(linebreak, not(item.isFirst))
-        if (needsBreak !== false) gen.when(needsBreak, () => gen.text('<br>'))
+        control.writeIf(all(linebreak, not(item.isFirst)), '<br>')
         gen.text(`<label><input type="${type}"`)
         control.writeAttribute('name', control.name)
         gen.text(' value="')
         item.writeValue()
         gen.text('"')
-        control.writeFlag('checked', item.isMarked)
-        control.writeFlag('disabled', any(choices.isDisabled, item.isDisabled))
+        control.writeIf(item.isSelected, ' checked')
+        control.writeIf(any(choices.isDisabled, item.isDisabled), ' disabled')
         if (item.isFirst !== false) gen.when(item.isFirst, writeUnique)
         writeShared()
         gen.line(`${gen.out}.markup(${added})`)

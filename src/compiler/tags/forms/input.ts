@@ -7,61 +7,55 @@ import { attributeOf } from '../attributes.ts'
 import type { TagDefinition } from '../index.ts'
 import { type Control, controlTag } from './control.ts'
 import { withLabelFirst } from './label.ts'
-import { knownText, textOf } from './text.ts'
+import { textOf } from './text.ts'
 
 const OWN = ['type', 'value', 'default']
 
 const defaultOf = ({ tag }: Control) => attributeOf(tag, 'value', 'default')
 
-function typeOf({ gen, tag }: Control, usual: string): Text {
-  const attribute = attributeOf(tag, 'type')
-  return attribute ? textOf(gen, attribute, usual) : knownText(usual)
-}
+const typeOf = ({ gen, tag }: Control, fallback: string): Text => textOf(gen, attributeOf(tag, 'type'), fallback)
 
 function writeDefault(control: Control, type?: Text): void {
   const attribute = defaultOf(control)
   if (attribute) passAttribute(control.gen, 'input', { ...attribute, spelling: 'value' }, type)
 }
 
-function writeValue(control: Control, js: Js): void {
-  control.writeAttribute('value', { js, known: undefined })
-}
+const writeValue = (control: Control, js: Js): void => control.writeAttribute('value', { js, known: undefined })
 
 function writeInput(control: Control, type: Text, isDisabled: Condition, writeItsValue: () => void): void {
   control.gen.text('<input')
   control.writeAttribute('type', type)
   control.writeAttribute('name', control.name)
   writeItsValue()
-  control.writeFlag('disabled', isDisabled)
+  control.writeIf(isDisabled, ' disabled')
   control.finishTag('input', ['type', 'value'], type)
 }
 
 /** An `<input>` that never shows what was submitted. */
-export const plainInput = (usualType: string): TagDefinition =>
+export const plainInput = (defaultType: string): TagDefinition =>
   controlTag(OWN, (control) => {
-    const type = typeOf(control, usualType)
+    const type = typeOf(control, defaultType)
     withLabelFirst(control, () => writeInput(control, type, control.flag('disabled'), () => writeDefault(control)))
-    control.writeLineBreak()
   })
 
 /** A submit button that asks for the form as it first was, so the browser must not check what is in it. */
 export const defaults = controlTag([...OWN, 'formnovalidate'], (control) => {
   const { gen } = control
+  const given = defaultOf(control)
   withLabelFirst(control, () => {
     gen.text(`<input type="submit" name="${DEFAULTS_FIELD}"`)
     // In CGI.pm, which WebDyne's tag calls, `name` is the button's text.
-    control.writeAttribute('value', control.text('value', 'default') ?? control.name ?? knownText('Defaults'))
+    control.writeAttribute('value', (!given && control.name) || textOf(gen, given, 'Defaults'))
     gen.text(' formnovalidate')
-    control.writeFlag('disabled', control.flag('disabled'))
+    control.writeIf(control.flag('disabled'), ' disabled')
     control.finishTag('input', ['type', 'value', 'formnovalidate'])
   })
-  control.writeLineBreak()
 })
 
 export const textfield = controlTag(OWN, (control) => {
   const type = typeOf(control, 'text')
   const isDisabled = control.flag('disabled')
-  const sent = control.sentInTurn(isDisabled)
+  const sent = control.nextSent(isDisabled)
   const mayShow = type.known === undefined ? `$$r.form.showsInput(${type.js})` : showsInput(type.known)
   const writeEither = () =>
     control.gen.when(
@@ -70,7 +64,6 @@ export const textfield = controlTag(OWN, (control) => {
       () => writeDefault(control, type),
     )
   withLabelFirst(control, () => writeInput(control, type, isDisabled, writeEither))
-  control.writeLineBreak()
 })
 
 /** A list gives a field for each item. */
@@ -80,8 +73,8 @@ export const hidden = controlTag(OWN, (control) => {
   const isDisabled = control.flag('disabled')
   const value = defaultOf(control)?.value
   const writeField = (writeItsValue: () => void): void => {
-    // It is sent among the visible fields of its name, and so has a turn.
-    control.sentInTurn(isDisabled)
+    // It is sent among the visible fields of its name, so it uses up one of the values.
+    control.nextSent(isDisabled)
     writeInput(control, type, isDisabled, writeItsValue)
   }
   withLabelFirst(control, () => {
@@ -91,5 +84,4 @@ export const hidden = controlTag(OWN, (control) => {
     writeField(() => writeValue(control, `$$r.toText(${item})`))
     gen.raw('}')
   })
-  control.writeLineBreak()
 })

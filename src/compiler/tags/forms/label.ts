@@ -3,7 +3,7 @@ import { valueJs } from '../../generate/expressions.ts'
 import type { Condition } from '../../generate/generator.ts'
 import { attributeOf } from '../attributes.ts'
 import type { Control } from './control.ts'
-import { writeText } from './text.ts'
+import { textOf, writeText } from './text.ts'
 
 interface Label {
   isShown: Condition
@@ -13,9 +13,10 @@ interface Label {
 /** Markup from `html` stays markup. */
 function labelOf(control: Control, fallback?: Text): Label {
   const { gen, tag } = control
-  const value = attributeOf(tag, 'label')?.value
+  const attribute = attributeOf(tag, 'label')
+  const value = attribute?.value
   if (!value || value.kind === 'constant') {
-    const own = control.text('label')
+    const own = attribute && textOf(gen, attribute)
     const text = own?.known === '' ? fallback : own
     return { isShown: text !== undefined, write: () => text && writeText(gen, text) }
   }

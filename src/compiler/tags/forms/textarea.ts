@@ -25,11 +25,11 @@ export const textarea: TagDefinition = {
   ...controlTag(['default', 'value'], (control) => {
     const { gen } = control
     const isDisabled = control.flag('disabled')
-    const sent = control.sentInTurn(isDisabled)
+    const sent = control.nextSent(isDisabled)
     withLabelFirst(control, () => {
       gen.text('<textarea')
       control.writeAttribute('name', control.name)
-      control.writeFlag('disabled', isDisabled)
+      control.writeIf(isDisabled, ' disabled')
       control.finishTag('textarea', [])
       gen.when(
         `${sent} !== undefined`,
@@ -38,7 +38,6 @@ export const textarea: TagDefinition = {
       )
       gen.text('</textarea>')
     })
-    control.writeLineBreak()
   }),
   content: () => 'markup',
 }

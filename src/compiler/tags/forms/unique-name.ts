@@ -2,7 +2,7 @@ import type { TreeNode } from '../../tree.ts'
 import { attributeOf, literalText } from '../attributes.ts'
 import type { Siblings } from '../index.ts'
 
-/** How many tags have each name. What could bring in any name counts under `undefined`. */
+/** How many tags have each name. An include, a computed name or `<?js ?>` counts under `undefined`. */
 type Counts = Map<string | undefined, number>
 
 const counted = new WeakMap<TreeNode[], Counts>()
@@ -20,7 +20,7 @@ function count(nodes: TreeNode[], counts: Counts): Counts {
 }
 
 /** Whether a control is sure to be the only one of its name in the file: written once, and in nothing that repeats. */
-export function isAlone(name: string | undefined, { nodes, isTop }: Siblings): boolean {
+export function hasUniqueName(name: string | undefined, { nodes, isTop }: Siblings): boolean {
   if (name === undefined || !isTop) return false
   const counts = counted.get(nodes) ?? count(nodes, new Map())
   counted.set(nodes, counts)
