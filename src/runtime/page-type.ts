@@ -77,6 +77,8 @@ export interface RequestContext {
   /** The same object as `self.req`, but cheaper: where the host is not Express, Express's methods are not added. */
   readonly nodeRequest: IncomingMessage
   requestHeader(name: string): string | undefined
+  /** Each parameter's values, from the source that wins in `params`. A group that the visitor cleared has none. */
+  fields(): Map<string, readonly string[]>
   /** Adds request headers to `Vary`. */
   vary(...names: string[]): void
   /** Call it before handing out one visitor's data: it throws if the render is shared. */

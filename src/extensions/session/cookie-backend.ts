@@ -14,7 +14,7 @@ export interface SiteSessions extends Omit<Settings, 'store'> {
 }
 
 /** A browser sends a name again for each other path or domain that has set it. */
-const MAX_COOKIES = 4
+const MAX_COOKIES = 16
 /** A session in use is renewed once this much of its life has passed. */
 const RENEWAL_SHARE = 0.1
 
@@ -34,8 +34,9 @@ export class CookieBackend implements Backend {
 
   async prefetch(): Promise<void> {
     try {
-      const id = this.#sentId()
-      const found = id === undefined ? undefined : this.#found(id, await this.#site.store.read(id))
+      const ids = this.#sentIds()
+      const records = await Promise.all(ids.map((id) => this.#site.store.read(id)))
+      const found = this.#firstLive(ids, (id) => records[ids.indexOf(id)])
       this.#fetched = () => found
     } catch (error) {
       this.#fetched = () => {
@@ -47,10 +48,10 @@ export class CookieBackend implements Backend {
   find(): Found | undefined {
     if (this.#fetched) return this.#fetched()
     const { store } = this.#site
-    const id = this.#sentId()
-    if (id === undefined) return undefined
-    if (!(store instanceof FileStore)) throw usedTooEarly()
-    return this.#found(id, store.read(id))
+    return this.#firstLive(this.#sentIds(), (id) => {
+      if (store instanceof FileStore) return store.read(id)
+      throw usedTooEarly()
+    })
   }
 
   /** Signs it now, so that a secret that cannot be made fails the page and not the sending. */
@@ -79,23 +80,28 @@ export class CookieBackend implements Backend {
   }
 
   /** Reads the header itself, since the host's cookie-parser takes signed cookies out of `req.cookies`. */
-  #sentId(): string | undefined {
+  #sentIds(): string[] {
     const { cookieName, signer } = this.#site
+    const start = `${cookieName}=`
     const pairs = this.#self.context.nodeRequest.headers.cookie?.split(';') ?? []
-    for (const pair of pairs.filter((each) => each.trimStart().startsWith(`${cookieName}=`)).slice(0, MAX_COOKIES)) {
-      const id = signer.verify(pair.trim().slice(cookieName.length + 1))
-      if (id !== undefined) return id
-    }
-    return undefined
+    return pairs
+      .filter((pair) => pair.trimStart().startsWith(start))
+      .slice(0, MAX_COOKIES)
+      .map((pair) => signer.verify(pair.trim().slice(start.length)))
+      .filter((id) => id !== undefined)
   }
 
-  #found(id: string, record: SessionRecord | undefined): Found | undefined {
+  #firstLive(ids: string[], read: (id: string) => SessionRecord | undefined): Found | undefined {
     const { life, maxAge } = this.#site
-    const timeLeft = record ? expiryOf(record) - Date.now() : 0
-    if (!(timeLeft > 0)) return undefined
-    const needsRenewal = timeLeft < life * (1 - RENEWAL_SHARE)
-    // A cookie that ends with the browser needs no renewal.
-    this.#cookieId = needsRenewal && maxAge !== undefined ? '' : id
-    return { id, data: dataOf(record), isStored: true, needsRenewal }
+    for (const id of ids) {
+      const record = read(id)
+      const timeLeft = record ? expiryOf(record) - Date.now() : 0
+      if (!(timeLeft > 0)) continue
+      const needsRenewal = timeLeft < life * (1 - RENEWAL_SHARE)
+      // A cookie that ends with the browser needs no renewal.
+      this.#cookieId = needsRenewal && maxAge !== undefined ? '' : id
+      return { id, data: dataOf(record), isStored: true, needsRenewal }
+    }
+    return undefined
   }
 }

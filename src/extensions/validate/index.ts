@@ -1,14 +1,14 @@
 import { type CustomTag, type Extension, html, type Page } from '../../extension-api.ts'
 import { badFieldError, notASchema, takesNoOptions } from './errors.ts'
-import { check, checkRequest } from './input.ts'
+import { checkRequest } from './input.ts'
 import { messagesOf } from './messages.ts'
-import { isSchema, keysOf, type Schema } from './schema.ts'
+import { check, isSchema, keysOf, type Schema } from './schema.ts'
 
 declare module '../../index.ts' {
   interface Page {
     /**
      * Checks the request's parameters, or `data` if it is given. Gives the schema's output, or undefined with status
-     * 422 (200 on a partial request). Needs `validation()`.
+     * 422 (200 on a partial request or a boosted form). Needs `validation()`.
      */
     validate<Output>(schema: Schema<Output>, data?: unknown): Promise<Output | undefined>
     /** Fails a field as `validate` does. The name `''` stands for no field. */
@@ -25,7 +25,7 @@ const NOT_FILLED_IN = new Set(['hidden', 'submit', 'reset', 'image_button'])
 
 function refuse(self: Page): undefined {
   // htmx 2 does not swap a 422.
-  if (!self.partial) self.status(422)
+  if (!self.partial && self.context.requestHeader('hx-boosted') !== 'true') self.status(422)
 }
 
 const members: Pick<Page, 'validate' | 'addFieldError' | 'fieldErrors'> & ThisType<Page> = {

@@ -1,73 +1,72 @@
 import type { Page } from '../../extension-api.ts'
-import { badVerdict } from './errors.ts'
-import { asksForList, isWrongType, kindsOf } from './lists.ts'
-import { type Issue, keysOf, type Schema, type Verdict } from './schema.ts'
+import { formPathOf, keysOfName, nest } from './nest.ts'
+import { check, type Issue, keysOf, type Schema, type Verdict } from './schema.ts'
+import { ANY, type Shape, shapeOf } from './shape.ts'
 
 type Fields = Record<string, unknown>
+type Sent = Map<string, readonly unknown[]>
 
 const isRecord = (value: unknown): value is Fields =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
-/** All values of a parameter, from the source that wins in `params`: the route, else the body, else the query. */
-function valuesOf(self: Page, name: string, inQuery: number): unknown[] {
-  const last = self.params[name]
-  if (last !== (self.form[name] ?? self.query[name]) || self.filename().includes(`[${name}]`)) return [last]
-  return name in self.form ? self.multiParam(name).slice(inQuery) : self.multiParam(name).slice(0, inQuery)
-}
-
 /** A JSON body's fields keep their types. None hides what `params` shows, which a guard may have checked. */
 function jsonFields({ body, params, form }: Page): Fields {
   const fields = Object.entries(isRecord(body) ? body : {})
-  return Object.fromEntries(fields.filter(([name]) => params[name] === form[name]))
+  return Object.fromEntries(fields.filter(([name]) => params[name] === form[name] && name !== '__proto__'))
 }
 
-function inputOf(self: Page, schema: Schema, json: Fields): Fields {
-  const kinds = kindsOf(schema)
-  const inQuery = new Map<string, number>()
-  for (const [name] of new URLSearchParams(/\?.*/s.exec(self.req.url)?.[0]))
-    inQuery.set(name, (inQuery.get(name) ?? 0) + 1)
-  const input: Fields = Object.create(null)
-  if (self.body === undefined) for (const [name, kind] of kinds) if (kind === 'list') input[name] = []
-  for (const [name, last] of Object.entries(self.params)) {
-    const kind = kinds.get(name)
-    const values = valuesOf(self, name, inQuery.get(name) ?? 0)
-    input[name] = (kind ? kind !== 'single' : values.length > 1) ? values : last
+/** The other parameters. What code has written to `params`, or deleted from it, counts. */
+function textFields({ params, context }: Page, json: Fields, declared: readonly string[]): Sent {
+  const all = context.fields()
+  const sent: Sent = new Map([...all].filter(([, values]) => values.length === 0))
+  for (const name of [...Object.keys(params), ...declared.filter((each) => each.endsWith(']') && each in params)]) {
+    const values = all.get(name)
+    const isAsSent = values && (values.length === 0 || values.at(-1) === params[name])
+    if (!Object.hasOwn(json, name)) sent.set(name, isAsSent ? values : [params[name]])
   }
-  Object.assign(input, json)
-  // A schema that copies unknown fields would give its output a visitor's prototype.
-  Reflect.deleteProperty(input, '__proto__')
-  return input
+  return sent
 }
 
-/** The fields that the schema wants in their other form: as a list, or as the last value alone. */
-function reshaped(input: Fields, issues: readonly Issue[], isText: (name: string) => boolean): Fields | undefined {
-  let changes: Fields | undefined
+/** What an issue tells of a field that could not be read from the schema. */
+function shapeFrom(issue: Issue & Fields, value: unknown, hasNestedNames: boolean): Shape | undefined {
+  const { code, kind, expected = issue.message } = issue
+  if (value === undefined && hasNestedNames) return { ...ANY, kind: 'nested' }
+  if (!Array.isArray(value))
+    return /array/i.test(String(expected)) ? { ...ANY, kind: 'list', isOptional: false } : undefined
+  const isWrongType = kind === 'schema' || /^invalid_(?:type|value|enum_value|literal)$/.test(String(code))
+  return isWrongType && value.length > 1 ? { ...ANY, kind: 'single' } : undefined
+}
+
+/** The shape with what the issues add to it, if they add anything. */
+function revised(shape: Shape, issues: readonly Issue[], input: Fields, sent: Sent): Shape | undefined {
+  const parents = new Set([...sent.keys()].filter((name) => /[.[]/.test(name)).map((name) => keysOfName(name)[0]))
+  const learnt = new Map<string, Shape>()
   for (const issue of issues) {
     const [name, ...deeper] = keysOf(issue)
-    if (name === undefined || deeper.length > 0 || !isText(name)) continue
-    const value = input[name]
-    if (!(Array.isArray(value) ? value.length > 1 && isWrongType(issue) : asksForList(issue))) continue
-    changes ??= Object.create(null) as Fields
-    changes[name] = Array.isArray(value) ? value.at(-1) : value === undefined ? [] : [value]
+    if (name === undefined || deeper.length > 0 || shape.child(name).kind !== 'any') continue
+    const found = shapeFrom(issue as Issue & Fields, input[name], parents.has(name))
+    if (found) learnt.set(name, found)
   }
-  return changes
+  if (learnt.size === 0) return undefined
+  return { ...shape, names: [...shape.names, ...learnt.keys()], child: (key) => learnt.get(key) ?? shape.child(key) }
 }
 
-export async function check<Output>(schema: Schema<Output>, data: unknown): Promise<Verdict<Output>> {
-  const verdict = await schema['~standard'].validate(data)
-  const isSound = Object(verdict) === verdict && (verdict.issues ? Array.isArray(verdict.issues) : 'value' in verdict)
-  if (!isSound) throw badVerdict()
-  return verdict
-}
-
-/** Checks the request's parameters, or a JSON body that is no object as it is. */
+/** Checks the request's parameters, or a JSON body that is no object as it is. Issues have their fields' paths. */
 export async function checkRequest<Output>(self: Page, schema: Schema<Output>): Promise<Verdict<Output>> {
   const { body } = self
   if (body !== undefined && !isRecord(body)) return check(schema, body)
+  const shape = shapeOf([schema])
   const json = jsonFields(self)
-  const input = inputOf(self, schema, json)
-  const verdict = await check(schema, input)
-  const isText = (name: string) => body === undefined || (name in input && !Object.hasOwn(json, name))
-  const changes = verdict.issues && reshaped(input, verdict.issues, isText)
-  return changes ? check(schema, Object.assign(Object.create(null), input, changes)) : verdict
+  const sent = textFields(self, json, shape.names)
+  const inputFor = (wanted: Shape) => Object.assign(nest(sent, wanted, body === undefined), json)
+  let input = inputFor(shape)
+  let verdict = await check(schema, input)
+  const ofText = verdict.issues?.filter((issue) => body === undefined || sent.has(keysOf(issue)[0]))
+  const better = ofText && revised(shape, ofText, input, sent)
+  if (better) {
+    input = inputFor(better)
+    verdict = await check(schema, input)
+  }
+  if (!verdict.issues) return verdict
+  return { issues: verdict.issues.map((issue) => ({ message: issue.message, path: formPathOf(input, keysOf(issue)) })) }
 }

@@ -1,3 +1,5 @@
+import { badVerdict } from './errors.ts'
+
 /** A fault that a schema found. */
 export interface Issue {
   readonly message: string
@@ -18,3 +20,10 @@ export const isSchema = (value: unknown): value is Schema => typeof Object(value
 
 export const keysOf = ({ path }: Issue): string[] =>
   Array.from(path ?? [], (step) => String(typeof step === 'object' ? step.key : step))
+
+export async function check<Output>(schema: Schema<Output>, data: unknown): Promise<Verdict<Output>> {
+  const verdict = await schema['~standard'].validate(data)
+  const isSound = Object(verdict) === verdict && (verdict.issues ? Array.isArray(verdict.issues) : 'value' in verdict)
+  if (!isSound) throw badVerdict()
+  return verdict
+}

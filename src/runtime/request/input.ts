@@ -76,6 +76,18 @@ export class Input {
     return [...(query.get(name) ?? []), ...(form.get(name) ?? []), ...route]
   }
 
+  /** Every name's values, from the source that wins in `params`. A cleared group has none. */
+  all(): Map<string, readonly string[]> {
+    const { query, form } = this.#sent()
+    const all = new Map<string, readonly string[]>()
+    for (const sent of [query, form]) {
+      for (const name of [...sent.keys(), ...(sent.get(CLEARABLE_FIELD) ?? [])]) all.set(name, sent.get(name) ?? [])
+    }
+    for (const [name, value] of this.#route) all.set(name, [value])
+    all.delete(CLEARABLE_FIELD)
+    return all
+  }
+
   /** What a form control should show: its values, none if it was cleared, or undefined for its default. */
   stateOf(name: string): readonly string[] | undefined {
     if (this.isReset) return undefined

@@ -42,6 +42,10 @@ export class ContextView implements RequestContext {
     return Object.hasOwn(headers, name.toLowerCase()) ? headers[name.toLowerCase()]?.toString() : undefined
   }
 
+  fields(): Map<string, readonly string[]> {
+    return this.#ctx.input.all()
+  }
+
   vary(...names: string[]): void {
     const { res } = this.#ctx
     if (!res.headersSent) res.setHeader('Vary', mergeVary(res.getHeader('Vary'), names.join(', ')))

@@ -33,6 +33,24 @@ describe('the language', () => {
     expect(response.headers.vary).toMatch(/^(?=.*Accept-Language)(?=.*Cookie)(?=.*HX-Request)/)
   })
 
+  test.for([
+    ['zh-TW,zh;q=0.9,en;q=0.8', 'en zh-Hans zh-Hant', 'zh-Hant'],
+    ['zh', 'en zh-Hant zh-Hans', 'zh-Hans'],
+    ['zh-HK', 'en zh zh-TW', 'zh-TW'],
+    ['zh-Hant-TW', 'en zh-HK zh-TW', 'zh-TW'],
+    ['zh-TW', 'en zh', 'zh'],
+    ['zh-TW,fr;q=0.5', 'en zh-CN fr', 'fr'],
+    ['sr-ME', 'en sr-Cyrl sr-Latn', 'sr-Latn'],
+    ['en-GB,fr;q=0.8', 'fr en-US', 'en-US'],
+    ['en-GB,en-US;q=0.9', 'fr en-AU en-US', 'en-US'],
+    ['en-GB', 'fr en-US en', 'en'],
+    ['en-GB,en-US;q=0', 'fr en-US', 'fr'],
+    ['und,x-y,en_', 'fr en', 'fr'],
+  ])('for %s among %s is %s', async ([accept, listed, language]) => {
+    const site = await serve({ 'a.psp': '<? self.language ?>' }, { chain: [i18n({ languages: listed.split(' ') })] })
+    expect(await site.text('/a', speaking(accept))).toBe(language)
+  })
+
   test('is that of a translation asked for by name', async () => {
     const site = await siteWith({ 'a.psp': 'Hello', 'a.de.psp': '<html><include file="_b.inc">', '_b.de.inc': 'Hallo' })
     const response = await site.get('/a.de', speaking('en', { cookie: 'lang=en' }))

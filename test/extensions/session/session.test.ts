@@ -385,3 +385,14 @@ describe("the host's session", () => {
     expect(JSON.parse((await site.visit('/host')).text)).toEqual({ version: 1, user: 'ada', state: {} })
   })
 })
+
+test.for([() => ({}), () => ({ store: new expressSession.MemoryStore() })])(
+  'of several cookies of one name, the live one counts: store %#',
+  async (options) => {
+    const site = await sessionSite(options())
+    const cookies = []
+    for (let n = 0; n < 6; n++) cookies.push(cookieOf(await site.run(`self.login("user ${n}")`)))
+    for (const sent of [['session=other', ...cookies], cookies.toReversed()])
+      expect((await site.runAs(sent.join('; '))).json.user).toBe('user 5')
+  },
+)

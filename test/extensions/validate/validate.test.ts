@@ -1,6 +1,8 @@
+import express from 'express'
 import * as v from 'valibot'
 import { describe, expect, test } from 'vitest'
 import { z } from 'zod'
+import { z as z3 } from 'zod/v3'
 import { validation } from '../../../src/extensions/validate/index.ts'
 import { serve } from '../../support/site.ts'
 
@@ -125,15 +127,133 @@ describe('what the schema gets', () => {
   })
 })
 
+const orderIn = (z) =>
+  z.object({
+    ship: z.object({ town: z.string('No town').min(1, 'No town'), days: z.array(z.string()) }),
+    rows: z.array(z.object({ sku: z.string().min(1, 'No sku'), count: z.coerce.number().optional() })),
+    bill: z.object({ town: z.string() }).optional(),
+  })
+const valibotOrder = v.object({
+  ship: v.object({ town: v.pipe(v.string(), v.nonEmpty('No town')), days: v.array(v.string()) }),
+  rows: v.array(
+    v.object({ sku: v.pipe(v.string(), v.nonEmpty('No sku')), count: v.optional(v.pipe(v.string(), v.toNumber())) }),
+  ),
+  bill: v.optional(v.object({ town: v.string() })),
+})
+
+describe.each([
+  ['Zod', orderIn(z)],
+  ['Zod 3', orderIn(z3).refine(() => true)],
+  ['Valibot', valibotOrder],
+])('nested fields with %s', (_, schema) => {
+  test('are built from dots and brackets, with rows in order and without gaps', async () => {
+    const check = await checker(schema)
+    const form =
+      'ship.town=Bergen&ship[days][]=mon&rows[999999999][sku]=b&rows[2].sku=a&rows.2.count=3&rows[999999999][count]='
+    expect((await check({ form })).values).toEqual({
+      ship: { town: 'Bergen', days: ['mon'] },
+      rows: [{ sku: 'a', count: 3 }, { sku: 'b' }],
+    })
+    expect((await check({ form: 'ship[town]=Oslo' })).values).toEqual({ ship: { town: 'Oslo', days: [] }, rows: [] })
+    expect(Object.keys((await check({ form: '' })).errors)).toEqual(['ship.town'])
+  })
+
+  test('show their messages at the fields that were sent', async () => {
+    const names = ['ship[town]', 'ship.town', 'rows[1][sku]', 'rows[7][sku]', 'rows[0][sku]']
+    const page = names.map((name) => `<textfield name="${name}"><field_error name="${name}">`).join('|') + CHECK
+    const site = await siteWith(schema, { 'a.psp': page })
+    const parts = (await site.text('/a', { form: 'ship[town]=&rows[1][sku]=a&rows[7][sku]=' })).split('|')
+    const messages = parts.map((part) => /aria-invalid.*>(No \w+)</.exec(part)?.[1])
+    expect(messages).toEqual(['No town', 'No town', undefined, 'No sku', undefined])
+  })
+
+  test("are the same behind the host's extended parser", async () => {
+    const mount = (app, pages) =>
+      Object.assign(app.use(express.urlencoded({ extended: true }), pages).locals, { schema })
+    const site = await serve({ 'a.psp': ECHO }, { chain: [validation()] }, { mount })
+    const { values } = JSON.parse(await site.text('/a', { form: 'ship[town]=a&ship[days][]=b&rows[0][sku]=c' }))
+    expect(values).toEqual({ ship: { town: 'a', days: ['b'] }, rows: [{ sku: 'c' }] })
+  })
+})
+
+describe('nesting', () => {
+  const tree = z.object({ name: z.string(), parts: z.lazy(() => z.array(tree)) })
+  const pay = z.discriminatedUnion('by', [
+    z.object({ by: z.literal('card'), card: z.object({ number: z.string() }) }),
+    z.strictObject({ by: z.literal('cash') }),
+  ])
+  test.for([
+    [
+      z.looseObject({ 'a.b': z.string(), c: z.string() }),
+      'a.b=1&c=2&c.d=3&e[f]=4',
+      { 'a.b': '1', c: '2', 'c.d': '3', 'e[f]': '4' },
+    ],
+    [z.object({ n: z.record(z.string(), z.coerce.number()) }), 'n[7]=1&n[a.b]=2&n[c]=', { n: { 7: 1, 'a.b': 2 } }],
+    [v.object({ n: v.record(v.string(), v.any()) }), 'n[__proto__][x]=1&n.a.b=2', { n: { a: { b: '2' } } }],
+    [z.object({ at: z.tuple([z.coerce.number().optional(), z.string()]) }), 'at[1]=b&at[0]=', { at: [null, 'b'] }],
+    [tree, 'name=a&parts[0][name]=b', { name: 'a', parts: [{ name: 'b', parts: [] }] }],
+    [pay, 'by=card&card.number=1', { by: 'card', card: { number: '1' } }],
+    [pay, 'by=cash', { by: 'cash' }],
+    [opaque(z.strictObject({ a: z.array(z.object({ b: z.string() })) })), 'a[0][b]=1', { a: [{ b: '1' }] }],
+  ])('case %#', async ([schema, form, values]) => {
+    expect(await (await checker(schema))({ form })).toEqual({ values, errors: {} })
+  })
+
+  test.for(['parts[][name]=a', `parts${'[0][parts]'.repeat(20)}=a`])('refuses %s', async (form) => {
+    const site = await siteWith(tree, { 'a.psp': ECHO })
+    expect((await site.get('/a', { form })).status).toBe(400)
+  })
+})
+
+describe('a blank field', () => {
+  test.for([
+    z.coerce.number(),
+    z.coerce.date(),
+    z.coerce.bigint(),
+    z.iso.date(),
+    z.string().transform(Number),
+    z.preprocess((text) => Number(text), z.number()),
+    z.string().pipe(z.coerce.number()),
+    v.pipe(v.string(), v.transform(Number)),
+    v.pipe(
+      v.string(),
+      v.transform((text) => new Date(text)),
+      v.date(),
+    ),
+    v.pipe(v.string(), v.isoDate()),
+  ])('is absent for a number or a date: case %#', async (field) => {
+    const { object, optional, array } = field._zod ? z : v
+    const check = await checker(object({ a: field, b: optional(field), c: array(field) }))
+    expect(Object.keys((await check({ form: 'a=&b=+&c=&c=' })).errors)).toEqual(['a'])
+  })
+
+  test('stays where the schema takes text, or handles blanks itself', async () => {
+    const own = z.preprocess((text) => (text === '' ? null : Number(text)), z.number().nullable())
+    const check = await checker(z.object({ a: z.string(), b: z.literal('').or(z.coerce.number()), c: own }))
+    expect((await check({ form: 'a=&b=&c=' })).values).toEqual({ a: '', b: '', c: null })
+  })
+})
+
+test.for([
+  z.object({ days: z.array(z.string()).default(['mon']), on: z.string().optional() }),
+  v.object({ days: v.optional(v.array(v.string()), ['mon']), on: v.optional(v.string()) }),
+])('a cleared group is empty, whatever the default or the query says: case %#', async (schema) => {
+  const check = await checker(schema)
+  for (const form of ['.cgifields=days&.cgifields=on', '.cgifields=days[]'])
+    expect((await check({ form })).values).toEqual({ days: [] })
+  expect((await check({ form: '.cgifields=days' }, '/a?days=tue')).values).toEqual({ days: [] })
+  expect((await check({ form: '' })).values).toEqual({ days: ['mon'] })
+})
+
 describe('a failure', () => {
   const age = z.object({ age: z.coerce.number('Give a number') })
 
-  test('is 422, or 200 on a partial request, and keeps what was typed', async () => {
+  test('is 422, or 200 on a partial request or a boosted form, and keeps what was typed', async () => {
     const site = await siteWith(age, { 'a.psp': `<textfield name="age"><field_error name="age">${CHECK}` })
     for (const [headers, status] of [
       [{}, 422],
       [{ 'hx-request': 'true' }, 200],
-      [{ 'hx-request': 'true', 'hx-boosted': 'true' }, 422],
+      [{ 'hx-request': 'true', 'hx-boosted': 'true' }, 200],
     ]) {
       const response = await site.get('/a', { form: 'age=old', headers })
       expect(response.status).toBe(status)
