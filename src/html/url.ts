@@ -77,7 +77,7 @@ export function urlPartAfter(start: string, isBeforeHostText: boolean): UrlPart 
 
 /** No top-level domain is spelt as one of these, so they end a path and not a host. */
 const FILE_EXTENSION =
-  /^[^/?#\\]*\.(?:avif|css|csv|gif|html?|jpe?g|js|json|pdf|png|psp|svg|txt|webp|xml)(?:$|[\s"'),?#])/i
+  /^[^/?#\\]*\.(?:atom|avif|css|csv|gif|html?|ics|jpe?g|js|json|mp[34]|pdf|png|psp|rss|svg|txt|web[mp]|xml)(?:$|[\s"'),?#])/i
 
 /** For each value, whether the author's next text would go on with a host. */
 export function hostTextFollows(literals: readonly string[]): boolean[] {

@@ -92,6 +92,18 @@ describe('lists of URLs', () => {
   ])
 })
 
+test.for([
+  ["'0;url=app://open'", '0;url=app://open'],
+  ["'0;url=app://open', a => ${q}", '0;url=app://open'],
+  ["'5;url=/a?q=${q}'", '5;url=/a?q=b%26c'],
+  ["'5;url=${url}'", '5;url=about:invalid'],
+  ['${whole}', '5;about:invalid'],
+])('a refresh of %s in <start_html meta>', async ([given, content]) => {
+  const vars = { q: 'b&c', url: 'javascript:f()', whole: '5;javascript:f()' }
+  const page = `<start_html meta="%{ 'http-equiv=refresh' => ${given} }">`
+  expect(await renderString(page, { vars })).toContain(`<meta http-equiv="refresh" content="${content}">`)
+})
+
 describe('schemes', () => {
   const image = 'data:image/png;base64,a+/='
   for (const start of ['img src', 'video poster', 'link href']) attribute(start, [['${v}', image, image]])

@@ -3,7 +3,7 @@ import { type AttributePlan, planAttribute, type Sibling } from '../../html/attr
 import { escapeHtml } from '../../html/escape.ts'
 import { isWholeValue } from '../../html/gaps.ts'
 import { encodedOf } from '../request-url.ts'
-import type { Attribute, Interpolation } from '../tree.ts'
+import type { Attribute, Interpolation, Value } from '../tree.ts'
 import { holeValue, quoted, valueJs } from './expressions.ts'
 import type { Generator } from './generator.ts'
 import type { Js } from './page-state.ts'
@@ -54,10 +54,13 @@ export interface Text {
   known: string | undefined
 }
 
-function planOf(gen: Generator, element: string, { spelling, value, at }: PassedAttribute, type?: Text): AttributePlan {
+function planOf(
+  gen: Generator,
+  element: string,
+  { spelling, value, at }: PassedAttribute,
+  sibling: Sibling,
+): AttributePlan {
   const { literals, holes } = value.kind === 'text' ? value : { literals: ['', ''], holes: [] }
-  const sibling: Sibling = (name) =>
-    name !== 'type' || !type ? undefined : type.known === undefined ? ['', ''] : [type.known]
   const source = { element, name: spelling, literals: literals.map(escapeHtml), encoded: holes.map(encodedOf) }
   return planAttribute({ ...source, sibling, location: gen.location(at) })
 }
@@ -73,7 +76,17 @@ export function passAttribute(gen: Generator, element: string, attribute: Passed
       gen.text(` ${spelling}="${escapeHtml(text)}"`)
     return
   }
-  const plan = planOf(gen, element, attribute, type)
+  const plan = planOf(gen, element, attribute, (name) =>
+    name === 'type' && type ? (type.known === undefined ? ['', ''] : [type.known]) : undefined,
+  )
   const values = value.kind === 'text' ? valuesOf(gen, value.holes) : [valueJs(gen, value)]
   writePlanned(gen, plan, type && plan.treatment === 'typed' ? [...values, type.js] : values)
+}
+
+/** The content of a `<meta>` refresh. The author's text is trusted, and each value is encoded for its place in the URL. */
+export function refreshJs(gen: Generator, value: Value, at: number): Js {
+  if (value.kind === 'constant' && value.value !== null) return `$$r.raw(${quoted(value.value)})`
+  if (value.kind !== 'text' || isWholeValue(value.literals)) return valueJs(gen, value)
+  const plan = planOf(gen, 'meta', { spelling: 'content', value, at }, () => ['refresh'])
+  return `$$r.raw($$r.attributeValue(${gen.page.constant(plan)}, [${valuesOf(gen, value.holes).join(', ')}]))`
 }

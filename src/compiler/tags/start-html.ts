@@ -1,8 +1,9 @@
 import { badAttribute } from '../../diagnostics/compile-errors.ts'
 import { escapeHtml } from '../../html/escape.ts'
 import { DEFAULT_CHARSET, DEFAULT_TITLE, DEFAULT_VIEWPORT, metaTags } from '../../html/head.ts'
+import { raw } from '../../html/html.ts'
 import { findLandmarks, type Landmark } from '../../html/landmarks.ts'
-import { passAttribute } from '../generate/attributes.ts'
+import { passAttribute, refreshJs } from '../generate/attributes.ts'
 import { quoted, valueJs } from '../generate/expressions.ts'
 import type { Generator } from '../generate/generator.ts'
 import type { DefaultAttribute } from '../options.ts'
@@ -107,8 +108,12 @@ function writeMeta(gen: Generator, tag: TagNode): void {
       readPageFlags(gen, flagAttributes(tag.at, literalText(flags) ?? ''))
     value = { kind: 'map', entries: value.entries.filter((entry) => !isFlags(entry)) }
   }
+  const isRefresh = ([key]: [Value, Value]) => literalText(key)?.toLowerCase() === 'http-equiv=refresh'
+  const refresh = value.kind === 'map' ? value.entries.findLast(isRefresh)?.[1] : undefined
   if (value.kind === 'map' && value.entries.flat().every(({ kind }) => kind === 'constant')) {
-    const entries = new Map(value.entries.map(([key, item]) => [literalText(key), literalText(item)]))
+    const contentOf = (item: Value) =>
+      item === refresh && literalText(item) ? raw(literalText(item)) : literalText(item)
+    const entries = new Map(value.entries.map(([key, item]) => [literalText(key), contentOf(item)]))
     for (const { markup, key, isDefault = isFromOption(tag, 'meta') } of metaTags(entries, given)) {
       if (markup === '' || (isDefault && key && given.includes(key))) continue
       const isUnasked = isDefault || markup === DEFAULT_CHARSET || markup === DEFAULT_VIEWPORT
@@ -117,7 +122,10 @@ function writeMeta(gen: Generator, tag: TagNode): void {
         { kind: 'text', at: markup.length },
       ])
     }
-  } else gen.inPart(() => gen.line(`$$r.writeMetaTags(${gen.out}, ${valueJs(gen, value)}, ${quoted(given)})`))
+  } else {
+    const itemJs = (item: Value) => (item === refresh ? refreshJs(gen, item, tag.at) : valueJs(gen, item))
+    gen.inPart(() => gen.line(`$$r.writeMetaTags(${gen.out}, ${valueJs(gen, value, itemJs)}, ${quoted(given)})`))
+  }
 }
 
 function writeElement(
