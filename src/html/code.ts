@@ -8,22 +8,22 @@ export type CodeContext = 'code' | 'code-negated' | 'code-string' | 'code-templa
 /** Stands for a value while the literal text around it is read. */
 const STAND_IN = '0'
 
-/** The place of each gap between the literals. */
+/** The context of each gap between the literals. */
 export function codeContexts(literals: readonly string[]): CodeContext[] {
-  const places: CodeContext[] = []
+  const contexts: CodeContext[] = []
   let gap = literals[0].length
   let end = 0
   for (const { type, value } of jsTokens(literals.join(STAND_IN))) {
     end += value.length
-    while (gap < end && places.length < literals.length - 1) {
-      if (type === 'StringLiteral') places.push('code-string')
-      else if (type.includes('Template')) places.push('code-template')
-      else if (type.includes('Comment') || type === 'RegularExpressionLiteral') places.push('code-inert')
-      else places.push(literals[places.length].endsWith('-') ? 'code-negated' : 'code')
-      gap += STAND_IN.length + literals[places.length].length
+    while (gap < end && contexts.length < literals.length - 1) {
+      if (type === 'StringLiteral') contexts.push('code-string')
+      else if (type.includes('Template')) contexts.push('code-template')
+      else if (type.includes('Comment') || type === 'RegularExpressionLiteral') contexts.push('code-inert')
+      else contexts.push(literals[contexts.length].endsWith('-') ? 'code-negated' : 'code')
+      gap += STAND_IN.length + literals[contexts.length].length
     }
   }
-  return places
+  return contexts
 }
 
 export const unicodeEscape = (char: string): string =>
@@ -45,7 +45,7 @@ function jsonValue(value: unknown): unknown {
   return value instanceof Set ? [...value] : value
 }
 
-/** An object lists keys that are numbers first, whatever their order; a proxy can say otherwise. */
+/** Makes the object list its keys in this order. That needs a proxy if some are numbers, which otherwise come first. */
 export function withKeyOrder<T extends object>(object: T, keys: string[]): T {
   const natural = Object.keys(object)
   if (keys.every((key, index) => key === natural[index])) return object
@@ -62,7 +62,7 @@ export interface JsonOptions {
 
 /** JSON that can stand in a `<script>`. Maps, sets and bigints are written as objects, lists and numbers. */
 export function toJson(value: unknown, { canonical, pretty }: JsonOptions = {}): string {
-  // One stand-in for each object, so that JSON.stringify still notices a cycle.
+  // One sorted copy for each object, so that JSON.stringify still notices a cycle.
   const sorted = new Map<unknown, object>()
   const replacer = (_key: string, original: unknown): unknown => {
     const item = jsonValue(original)

@@ -54,7 +54,7 @@ export const ESCAPERS = {
   'css-url-path': cssUrlPart('path'),
   'css-url-query': cssUrlPart('query'),
   'css-url-data': cssUrlPart('data'),
-  // Pages use these in every row. Functions of their own can be inlined, which those that share a closure cannot.
+  // These run for every row of a page. They avoid `unlessRaw`, whose shared closure V8 cannot inline.
   url: (value) => (value instanceof Raw ? value.toString() : checkedUrl(toText(value), 'link')),
   'image-url': (value) => (value instanceof Raw ? value.toString() : checkedUrl(toText(value), 'image')),
   'url-path': (value) => (value instanceof Raw ? value.toString() : encodePath(toText(value))),
@@ -86,23 +86,23 @@ export const TEXT: EscapeContext = { escape: 'html', markup: true }
 /** In a `<title>`, a `<textarea>` or a script that holds data. */
 export const ELEMENT_TEXT: EscapeContext = { escape: 'html', markup: false }
 
-export const isPlainText = (place: EscapeContext): boolean =>
-  place.escape === 'html' && place.markup && !place.dropsBreak
+export const isPlainText = (context: EscapeContext): boolean =>
+  context.escape === 'html' && context.markup && !context.dropsBreak
 
-function escapeItems(place: EscapeContext, value: unknown): string {
-  if (place.markup && isHtml(value)) return value.toString()
-  const takesItems = place.markup && (place.escape === 'html' || place.escape === 'xml')
-  if (takesItems && isList(value)) return Array.from(value, (item) => escapeItems(place, item)).join('')
-  return ESCAPERS[place.escape](value)
+function escapeItems(context: EscapeContext, value: unknown): string {
+  if (context.markup && isHtml(value)) return value.toString()
+  const takesItems = context.markup && (context.escape === 'html' || context.escape === 'xml')
+  if (takesItems && isList(value)) return Array.from(value, (item) => escapeItems(context, item)).join('')
+  return ESCAPERS[context.escape](value)
 }
 
-export function escapeFor(place: EscapeContext, value: unknown): string {
-  const escaped = escapeItems(place, value)
-  return place.dropsBreak && escaped.startsWith('\n') && !isHtml(value) ? `\n${escaped}` : escaped
+export function escapeFor(context: EscapeContext, value: unknown): string {
+  const escaped = escapeItems(context, value)
+  return context.dropsBreak && escaped.startsWith('\n') && !isHtml(value) ? `\n${escaped}` : escaped
 }
 
-/** A tag's output where markup has no place. Its values are escaped already, so it only has to stay in the element. */
-export function confine(place: EscapeContext, markup: string): string {
-  if (place.escape === 'cdata') return markup
-  return markup.replaceAll('<', place.escape === 'html' ? '&lt;' : '\\u003c')
+/** For a tag's output inside `<title>`, a script or CDATA. Its values are escaped already, so it only must not end the element. */
+export function confine(context: EscapeContext, markup: string): string {
+  if (context.escape === 'cdata') return markup
+  return markup.replaceAll('<', context.escape === 'html' ? '&lt;' : '\\u003c')
 }

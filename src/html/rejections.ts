@@ -21,7 +21,7 @@ function walk(value: unknown, withFields: boolean, depth: number, seen: Set<unkn
 }
 
 /** Lets the promises in a list, and in the lists inside it, reject before they are awaited. */
-export const adoptItems = (list: unknown): void => walk(list, false, 0, new Set())
+export const suppressItemRejections = (list: unknown): void => walk(list, false, 0, new Set())
 
 /** Lets every promise in data that will now never be shown reject unseen. */
 export const suppressRejections = (data: unknown): void => walk(data, true, 0, new Set())

@@ -110,7 +110,7 @@ export function splitLastSlash(text: string, tag: StartTag): void {
   tag.selfClosing = true
 }
 
-/** A space, if what follows the attribute could join what comes before it once it is dropped or written bare. */
+/** The space to write after an attribute that may be dropped or written bare, if its neighbours would otherwise join. */
 export function gapAfter(text: string, tag: StartTag, { end }: AttributeSpan): string {
   if (/[\s>]/.test(text[end])) return ''
   const mayJoin = !text.startsWith('/>', end) || tag.attributes.some(({ value }) => value?.quote === '')

@@ -16,7 +16,7 @@ import {
   splitLastSlash,
 } from './start-tag.ts'
 
-/** Literal markup, the next value in a place, or an attribute that takes the next few values. */
+/** Literal markup, the context of the next value, or an attribute that takes the next few values. */
 export type TemplateStep = string | EscapeContext | AttributeStep
 
 /** `typeIndex` says which of the template's values is the `type` of the same `<input>`. */
@@ -33,16 +33,18 @@ export function planTemplate(strings: readonly string[]): TemplateStep[] {
   let at = 0
   let breakDroppedAt = -1
 
-  function content(end: number, placesOf: (literals: string[]) => EscapeContext[]): void {
+  function content(end: number, contextsOf: (literals: string[]) => EscapeContext[]): void {
     const literals = text.slice(at, end).split(GAP)
-    for (const [index, place] of placesOf(literals).entries()) {
-      steps.push(place.escape === 'html' ? sealEntity(literals[index]) : literals[index])
-      steps.push(index === 0 && at === breakDroppedAt && literals[0] === '' ? { ...place, dropsBreak: true } : place)
+    for (const [index, context] of contextsOf(literals).entries()) {
+      steps.push(context.escape === 'html' ? sealEntity(literals[index]) : literals[index])
+      steps.push(
+        index === 0 && at === breakDroppedAt && literals[0] === '' ? { ...context, dropsBreak: true } : context,
+      )
     }
     steps.push(literals.at(-1) ?? '')
     at = end
   }
-  const all = (place: EscapeContext) => (literals: string[]) => literals.slice(1).map(() => place)
+  const all = (context: EscapeContext) => (literals: string[]) => literals.slice(1).map(() => context)
 
   function literal(end: number, refusal = () => valueInName(undefined, "a tag's or attribute's name")): void {
     if (text.slice(at, end).includes(GAP)) throw refusal()
@@ -76,7 +78,7 @@ export function planTemplate(strings: readonly string[]): TemplateStep[] {
     else if (text.slice(at, end).split(GAP).slice(0, -1).some(endsInTagName))
       throw valueInName(undefined, "a tag's name")
     else if (kind !== 'json') content(end, all(ELEMENT_TEXT))
-    else content(end, (literals) => codeContexts(literals).map((place) => ({ escape: place, markup: false })))
+    else content(end, (literals) => codeContexts(literals).map((context) => ({ escape: context, markup: false })))
   }
 
   const opener = /<[a-z/!?\uffff]/gi

@@ -75,7 +75,7 @@ export function urlPartAfter(start: string, isBeforeHostText: boolean): UrlPart 
   return COMPLETE_HOST.test(host) ? 'after-host' : 'host'
 }
 
-/** No top-level domain is spelt as one of these, so they end a path and not a host. */
+/** None of these is a top-level domain, so in `https://a.example${path}.html` the value is a path. */
 const FILE_EXTENSION =
   /^[^/?#\\]*\.(?:atom|avif|css|csv|gif|html?|ics|jpe?g|js|json|mp[34]|pdf|png|psp|rss|svg|txt|web[mp]|xml)(?:$|[\s"'),?#])/i
 

@@ -1,7 +1,7 @@
 import { objectWithoutBody } from '../diagnostics/run-errors.ts'
 import { isHtml } from '../html/html.ts'
 import type { Output } from '../html/output.ts'
-import { adoptItems, suppressRejections } from '../html/rejections.ts'
+import { suppressItemRejections, suppressRejections } from '../html/rejections.ts'
 import { isThenable } from '../html/values.ts'
 import type { Call } from './call.ts'
 import { waitOn } from './fail.ts'
@@ -75,7 +75,7 @@ function showArray(call: Call, out: Output, items: unknown[], isHidden: boolean)
 
 function showArrayLater(call: Call, out: Output, items: unknown[], from: number, isHidden: boolean, first: Wait): Wait {
   const rest = items.slice(from)
-  adoptItems(rest)
+  suppressItemRejections(rest)
   return showAfterWait(call, out, rest.values(), isHidden, first).catch((error) => {
     suppressRejections(rest)
     throw error

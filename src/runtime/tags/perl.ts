@@ -3,7 +3,7 @@ import { type EscapeContext, TEXT } from '../../html/contexts.ts'
 import { isWholeValue } from '../../html/gaps.ts'
 import { isHtml } from '../../html/html.ts'
 import { Output } from '../../html/output.ts'
-import { adoptItems, holdsPromise } from '../../html/rejections.ts'
+import { holdsPromise, suppressItemRejections } from '../../html/rejections.ts'
 import { isThenable, toText } from '../../html/values.ts'
 import { Call, isConfined, writeConfined } from '../call.ts'
 import { waitOn } from '../fail.ts'
@@ -78,7 +78,7 @@ function withoutLastBreaks(markup: string): string {
 }
 
 function settled(call: Call, value: unknown): Awaitable<unknown> {
-  if (Array.isArray(value) && holdsPromise(value)) adoptItems(value)
+  if (Array.isArray(value) && holdsPromise(value)) suppressItemRejections(value)
   call.assertLive()
   return call.settle()?.then(() => value) ?? value
 }
