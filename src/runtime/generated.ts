@@ -1,5 +1,5 @@
 import { waitInCallback } from '../diagnostics/run-errors.ts'
-import { renderAttribute } from '../html/attribute.ts'
+import { attributeValue, renderAttribute } from '../html/attribute.ts'
 import { withKeyOrder } from '../html/code.ts'
 import { ESCAPERS, type EscapeContext, escapeFor } from '../html/contexts.ts'
 import { linkAttribute, scriptTags, styleTags } from '../html/head.ts'
@@ -58,6 +58,7 @@ export const RUNTIME = Object.freeze({
   ESCAPERS,
   writeIn,
   renderAttribute,
+  attributeValue,
   raw,
   toText,
   isOn,
