@@ -1,4 +1,4 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { ServerResponse } from 'node:http'
 import { performance } from 'node:perf_hooks'
 import { closing } from '../diagnostics/run-errors.ts'
 import { withLocation } from '../diagnostics/scripts.ts'
@@ -17,21 +17,10 @@ import { discardBody, readBody } from './body/index.ts'
 import { acceptsEvents } from './events.ts'
 import { adaptHttp2 } from './http2.ts'
 import { assertSameOrigin } from './origin.ts'
+import { dropSlashIfNotFound, redirectSlash } from './redirects.ts'
 import { reshape } from './reshape.ts'
-import { respond } from './respond.ts'
 import { type Next, send } from './send.ts'
-
-/** What Express adds, if the request came through it. */
-type Incoming = IncomingMessage & { baseUrl?: string; originalUrl?: string }
-
-const isRead = ({ method }: IncomingMessage): boolean => method === 'GET' || method === 'HEAD'
-
-function pathOf(url: string): string {
-  const mark = url.indexOf('?')
-  const path = mark === -1 ? url : url.slice(0, mark)
-  // A request may name its origin, as to a proxy.
-  return path[0] === '/' ? path : path.replace(/^[a-z][a-z\d+.-]*:\/\/[^/]*\/?/i, '/')
-}
+import { type Incoming, isBareMount, isRead, pathOf, prefixOf } from './url.ts'
 
 function begin(
   site: Site,
@@ -40,7 +29,8 @@ function begin(
   route: PageRoute | AssetRoute,
   api?: ApiPath,
 ): SiteContext {
-  const { baseUrl: base = '', headers } = req
+  const { headers } = req
+  const base = prefixOf(req, site.settings) + (req.baseUrl ?? '')
   const wantsEvents = api?.isExact === true && req.method === 'GET' && acceptsEvents(headers)
   return createContext(site, route, {
     req,
@@ -93,17 +83,6 @@ function answerPage(ctx: SiteContext, res: ServerResponse): Awaitable<Answer> {
   return serve(ctx)
 }
 
-function addSlash(req: Incoming, res: ServerResponse, path: string): void {
-  const url = req.url ?? ''
-  const query = url.includes('?') ? url.slice(url.indexOf('?')) : ''
-  // A second leading slash would name another host.
-  const location = `${req.baseUrl ?? ''}${path}/`.replace(/^[/\\]+/, '/') + query
-  respond(res, isRead(req) ? 301 : 308, { Location: location, 'Content-Length': 0, 'Cache-Control': 'no-cache' })
-}
-
-/** Express gives `/` both for `/site/` and for a bare `/site`, where relative links would go wrong. */
-const isBareMount = ({ baseUrl, originalUrl = '' }: Incoming): boolean => !!baseUrl && pathOf(originalUrl) === baseUrl
-
 function dispatchAsset(site: Site, req: Incoming, res: ServerResponse, next: Next, route: AssetRoute): void {
   if (!isRead(req)) next()
   else if (!site.chainOf(route.folder).coversAssets)
@@ -120,21 +99,40 @@ function dispatchAsset(site: Site, req: Incoming, res: ServerResponse, next: Nex
   }
 }
 
+function dispatchPage(
+  site: Site,
+  req: Incoming,
+  res: ServerResponse,
+  next: Next,
+  route: PageRoute,
+  api: ApiPath,
+): void {
+  const ctx = begin(site, req, res, route, api)
+  if (!api.isExact) ctx.setApi(true)
+  finish(ctx, res, next, answerPage(ctx, res))
+}
+
+function dispatchNotFound(site: Site, req: Incoming, res: ServerResponse, next: Next, path: string): void {
+  const route = site.routes.nearest('_404.psp', path)
+  const isPageWithSlash = path.endsWith('/') && site.routes.findWithCatchAlls(path.slice(0, -1))?.kind === 'page'
+  if (!route) {
+    if (isPageWithSlash) dropSlashIfNotFound(req, res, prefixOf(req, site.settings))
+    next()
+  } else if (isPageWithSlash) redirectSlash(req, res, prefixOf(req, site.settings), '')
+  else {
+    const ctx = begin(site, req, res, route)
+    ctx.reroute(route, 'not-found', NOT_FOUND_VARS)
+    res.statusCode = 404
+    finish(ctx, res, next, isRead(req) ? serve(ctx) : answerPage(ctx, res))
+  }
+}
+
 /** For a path that names no file. */
 function dispatchMiss(site: Site, req: Incoming, res: ServerResponse, next: Next, path: string): void {
   const api = site.apiRoutes.find(path, req.method ?? 'GET', performance.now())
-  const route = api?.route ?? site.routes.nearest('_404.psp', path)
-  if (!route) {
-    next()
-    return
-  }
-  const ctx = begin(site, req, res, route, api && { rest: api.rest, path, isExact: false })
-  if (api) ctx.setApi(true)
-  else {
-    ctx.reroute(route, 'not-found', NOT_FOUND_VARS)
-    res.statusCode = 404
-  }
-  finish(ctx, res, next, api || !isRead(req) ? answerPage(ctx, res) : serve(ctx))
+  const route = api?.route ?? site.routes.findWithCatchAlls(path)
+  if (route?.kind === 'page') dispatchPage(site, req, res, next, route, { rest: api?.rest ?? '/', path, isExact: !api })
+  else dispatchNotFound(site, req, res, next, path)
 }
 
 /** Answers a request, or calls `next`. */
@@ -148,10 +146,7 @@ export function dispatch(site: Site, req: Incoming, res: ServerResponse, next: N
   if (ownFile) sendAsset(req, res, ownFile, next, { immutable: true })
   else if (route === undefined) dispatchMiss(site, req, res, next, path)
   else if (route.kind === 'asset') dispatchAsset(site, req, res, next, route)
-  else if (route.kind === 'add-slash') addSlash(req, res, path)
-  else if (path === '/' && isBareMount(req)) addSlash(req, res, '')
-  else {
-    const ctx = begin(site, req, res, route, { rest: '/', path, isExact: true })
-    finish(ctx, res, next, answerPage(ctx, res))
-  }
+  else if (route.kind === 'add-slash' || (path === '/' && isBareMount(req)))
+    redirectSlash(req, res, prefixOf(req, site.settings), '/')
+  else dispatchPage(site, req, res, next, route, { rest: '/', path, isExact: true })
 }

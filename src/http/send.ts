@@ -10,7 +10,9 @@ import { sendAsset } from './assets.ts'
 import { errorPage } from './error-page.ts'
 import { sendEvents } from './events.ts'
 import { etagOf, isNotModified, sendReady } from './ready-bytes.ts'
+import { resolveLocation } from './redirects.ts'
 import { respond } from './respond.ts'
+import { prefixOf } from './url.ts'
 
 export type Next = (error?: unknown) => void
 
@@ -98,8 +100,10 @@ export function send(ctx: SiteContext, req: IncomingMessage, res: ServerResponse
   else if (answer.kind === 'empty') sendEmpty(res, usualHeaders(ctx, res, answer.vary))
   else if (answer.kind === 'events') streamEvents(ctx, req, res, answer, next)
   else if (answer.kind === 'redirect') {
-    const name = isHtmxRequest(req.headers) ? 'HX-Redirect' : 'Location'
-    sendEmpty(res, { ...usualHeaders(ctx, res, 'HX-Request'), [name]: answer.location })
+    const where = isHtmxRequest(req.headers)
+      ? { 'HX-Redirect': resolveLocation(answer.location, req, prefixOf(req, ctx.site.settings)) }
+      : { Location: answer.location }
+    sendEmpty(res, { ...usualHeaders(ctx, res, 'HX-Request'), ...where })
   } else {
     res.setHeader('Content-Security-Policy', "default-src 'none'; style-src 'unsafe-inline'")
     res.setHeader('Cache-Control', 'no-store')

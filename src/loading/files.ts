@@ -95,10 +95,26 @@ export class SourceFile extends HashedFile {
   }
 }
 
-/** Resolves the links in as much of an absolute path as exists. */
+/** Kubernetes keeps a volume's files in a folder such as `..2030_01_15`, and links to them through `..data`. */
+const VERSION_FOLDER = /^(.*?[\\/])\.\.[^\\/]+(?=[\\/])/
+
+/** A real path without that folder, if the same file is linked there. Routes, guards and includes go by this path. */
+export function asMounted(real: string): string {
+  const [version, volume] = VERSION_FOLDER.exec(real) ?? []
+  if (version === undefined) return real
+  const mounted = join(volume, real.slice(version.length))
+  try {
+    return realpathSync.native(`${volume}..data`) === version && realpathSync.native(mounted) === real ? mounted : real
+  } catch {
+    return real
+  }
+}
+
+/** Resolves the links in as much of an absolute path as exists, apart from those of a Kubernetes volume. */
 export function realPathOf(path: string): string {
   try {
-    return realpathSync.native(path)
+    const real = realpathSync.native(path)
+    return VERSION_FOLDER.test(path) ? real : asMounted(real)
   } catch {
     const parent = dirname(path)
     return parent === path ? path : join(realPathOf(parent), basename(path))

@@ -1,6 +1,7 @@
 import { dirname, extname, isAbsolute, join, relative, resolve, sep } from 'node:path'
 import { includeRefused } from '../diagnostics/load-errors.ts'
-import { realPathOf } from '../options/root.ts'
+import type { RouteFacts } from '../runtime/context.ts'
+import { realPathOf } from './files.ts'
 
 const KINDS: Record<string, 'template' | 'markup' | undefined> = {
   '.psp': 'template',
@@ -27,7 +28,10 @@ function assertAllowed(file: string, root: string): void {
 }
 
 /** The path for a name that a visitor may have chosen. */
-export function computedPath(name: string, from: string, root: string): string {
+export function computedPath(name: string, from: string, root: string, { slashed }: Partial<RouteFacts> = {}): string {
+  // A page may count on `[id]` being one name, and so staying in the folder that it is joined to.
+  if (slashed?.values.some((value) => name.toLowerCase().includes(value.toLowerCase())))
+    throw includeRefused("cannot take a slash from the route's `[name]`")
   if (name.includes('\0')) throw includeRefused('cannot hold a NUL character')
   const file = includePath(name, realPathOf(from), root)
   // On Windows, only to look up `\\host\share` is to connect to that host, with the server's credentials.

@@ -36,6 +36,7 @@ export const defaultOptions = (isProduction: boolean): Options => ({
   htmxForce: false,
   errorShow: isProduction ? false : 'local',
   trustedOrigins: [],
+  forwardedPrefix: false,
   postMax: 512 * 1024,
   uploads: false,
   timeout: 30_000,

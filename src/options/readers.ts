@@ -148,6 +148,7 @@ export const READERS: { [Name in keyof Options]-?: Reader<Settings[Name]> } = {
   errorShow,
   onError: optional(onError),
   trustedOrigins: (value, name) => new Set(listOf(value, name, 'a list of origins', origin)),
+  forwardedPrefix: flag,
   postMax: count('bytes', 0),
   uploads,
   timeout: count('milliseconds', 1, MAX_DELAY_MS),

@@ -69,6 +69,8 @@ export interface Options {
   onError?: (error: WebDyneError, req?: IncomingMessage) => unknown
   /** Other origins that may post to this site, such as `https://pay.example`. Default: none. */
   trustedOrigins?: readonly string[]
+  /** Adds a trusted proxy's `X-Forwarded-Prefix` to the mount path. Default: false. */
+  forwardedPrefix?: boolean
   /** The most bytes in a request's body, apart from its files, or in a WebSocket's message. Default: 512 KiB. */
   postMax?: number
   /** Accepts files. `true` allows 10 files of 10 MiB each. Default: false. */
@@ -124,6 +126,7 @@ export interface Settings {
   errorShow: boolean | 'local'
   onError: Options['onError']
   trustedOrigins: ReadonlySet<string>
+  forwardedPrefix: boolean
   postMax: number
   uploads: false | UploadLimits
   timeout: number

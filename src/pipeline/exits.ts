@@ -30,13 +30,13 @@ function answerFile(ctx: SiteContext, { name, from, at }: Extract<Exit, { kind: 
   let text: string
   try {
     if (ctx.hop() > MAX_HOPS) throw tooManyHops(MAX_HOPS)
-    file = computedPath(name, from, site.settings.root)
+    file = computedPath(name, from, site.settings.root, ctx.route)
     text = site.sources.read(file).source.text
   } catch (error) {
     throw withLocation(error, at)
   }
   const kind = kindOf(file)
-  ctx.reroute({ ...site.routes.routeOf(file), params: ctx.route.params })
+  ctx.reroute({ ...site.routes.routeOf(file), params: ctx.route.params, slashed: ctx.route.slashed })
   if (kind === 'template') return serve(ctx)
   const type = kind === 'text' ? 'txt' : /\.svg$/i.test(file) ? 'svg' : 'html'
   return serve(ctx, () => content(type, Output.of(text)))

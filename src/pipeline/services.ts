@@ -26,7 +26,7 @@ export function* loadComputed(name: string, scope: Scope, nocache: boolean): Ste
   const { site } = ctx
   const { template } = scope.file
   const choose = chooserOf(ctx)
-  const named = computedPath(name, template.source.file, site.settings.root)
+  const named = computedPath(name, template.source.file, site.settings.root, ctx.route)
   const file = choose?.(named) ?? named
   const kind = kindOf(file)
   if (kind !== 'template') {

@@ -1,10 +1,14 @@
-import { extname, sep } from 'node:path'
+import { basename, extname, sep } from 'node:path'
 import { realPathOf } from '../loading/files.ts'
 import type { Settings } from '../options/index.ts'
 
 const PRIVATE_NAME = /^[_.]|^node_modules$|^webdyne\.config\.\w+$/i
+/** Also in an editor's backup, such as `a.psp~` or `a.ts.bak`. */
+const SOURCE_TYPE = /\.(?:psp|inc|[cm]?tsx?)(?![a-z\d])/i
+const WELL_KNOWN = '.well-known'
 
-export const isPrivateName = (name: string): boolean => PRIVATE_NAME.test(name)
+const isPrivateName = (name: string, depth: number): boolean =>
+  PRIVATE_NAME.test(name) && !(depth === 0 && name === WELL_KNOWN)
 
 const withSlash = (folder: string): string => (folder.endsWith(sep) ? folder : folder + sep)
 
@@ -40,10 +44,12 @@ export class Exposure {
     return !!names && !names.some(isPrivateName) && !this.#hidden.some((folder) => withSlash(path).startsWith(folder))
   }
 
-  /** What a file of this name is served as, if it is public. */
+  /** What the file is served as, if it is public. */
   kindOf(file: string): 'page' | 'asset' | undefined {
     const type = extname(file).slice(1).toLowerCase()
     if (type === 'psp') return 'page'
-    return this.#assets.has(type) ? 'asset' : undefined
+    if (this.#assets.has(type)) return 'asset'
+    const isWellKnown = this.#assets.size > 0 && file.startsWith(this.#root + WELL_KNOWN + sep)
+    return isWellKnown && !SOURCE_TYPE.test(basename(file)) ? 'asset' : undefined
   }
 }

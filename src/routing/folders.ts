@@ -1,8 +1,8 @@
-import { type Dirent, readdirSync, realpathSync, type Stats, statSync } from 'node:fs'
+import { type Dirent, readdirSync, type Stats, statSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { performance } from 'node:perf_hooks'
 import { LRUCache } from 'lru-cache'
-import { CLOCK_TICK_MS } from '../loading/files.ts'
+import { CLOCK_TICK_MS, realPathOf } from '../loading/files.ts'
 
 export interface Entry {
   readonly isFolder: boolean
@@ -35,7 +35,7 @@ function entryOf(folder: string, dirent: Dirent): Entry | undefined {
   if (dirent.isDirectory()) return FOLDER
   if (!dirent.isSymbolicLink()) return undefined
   try {
-    const target = realpathSync.native(join(folder, dirent.name))
+    const target = realPathOf(join(folder, dirent.name))
     const stats = statSync(target)
     return stats.isFile() || stats.isDirectory() ? { isFolder: stats.isDirectory(), target } : undefined
   } catch {

@@ -1,6 +1,7 @@
 import { basename, dirname } from 'node:path'
+import { asMounted, realPathOf } from '../loading/files.ts'
 import type { Settings } from '../options/index.ts'
-import { followLinks, realPathOf } from '../options/root.ts'
+import { followLinks } from '../options/root.ts'
 import { Exposure } from './exposure.ts'
 import type { Folders, Listing } from './folders.ts'
 import { Table, withoutPsp } from './table.ts'
@@ -49,7 +50,7 @@ export class Routes {
     const hit = this.#hits.get(urlPath)
     if (hit) return hit
     if (urlPath === '') return start.table.index && { kind: 'add-slash' }
-    const route = urlPath[0] === '/' ? this.#walker.find(start, urlPath, 1) : undefined
+    const route = urlPath[0] === '/' ? this.#walker.find(start, urlPath, 1, false) : undefined
     return route && remember(this.#hits, urlPath, route)
   }
 
@@ -58,6 +59,11 @@ export class Routes {
     const found: ApiCandidate[] = []
     if (urlPath[0] === '/') this.#walker.collect(this.#refresh(), urlPath, 1, found)
     return found.length > 0 ? found : NONE
+  }
+
+  /** As `find`, but `[...path]` counts too. It is for a path that neither a file nor an `<api>` answers. */
+  findWithCatchAlls(urlPath: string): Route | undefined {
+    return urlPath[0] === '/' ? this.#walker.find(this.#refresh(), urlPath, 1, true) : undefined
   }
 
   /** The page of that name in or above `from`, which is a route's `folder` or a URL path. */
@@ -74,7 +80,9 @@ export class Routes {
   /** Whether visitors could download the file as it is. */
   isAsset(file: string): boolean {
     const real = this.#realPathOf(file)
-    return this.#exposure.kindOf(real) === 'asset' && this.#exposure.isPublic(real)
+    return [real, asMounted(real)].some(
+      (path) => this.#exposure.kindOf(path) === 'asset' && this.#exposure.isPublic(path),
+    )
   }
 
   /** A route for any page, even one that no URL reaches. */
@@ -100,7 +108,7 @@ export class Routes {
       this.#tables = new WeakMap()
       this.#onDeploy?.()
     }
-    this.#start = { table: this.#tableOf(this.#settings.root), path: '/', params: undefined, links: 0 }
+    this.#start = { table: this.#tableOf(this.#settings.root), names: [], params: undefined, links: 0 }
     return this.#start
   }
 

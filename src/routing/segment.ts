@@ -1,7 +1,11 @@
 const NOT_PLAIN = /[^\x20-\x24\x26-\x5b\x5d-\x7e]/
-const FORBIDDEN = /[/\\\p{Cc}]/u
+const FORBIDDEN = /[\\\p{Cc}]/u
+const LEAVES_FOLDER = /^$|^\/|(?:^|\/)\.\.?(?:\/|$)/
 
-/** One part of a URL path, decoded and with accents composed. Nothing if it could be read as more or less than one. */
+/** Whether the text, joined to a folder as a path, names something inside that folder. */
+export const staysInFolder = (text: string): boolean => !LEAVES_FOLDER.test(text)
+
+/** One segment of a URL path, decoded and with accents composed. `%2F` gives a slash. Undefined if it is unsafe in a path. */
 export function nameOf(segment: string): string | undefined {
   let name = segment
   if (NOT_PLAIN.test(segment)) {
@@ -12,5 +16,5 @@ export function nameOf(segment: string): string | undefined {
     }
     if (FORBIDDEN.test(name)) return undefined
   }
-  return name === '' || name === '.' || name === '..' ? undefined : name
+  return staysInFolder(name) ? name : undefined
 }

@@ -1,6 +1,7 @@
 import { join } from 'node:path'
-import { type Exposure, isPrivateName } from './exposure.ts'
+import type { Exposure } from './exposure.ts'
 import type { Entry, Listing } from './folders.ts'
+import { type Pattern, patternOf, valuesIn } from './pattern.ts'
 import type { PageRoute } from './types.ts'
 
 export interface FileTarget {
@@ -12,27 +13,38 @@ export interface FileTarget {
 }
 
 export interface FolderTarget {
+  readonly kind: 'folder'
   readonly directory: string
   readonly name: string
   readonly isLink: boolean
 }
 
-const FOLDER_PATTERN = /^\[([\w-]+)\]$/
-const PAGE_PATTERN = /^\[([\w-]+)\]((?:\.[\w-]+)*)$/
+type Target = FileTarget | FolderTarget
+
+export interface Match {
+  readonly target: Target
+  /** Undefined if the target's name is no pattern. */
+  readonly values?: Record<string, string> | undefined
+}
+
 /** A page, or a name whose accents may be spelt another way in a URL. */
 const NOT_A_PLAIN_ASSET = /\.psp$|[^ -~]/i
 const ERROR_PAGES = ['_error.psp', '_404.psp']
 
 export const withoutPsp = (name: string): string => name.replace(/\.psp$/i, '')
 
+/** More text is more specific. At equal length, a page comes before a folder. */
+const specificityOf = ([target, { texts }]: [Target, Pattern]): number =>
+  2 * texts.join('').length + Number(target.kind === 'page')
+
 /** What URLs can reach in one public folder, by decoded name. Nothing private comes out of it. */
 export class Table {
-  readonly folders = new Map<string, FolderTarget>()
-  /** `[id].psp` and `[id].json.psp`, the longest suffix first. */
-  readonly filePatterns: Array<FileTarget & { param: string; suffix: string }> = []
-  readonly folderPatterns: Array<FolderTarget & { param: string }> = []
   readonly errorPages = new Map<string, PageRoute>()
   readonly index: FileTarget | undefined
+  /** The pages named `[...path]`, the most specific first. */
+  readonly catchAlls: Array<[FileTarget, Pattern]> = []
+  readonly #patterns: Array<[Target, Pattern]> = []
+  readonly #folders = new Map<string, FolderTarget>()
   readonly #files = new Map<string, FileTarget>()
   readonly #directory: string
   readonly #listing: Listing
@@ -45,56 +57,63 @@ export class Table {
 
     const eager: Array<[string, Entry]> = []
     listing.forEach((entry, name) => {
-      if (entry.isFolder || entry.target || NOT_A_PLAIN_ASSET.test(name)) eager.push([name, entry])
+      if (entry.isFolder || NOT_A_PLAIN_ASSET.test(name)) eager.push([name, entry])
     })
     // Sorted, so that a tie goes the same way on every machine.
     for (const [name, entry] of eager.sort(([a], [b]) => (a < b ? -1 : 1))) this.#add(name, entry)
-    this.filePatterns.sort((a, b) => b.suffix.length - a.suffix.length)
+    for (const list of [this.#patterns, this.catchAlls]) list.sort((a, b) => specificityOf(b) - specificityOf(a))
 
-    this.index = documentDefault.map((name) => this.file(name)).find(Boolean)
+    this.index = documentDefault.map((name) => this.#file(name)).find(Boolean)
     for (const file of [...this.#files.values()]) {
       // `name.css.psp` wins over an asset `name.css`, but no page loses its full name to another.
-      if (file.kind === 'page' && exposure.kindOf(file.name) !== 'page') this.#files.set(file.name, file)
+      if (file.kind === 'page' && file.name === withoutPsp(file.name)) this.#files.set(file.name, file)
     }
     if (this.index) this.index.name = ''
   }
 
+  /** The files and folders that one segment may stand for, the best first. */
+  matches(name: string): Match[] {
+    const found: Match[] = []
+    for (const target of [this.#file(name), this.#folders.get(name)]) if (target) found.push({ target })
+    let exact = found.length
+    for (const [target, pattern] of this.#patterns) {
+      const values = valuesIn(name, pattern)
+      // A name such as `photos [2020]` may not be meant as a pattern, so its own spelling finds it first.
+      if (values) found.splice(target.name === name ? exact++ : found.length, 0, { target, values })
+    }
+    return found
+  }
+
   /** Assets are added when first asked for, since a folder of uploads can be huge and always changing. */
-  file(name: string): FileTarget | undefined {
-    const known = this.#files.get(name)
-    if (known) return known
-    const entry = this.#listing.get(name)
-    if (!entry || entry.isFolder || this.#exposure.kindOf(name) !== 'asset') return undefined
-    this.#add(name, entry)
+  #file(name: string): FileTarget | undefined {
+    const entry = this.#files.has(name) ? undefined : this.#listing.get(name)
+    if (entry && !entry.isFolder && !NOT_A_PLAIN_ASSET.test(name)) this.#add(name, entry)
     return this.#files.get(name)
   }
 
-  #add(onDisk: string, { isFolder, target }: Entry): void {
+  #add(onDisk: string, { isFolder, target: linked }: Entry): void {
+    const exposure = this.#exposure
     const name = onDisk.normalize()
     if (name !== onDisk && this.#listing.has(name)) return
     const own = join(this.#directory, onDisk)
-    const real = target ?? own
+    const real = linked ?? own
     if (!isFolder && ERROR_PAGES.includes(name)) this.#addErrorPage(name, own, real)
-    if (isPrivateName(name) || !this.#exposure.isPublic(real)) return
-    if (isFolder) this.#addFolder({ directory: real, name, isLink: target !== undefined })
-    else this.#addFile(name, real)
-  }
-
-  #addFolder(folder: FolderTarget): void {
-    const param = FOLDER_PATTERN.exec(folder.name)?.[1]
-    if (param) this.folderPatterns.push({ ...folder, param })
-    else this.folders.set(folder.name, folder)
-  }
-
-  #addFile(name: string, file: string): void {
-    const exposure = this.#exposure
-    const kind = exposure.kindOf(name)
+    if (!exposure.isPublic(own) || !exposure.isPublic(real)) return
+    if (isFolder) {
+      const target = { kind: 'folder', directory: real, name, isLink: linked !== undefined } as const
+      const pattern = patternOf(name)
+      if (pattern && !pattern.isCatchAll) this.#patterns.push([target, pattern])
+      else this.#folders.set(name, target)
+      return
+    }
+    const kind = exposure.kindOf(own)
     // A link must not pass off source as an asset, nor an upload as a page.
-    if (!kind || kind !== exposure.kindOf(file)) return
-    const target = { kind, file, folder: exposure.folderOf(file), name: withoutPsp(name) }
-    const pattern = kind === 'page' && PAGE_PATTERN.exec(target.name)
-    if (pattern) this.filePatterns.push({ ...target, param: pattern[1], suffix: pattern[2] })
-    else this.#files.set(name, target)
+    if (!kind || kind !== exposure.kindOf(real)) return
+    const target = { kind, file: real, folder: exposure.folderOf(real), name: withoutPsp(name) }
+    const pattern = kind === 'page' && patternOf(target.name)
+    if (!pattern) this.#files.set(name, target)
+    else if (pattern.isCatchAll) this.catchAlls.push([target, pattern])
+    else this.#patterns.push([target, pattern])
   }
 
   #addErrorPage(name: string, own: string, file: string): void {

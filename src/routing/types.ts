@@ -1,3 +1,5 @@
+import type { RouteFacts } from '../runtime/context.ts'
+
 interface FileRoute {
   /** Absolute, with links resolved. */
   readonly file: string
@@ -11,6 +13,7 @@ export interface PageRoute extends FileRoute {
   readonly kind: 'page'
   /** The values of `[name]` parts. Frozen, since requests share it. */
   readonly params: Readonly<Record<string, string>> | undefined
+  readonly slashed?: RouteFacts['slashed']
 }
 
 export interface AssetRoute extends FileRoute {

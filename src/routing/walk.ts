@@ -1,15 +1,14 @@
+import { valuesIn } from './pattern.ts'
 import { nameOf } from './segment.ts'
-import type { FileTarget, FolderTarget, Table } from './table.ts'
+import type { FileTarget, FolderTarget, Match, Table } from './table.ts'
 import type { ApiCandidate, ErrorPageName, PageRoute, Route } from './types.ts'
-
-type Params = PageRoute['params']
 
 /** How far a URL path has led. */
 export interface Step {
   readonly table: Table
-  /** Decoded, up to and with its last slash. */
-  readonly path: string
-  readonly params: Params
+  /** The segments so far, decoded. */
+  readonly names: readonly string[]
+  readonly params: PageRoute['params']
   readonly links: number
 }
 
@@ -17,25 +16,39 @@ export interface Step {
 const MAX_LINKS = 8
 const ADD_SLASH: Route = Object.freeze({ kind: 'add-slash' })
 
-const withParam = (params: Params, name: string, value: string): Params => Object.freeze({ ...params, [name]: value })
+const hasSlash = (text: string): boolean => text.includes('/')
 
-const routeTo = ({ kind, file, folder }: FileTarget, path: string, params: Params): Route =>
-  kind === 'page' ? { kind, file, folder, path, params } : { kind, file, folder, path }
+const withValues = ({ params }: Step, values: Match['values']): Step['params'] =>
+  values ? Object.freeze({ ...params, ...values }) : params
 
-const candidateOf = ({ file, folder }: FileTarget, path: string, params: Params, rest: string): ApiCandidate => ({
-  kind: 'page',
-  file,
-  folder,
-  path,
-  params,
-  rest,
-})
-
-/** What `[id]` stands for in `7.json`, given the suffix `.json`. */
-function valueIn(name: string, suffix: string): string | undefined {
-  const value = name.endsWith(suffix) ? name.slice(0, name.length - suffix.length) : ''
-  return value === '' || value === '.' || value === '..' ? undefined : value
+/** `last` is the segments that the file stands for. */
+function pageRoute({ file, folder }: FileTarget, step: Step, last: string[], values?: Match['values']): PageRoute {
+  const names = [...step.names, ...last]
+  const params = withValues(step, values)
+  const route = { kind: 'page', file, folder, path: `/${names.join('/')}`, params } as const
+  if (!names.some(hasSlash)) return route
+  const url = `/${names.map(encodeURIComponent).join('/')}`
+  return { ...route, slashed: { url, values: Object.values(params ?? {}).filter(hasSlash) } }
 }
+
+function routeTo(target: FileTarget, step: Step, name: string, values?: Match['values']): Route {
+  const route = pageRoute(target, step, [name], values)
+  return target.kind === 'page' ? route : { kind: 'asset', file: route.file, folder: route.folder, path: route.path }
+}
+
+function catchAllRoute(step: Step, rest: string): Route | undefined {
+  const names = rest.split('/').map(nameOf)
+  if (names.includes(undefined)) return undefined
+  const text = names.join('/')
+  for (const [page, pattern] of step.table.catchAlls) {
+    const values = valuesIn(text, pattern)
+    if (values) return pageRoute(page, step, text.split('/'), values)
+  }
+  return undefined
+}
+
+/** Exact names come before patterns, and within each, a folder's pages before the page beside it. */
+const apiRankOf = ({ target, values }: Match): number => (values ? 2 : 0) + (target.kind === 'folder' ? 0 : 1)
 
 /** Follows URL paths through folders' tables. `at` is where the part that has not been followed yet starts. */
 export class Walker {
@@ -45,84 +58,68 @@ export class Walker {
     this.#tableOf = tableOf
   }
 
-  find(step: Step, url: string, at: number): Route | undefined {
+  find(step: Step, url: string, at: number, withCatchAlls: boolean): Route | undefined {
     const { table } = step
-    if (at === url.length) return table.index && routeTo(table.index, step.path, step.params)
+    if (at === url.length) return table.index && routeTo(table.index, step, '')
     const end = url.indexOf('/', at)
     const name = nameOf(end === -1 ? url.slice(at) : url.slice(at, end))
     if (name === undefined) return undefined
-
-    const file = end === -1 ? table.file(name) : undefined
-    if (file) return routeTo(file, step.path + file.name, step.params)
-    const folder = table.folders.get(name)
-    const below = folder && this.#findBelow(this.#enter(step, folder, name), url, end)
-    if (below) return below
-
-    if (end === -1) {
-      for (const page of table.filePatterns) {
-        const value = valueIn(name, page.suffix)
-        if (value) return routeTo(page, step.path + name, withParam(step.params, page.param, value))
-      }
+    for (const { target, values } of table.matches(name)) {
+      if (target.kind === 'folder') {
+        const inner = this.#enter(step, target, name, values)
+        const route =
+          inner && (end === -1 ? inner.table.index && ADD_SLASH : this.find(inner, url, end + 1, withCatchAlls))
+        if (route) return route
+      } else if (end === -1) return routeTo(target, step, values ? name : target.name, values)
     }
-    for (const pattern of table.folderPatterns) {
-      const route = this.#findBelow(this.#enter(step, pattern, name, pattern.param), url, end)
-      if (route) return route
-    }
-    return undefined
+    return withCatchAlls && table.catchAlls.length > 0 ? catchAllRoute(step, url.slice(at)) : undefined
   }
 
-  /** Adds the pages along the path: the deepest first, and exact names before patterns. */
+  /** Adds the pages along the path, the deepest first. */
   collect(step: Step | undefined, url: string, at: number, found: ApiCandidate[]): void {
     if (!step) return
-    const { table, path, params } = step
+    const { table } = step
     const end = url.indexOf('/', at)
     const name = end === -1 ? undefined : nameOf(url.slice(at, end))
     if (name !== undefined) {
-      const folder = table.folders.get(name)
-      if (folder) this.collect(this.#enter(step, folder, name), url, end + 1, found)
-      const file = table.file(name)
-      if (file?.kind === 'page') found.push(candidateOf(file, path + file.name, params, url.slice(end)))
-      for (const pattern of table.folderPatterns) {
-        this.collect(this.#enter(step, pattern, name, pattern.param), url, end + 1, found)
-      }
-      for (const page of table.filePatterns) {
-        const value = valueIn(name, page.suffix)
-        if (value) found.push(candidateOf(page, path + name, withParam(params, page.param, value), url.slice(end)))
+      for (const { target, values } of table.matches(name).sort((a, b) => apiRankOf(a) - apiRankOf(b))) {
+        if (target.kind === 'folder') this.collect(this.#enter(step, target, name, values), url, end + 1, found)
+        else if (target.kind === 'page')
+          found.push({ ...pageRoute(target, step, [values ? name : target.name], values), rest: url.slice(end) })
       }
     }
-    if (table.index?.kind === 'page') found.push(candidateOf(table.index, path, params, url.slice(at - 1)))
+    if (table.index?.kind === 'page') found.push({ ...pageRoute(table.index, step, ['']), rest: url.slice(at - 1) })
   }
 
   /** `from` is a folder's path or a URL's, so each name is tried as written and then decoded. */
   nearest(root: Table, page: ErrorPageName, from: string): PageRoute | undefined {
     let table = root
     let found = table.errorPages.get(page)
-    for (let at = 1; at < from.length; ) {
-      const slash = from.indexOf('/', at)
-      const segment = slash === -1 ? from.slice(at) : from.slice(at, slash)
+    const segments = from.split('/').slice(1)
+    for (const [index, segment] of segments.entries()) {
       const name = nameOf(segment)
-      const folder =
-        table.folders.get(segment) ??
-        (name === undefined || name === segment ? undefined : table.folders.get(name)) ??
-        table.folderPatterns.find((pattern) => pattern.name === segment) ??
-        (name === undefined || slash === -1 ? undefined : table.folderPatterns.at(0))
-      if (!folder) break
+      const decoded = name === undefined ? [] : table.matches(name)
+      const asWritten = name === segment ? decoded : table.matches(segment)
+      const folder = [
+        ...asWritten.filter(({ target }) => target.name === segment),
+        // The last segment of a URL is a file's name, which no pattern makes a folder.
+        ...decoded.filter(({ values }) => !values || index < segments.length - 1),
+      ].find(({ target }) => target.kind === 'folder')?.target
+      if (folder?.kind !== 'folder') break
       table = this.#tableOf(folder.directory)
       found = table.errorPages.get(page) ?? found
-      at += segment.length + 1
     }
     return found
   }
 
-  #findBelow(step: Step | undefined, url: string, slash: number): Route | undefined {
-    if (!step) return undefined
-    return slash === -1 ? step.table.index && ADD_SLASH : this.find(step, url, slash + 1)
-  }
-
-  #enter(from: Step, folder: FolderTarget, name: string, param?: string): Step | undefined {
+  #enter(from: Step, folder: FolderTarget, name: string, values: Match['values']): Step | undefined {
     const links = from.links + Number(folder.isLink)
     if (links > MAX_LINKS) return undefined
-    const params = param ? withParam(from.params, param, name) : from.params
-    return { table: this.#tableOf(folder.directory), path: `${from.path}${name}/`, params, links }
+    return {
+      table: this.#tableOf(folder.directory),
+      names: [...from.names, name],
+      params: withValues(from, values),
+      links,
+    }
   }
 }

@@ -19,6 +19,8 @@ export interface RouteFacts {
   readonly path: string
   readonly folder: string
   readonly params?: Record<string, string> | undefined
+  /** Set if `%2F` put a slash in a value: the path as a URL spells it, and the values that hold a slash. */
+  readonly slashed?: { url: string; values: readonly string[] } | undefined
   /** The page's source, if it is given as a string and not read from `file`. */
   readonly text?: string
 }
@@ -321,7 +323,8 @@ class RequestState<Site extends Services> {
    */
   fork(scope: Scope, isFragment?: boolean): Context<Site> {
     const isShared = this.cacheKey === undefined
-    const url = isShared ? this.base + this.route.path.replace(/[^/]+/g, encodeURIComponent) : this.url
+    const { path, slashed } = this.route
+    const url = isShared ? this.base + (slashed?.url ?? path.replace(/[^/]+/g, encodeURIComponent)) : this.url
     const init = { req: isShared ? undefined : this.#req, url, base: this.base }
     const fork = new RequestState(this.site, this.route, init, this.origin)
     fork.useChain(this.chain, this.template)

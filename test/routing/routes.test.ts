@@ -84,7 +84,7 @@ describe('[name]', () => {
 
   test('a value is one whole name', () => {
     const { found } = siteWith(['[a].psp', '[a]/index.psp'])
-    const urls = ['/', '//', '/..', '/%2e%2E/', '/a%2Fb', '/\\host', '/a%5Cb', '/a%00', '/a%0D%0A', '/%', '/a/b']
+    const urls = ['/', '//', '/..', '/%2e%2E/', '/%2Fb', '/\\host', '/a%5Cb', '/a%00', '/a%0D%0A', '/%', '/a/b']
     expect(urls.filter(found)).toEqual([])
   })
 

@@ -12,12 +12,15 @@ export function isSecure(req: IncomingMessage): boolean {
   return protocol ? protocol.toLowerCase() === 'https' : (req.socket as TLSSocket | undefined)?.encrypted === true
 }
 
-/** The host that the visitor asked for, with its port. Express 4 has no getter that keeps the port. */
-export function hostOf(req: IncomingMessage): string {
-  const forwarded = req.headers['x-forwarded-host']
-  const isTrusted = forwarded && asExpress(req)?.app.get('trust proxy fn')?.(req.socket.remoteAddress, 0)
-  return isTrusted ? String(forwarded).split(',')[0].trim() : (req.headers.host ?? '')
+/** An `X-Forwarded-` header, if Express's `trust proxy` covers its sender. */
+export function forwardedHeader(req: IncomingMessage, name: string): string | undefined {
+  const value = req.headers[name]
+  return value && asExpress(req)?.app.get('trust proxy fn')?.(req.socket.remoteAddress, 0) ? String(value) : undefined
 }
+
+/** The host that the visitor asked for, with its port. Express 4 has no getter that keeps the port. */
+export const hostOf = (req: IncomingMessage): string =>
+  forwardedHeader(req, 'x-forwarded-host')?.split(',')[0].trim() ?? req.headers.host ?? ''
 
 export const hostnameOf = (req: IncomingMessage): string => hostOf(req).replace(/:\d*$/, '')
 

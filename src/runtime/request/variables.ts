@@ -29,7 +29,7 @@ export function factsOf({ ctx }: Scope): RequestFacts {
 type Reader = (request: RequestFacts) => string | number | undefined
 
 /** Pages put these in links, where an origin or a second leading slash would lead to another site. */
-const rooted = (url: string): string => url.replace(/^(?:[a-z][a-z\d+.-]*:\/\/[^/?#]*)?[/\\]*/i, '/')
+export const rooted = (url: string): string => url.replace(/^(?:[a-z][a-z\d+.-]*:\/\/[^/?#]*)?[/\\]*/i, '/')
 
 const uriOf = ({ url }: RequestFacts): string => rooted(url).split('?', 1)[0]
 const schemeOf = ({ req }: RequestFacts): string => (isSecure(req) ? 'https' : 'http')
