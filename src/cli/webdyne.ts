@@ -6,6 +6,7 @@ import { type Command, command, USUAL_HELP } from './shared/command.ts'
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ['create', async () => (await import('./create.ts')).create],
   ['dev', async () => (await import('./dev.ts')).dev],
+  ['migrate', async () => (await import('./migrate.ts')).migrate],
   ['serve', async () => (await import('./serve.ts')).serve],
 ])
 
@@ -14,6 +15,7 @@ const help = `Usage: webdyne COMMAND [options]
   create DIR             Make a starter site
   dev [ROOT]             Serve a site, show its errors, and reload the browser on save
   serve [ROOT]           Serve a site in production
+  migrate                Run the database's migrations
 
 ${USUAL_HELP}
 
@@ -24,7 +26,9 @@ const withoutCommand = command({
   help,
   flags: {},
   async run(_flags, [name]) {
-    throw name ? unknownCommand(name, [...COMMANDS.keys()]) : missingOperand('A command (`create`, `dev` or `serve`)')
+    throw name
+      ? unknownCommand(name, [...COMMANDS.keys()])
+      : missingOperand('A command (`create`, `dev`, `serve` or `migrate`)')
   },
 })
 

@@ -62,7 +62,10 @@ export class Client {
   }
 
   query(literals: readonly string[], values: readonly unknown[]): Promise<Row[]> {
-    const query = queryOf(literals, values, this.dialect)
+    return this.run(queryOf(literals, values, this.dialect))
+  }
+
+  run(query: Query): Promise<Row[]> {
     for (const { setting } of query) if (setting) throw settingOnOneConnection(setting)
     return this.#executor().query(query)
   }

@@ -4,8 +4,9 @@ import type { Dialect, Driver, Query } from './drivers/driver.ts'
 import { openPostgres } from './drivers/postgres.ts'
 import { openSqlite } from './drivers/sqlite.ts'
 import { closed, timedOut } from './errors.ts'
+import { migrate } from './migrations/index.ts'
 import { dialectOf, type SqlSettings } from './options.ts'
-import { changeSchema } from './schema-change.ts'
+import { changeSchema, type SchemaContext } from './schema-change.ts'
 import { type Executor, Transaction, type Work } from './transaction.ts'
 import type { Row } from './types.ts'
 import { abortable } from './waiting.ts'
@@ -26,17 +27,18 @@ function retryable<Result>(attempt: () => Promise<Result>): () => Promise<Result
     }))
 }
 
-/** One database: opened and set up on first use, with a limit on every wait. */
+/** One database: opened and set up on first use. */
 export class Database implements Executor {
   readonly dialect: Dialect
   readonly #address: string
   readonly #settings: SqlSettings
-  readonly #timeout: number
+  /** Undefined outside a site, where a query may take as long as it needs. */
+  readonly #timeout: number | undefined
   readonly #running = new Map<AbortController, Promise<unknown>>()
   #driver: Driver | undefined
   #isClosed = false
 
-  constructor(address: string, settings: SqlSettings, timeout: number) {
+  constructor(address: string, settings: SqlSettings, timeout?: number) {
     this.dialect = dialectOf(address)
     this.#address = address
     this.#settings = settings
@@ -58,6 +60,27 @@ export class Database implements Executor {
     })
   }
 
+  /** Opens it for `work`, without migrations or `setup`. There is no time limit, or a long migration could never end. */
+  open<Result>(work: (context: SchemaContext) => Promise<Result>): Promise<Result> {
+    return this.#withTimeout(undefined, undefined, async (signal) => {
+      const { dialect } = this
+      this.#driver ??= await (dialect === 'sqlite'
+        ? openSqlite(this.#address, this.#settings.driver)
+        : openPostgres(this.#address, this.#timeout))
+      return work({ driver: this.#driver, dialect, outside: this, signal })
+    })
+  }
+
+  /** Migrations go first, so that `setup` finds the same tables on the first start as on later ones. */
+  readonly prepare = retryable(() =>
+    this.open(async (context) => {
+      const { migrations, setup } = this.#settings
+      if (migrations) await migrate(context, migrations)
+      if (setup) await changeSchema(context, setup, { keepSettings: true })
+      return context.driver
+    }),
+  )
+
   async close(): Promise<void> {
     this.#isClosed = true
     const settled = Promise.allSettled(this.#running.values())
@@ -70,24 +93,10 @@ export class Database implements Executor {
   }
 
   async #whenReady(signal: AbortSignal, after: Promise<unknown> | undefined): Promise<Driver> {
-    const driver = await abortable(signal, this.#prepare())
+    const driver = await abortable(signal, this.prepare())
     if (after) await abortable(signal, after)
     return driver
   }
-
-  /** It has no time limit, or a long migration could never end. The queries that wait for it have theirs. */
-  readonly #prepare = retryable(() =>
-    this.#withTimeout(undefined, undefined, async (signal) => {
-      const { dialect } = this
-      const { setup, driver: library } = this.#settings
-      this.#driver ??= await (dialect === 'sqlite'
-        ? openSqlite(this.#address, library)
-        : openPostgres(this.#address, this.#timeout))
-      const context = { driver: this.#driver, dialect, outside: this, signal }
-      if (setup) await changeSchema(context, setup, { keepSettings: true })
-      return this.#driver
-    }),
-  )
 
   /** Gives `work` a signal that aborts on `stop`, at the timeout, and when the database closes. */
   async #withTimeout<Result>(

@@ -14,8 +14,16 @@ export const unknownOption = (owner: string, name: string, known: readonly strin
     hint: `Its options are ${known.map((each) => `\`${each}\``).join(', ')}.`,
   })
 
+export const severalDatabases = () =>
+  new WebDyneError('sql-bad-option', 'The config file has several databases', { hint: 'Give `connect()` a `url`.' })
+
+export const cannotPaginate = () =>
+  new WebDyneError('sql-not-a-select', '`paginate` takes one `select` that only reads', {
+    hint: 'Run other statements with `self.sql`.',
+  })
+
 export const notATemplate = () =>
-  new WebDyneError('sql-not-a-template', '`sql` was called as a function, so its values could not be bound', {
+  new WebDyneError('sql-not-a-template', 'The query is not a tagged template, so its values could not be bound', {
     hint: `Use it as a tag, with no parentheses: self.sql\`select * from items where id = \${id}\`.`,
   })
 
@@ -46,7 +54,7 @@ export const valuesInScript = () =>
 
 export const ownTransaction = (word: string) =>
   new WebDyneError('sql-own-transaction', `\`${word}\` would act on a connection that other requests share`, {
-    hint: 'Use `self.transaction(async () => { … })`, which also nests.',
+    hint: 'Use `self.transaction(async () => { … })`, which also nests. `setup` and a migration are in one already.',
   })
 
 export const settingOnOneConnection = (setting: string) =>

@@ -1,25 +1,37 @@
 import type { Extension, Page } from '../../extension-api.ts'
 import { Client } from './client.ts'
+import { SETTINGS } from './connect.ts'
 import { Database } from './database.ts'
 import { closed } from './errors.ts'
 import { addressOf, resolveSqlOptions } from './options.ts'
+import { paginateOf } from './paginate.ts'
 import { recordsetOf } from './recordset/index.ts'
 import { literalsOf } from './statement.ts'
 import type { SqlMembers, SqlOptions } from './types.ts'
 import { fromPage, reportIfUnawaited } from './unawaited.ts'
 
 export { postgresBroker } from './broker.ts'
-export type { Recordset, RecordsetOptions, Row, SearchResult, Sql, SqlOptions } from './types.ts'
+export { connect } from './connect.ts'
+export type {
+  Connection,
+  Recordset,
+  RecordsetOptions,
+  ResultPage,
+  Row,
+  SearchResult,
+  Sql,
+  SqlOptions,
+} from './types.ts'
 
 declare module '../../index.ts' {
   interface Page extends SqlMembers {}
 }
 
 /**
- * Adds `self.sql`, `self.transaction`, `self.recordset` and `<sql>`, on SQLite (the default) or PostgreSQL.
+ * Adds `self.sql`, `self.transaction`, `self.paginate`, `self.recordset` and `<sql>`, on SQLite (the default) or PostgreSQL.
  *
  * @example
- * webdyne({ chain: [sql({ setup: (sql) => sql`create table if not exists notes (body text)` })] })
+ * webdyne({ chain: [sql({ migrations: 'migrations' })] })
  */
 export function sql(options: SqlOptions = {}): Extension {
   const settings = resolveSqlOptions('sql', options)
@@ -36,7 +48,7 @@ export function sql(options: SqlOptions = {}): Extension {
     return new Client(extension, database, self)
   }
 
-  const members: SqlMembers & ThisType<Page> = {
+  const members: Omit<SqlMembers, 'paginate'> & ThisType<Page> = {
     // A getter, so that `const { sql } = self` works.
     get sql(): SqlMembers['sql'] {
       const self = this as Page
@@ -56,6 +68,12 @@ export function sql(options: SqlOptions = {}): Extension {
   const extension: Extension = {
     name: 'sql',
     members,
+    defaultMembers: {
+      get paginate() {
+        const self = this as Page
+        return paginateOf(self, () => clientOf(self))
+      },
+    },
     tags: {
       sql: {
         required: ['query'],
@@ -73,5 +91,5 @@ export function sql(options: SqlOptions = {}): Extension {
       await Promise.all(open.map((database) => database.close()))
     },
   }
-  return extension
+  return Object.assign(extension, { [SETTINGS]: settings })
 }

@@ -6,13 +6,14 @@ import type { SqlOptions } from './types.ts'
 
 export const MEMORY = ':memory:'
 
-const OPTIONS = ['url', 'setup', 'driver']
+const OPTIONS = ['url', 'migrations', 'setup', 'driver']
 
 const isPostgres = (url: string): boolean => /^postgres(?:ql)?:\/\//i.test(url)
 
 /** Options with no relative path in them. `url` is a connection string, an absolute path or `MEMORY`. */
 export interface SqlSettings extends SqlOptions {
   url?: string | undefined
+  migrations?: string | undefined
 }
 
 export function checkNames(owner: string, options: object, known: readonly string[]): void {
@@ -30,16 +31,27 @@ function resolveUrl(owner: string, url: unknown): string {
   return path === MEMORY ? path : resolve(path)
 }
 
+function resolveFolder(owner: string, folder: unknown): string {
+  const text = folder instanceof URL ? folder.href : folder
+  if (typeof text !== 'string' || text === '') throw badOption(owner, 'migrations', 'the path of a folder')
+  return text.startsWith('file:') ? fileURLToPath(text) : resolve(text)
+}
+
 /** `owner` is the function that was given them. */
 export function resolveSqlOptions(owner: string, options: SqlOptions): SqlSettings {
   if (typeof options !== 'object' || options === null || options instanceof URL)
     throw badOption(owner, 'options', 'an object, such as `{ url }`')
   checkNames(owner, options, OPTIONS)
-  const { url, setup, driver } = options
+  const { url, migrations, setup, driver } = options
   if (setup !== undefined && typeof setup !== 'function') throw badOption(owner, 'setup', 'a function')
   if (![undefined, 'node:sqlite', 'libsql'].includes(driver))
     throw badOption(owner, 'driver', '`node:sqlite` or `libsql`')
-  return { url: url === undefined ? undefined : resolveUrl(owner, url), setup, driver }
+  return {
+    url: url === undefined ? undefined : resolveUrl(owner, url),
+    migrations: migrations === undefined ? undefined : resolveFolder(owner, migrations),
+    setup,
+    driver,
+  }
 }
 
 export const addressOf = ({ url }: SqlSettings, dataDir: string): string => url ?? join(dataDir, 'site.sqlite')

@@ -1,11 +1,23 @@
+import type { Page } from '../../extension-api.ts'
 import { badOption } from './errors.ts'
-import type { SearchResult } from './types.ts'
+import type { ResultPage } from './types.ts'
 
 const PAGER_SIZE = 7
 
 export function checkPageSize(owner: string, pageSize = 20): number {
   if (!Number.isSafeInteger(pageSize) || pageSize < 1) throw badOption(owner, 'pageSize', 'a whole number, 1 or more')
   return pageSize
+}
+
+/** The request's query, with every value of a repeated name. */
+export function searchParamsOf(self: Page): URLSearchParams {
+  const { query, form, params } = self
+  const all = new URLSearchParams()
+  for (const [name, last] of Object.entries(query)) {
+    const isOnlyInQuery = !(name in form) && params[name] === last
+    for (const value of isOnlyInQuery ? self.multiParam(name) : [last]) all.append(name, String(value))
+  }
+  return all
 }
 
 /** A link to the same query with one parameter changed. */
@@ -21,7 +33,7 @@ export function pagingOf(
   pageSize: number,
   asked: string,
   query: URLSearchParams,
-): Omit<SearchResult, 'rows' | 'sort' | 'sortLinks'> {
+): Omit<ResultPage, 'rows'> {
   const pages = Math.max(1, Math.ceil(total / pageSize))
   const page = Math.min(Math.max(1, /^\d+$/.test(asked) ? Number(asked) : 1), pages)
   const length = Math.min(PAGER_SIZE, pages)

@@ -1,5 +1,6 @@
-/** A row's values by column. */
-export type Row = Record<string, unknown>
+/** A row's values by column. Only the database knows their types, so any use is allowed unless you name a type. */
+// biome-ignore lint/suspicious/noExplicitAny: with `unknown`, every use of a column would be a type error
+export type Row = Record<string, any>
 
 /** Runs a statement and gives its rows. Every `${value}` is a bound parameter. */
 export type Sql = <Result = Row>(text: TemplateStringsArray, ...values: unknown[]) => Promise<Result[]>
@@ -7,7 +8,9 @@ export type Sql = <Result = Row>(text: TemplateStringsArray, ...values: unknown[
 export interface SqlOptions {
   /** A path, a `file:` URL, `:memory:` or `postgres://…`. Default: `site.sqlite` under `dataDir`. */
   url?: string | URL | undefined
-  /** Runs before the first query, in a transaction, and in one process at a time. If it fails, it is tried again. */
+  /** A folder of numbered `.sql` and `.ts` files. Each runs once, in a transaction, before the first query. */
+  migrations?: string | URL | undefined
+  /** Runs after the migrations at each start, in a transaction, and in one process at a time. If it fails, it is tried again. */
   setup?: ((sql: Sql) => unknown) | undefined
   /** What opens an SQLite file. Default: `node:sqlite` where Node has it, else the package `libsql`. */
   driver?: 'node:sqlite' | 'libsql' | undefined
@@ -32,7 +35,8 @@ export interface RecordsetOptions {
   pageSize?: number
 }
 
-export interface SearchResult<Result = Row> {
+/** One page of a query's rows, with links to the others. */
+export interface ResultPage<Result = Row> {
   rows: Result[]
   /** How many rows match, on all pages. */
   total: number
@@ -40,13 +44,16 @@ export interface SearchResult<Result = Row> {
   page: number
   /** At least 1. */
   pages: number
-  /** The order in force. */
-  sort: string
-  /** Links that keep the search, or null at either end. */
+  /** Links that keep the request's query, or null at either end. */
   previous: string | null
   next: string | null
   /** Up to seven pages around this one. */
   pager: Array<{ page: number; href: string; current: boolean }>
+}
+
+export interface SearchResult<Result = Row> extends ResultPage<Result> {
+  /** The order in force. */
+  sort: string
   /** For each column, a link that sorts by it, or reverses that order. */
   sortLinks: Record<string, string>
 }
@@ -64,6 +71,24 @@ export interface Recordset<Result = Row> {
   remove(values?: object): Promise<Result>
 }
 
+export interface PaginateOptions {
+  /** Default: 20. */
+  pageSize?: number | undefined
+}
+
+export interface Paginate {
+  <Result = Row>(text: TemplateStringsArray, ...values: unknown[]): Promise<ResultPage<Result>>
+  (options?: PaginateOptions): Paginate
+}
+
+/** What `connect()` gives. */
+export interface Connection {
+  sql: Sql
+  /** Commits if `work` returns, and rolls back if it throws. The queries that `work` makes are part of it. */
+  transaction<Result>(work: () => Result): Promise<Awaited<Result>>
+  close(): Promise<void>
+}
+
 export interface SqlMembers {
   /**
    * Runs a statement and gives its rows. Every `${value}` is a bound parameter.
@@ -74,6 +99,13 @@ export interface SqlMembers {
   sql: Sql
   /** Commits if `work` returns or redirects, and rolls back otherwise. The queries that `work` makes are part of it. */
   transaction<Result>(work: () => Result): Promise<Awaited<Result>>
+  /**
+   * Runs a `select` for the page of rows that the parameter `page` asks for.
+   *
+   * @example
+   * const load = (self) => self.paginate({ pageSize: 10 })`select * from items order by id`
+   */
+  paginate: Paginate
   /** Searches and edits a table from the request's parameters. */
   recordset<Result = Row>(table: string, options: RecordsetOptions): Recordset<Result>
 }

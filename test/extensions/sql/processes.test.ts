@@ -47,7 +47,7 @@ test('a missing library is named, and only when it is needed', async () => {
       for (const page of ['plain', '<sql query="select 1">row</sql>', '<? self.recordset("t", { fields: [] }).find() ?>'])
         console.log(await renderString(page, { chain: [sql({ url })] }).catch((error) => error.hint))`
   const lines = (name) => `plain\n${`Run \`npm install ${name}\`.\n`.repeat(2)}`
-  const builtIn = 'plain\nrow\nCreate it in the `setup` of `sql()`.\n'
+  const builtIn = 'plain\nrow\nCreate it in a migration, or in the `setup` of `sql()`.\n'
   expect(await node(script, folder.root)).toBe(
     (DRIVERS.includes('node:sqlite') ? builtIn : lines('libsql')) + lines('pg'),
   )

@@ -6,9 +6,13 @@ import { abortable } from '../waiting.ts'
 import type { BeginOptions, Driver, Lease, Query, Statement } from './driver.ts'
 import { cannotConnect, isLost, translateError } from './postgres-errors.ts'
 
-/** The advisory lock of `setup`. Any number will do, if every process uses the same. */
-const SETUP_LOCK = 0x77_65_62_64_79_6en
+/** The advisory lock of `setup` and migrations. Any number will do, if every process uses the same. */
+const SCHEMA_LOCK = 0x77_65_62_64_79_6en
 
+/** At a stricter level, it would not see what the process before it committed while it waited. */
+const BEGIN_EXCLUSIVE = `begin isolation level read committed; select pg_advisory_xact_lock(${SCHEMA_LOCK})`
+
+const CONNECT_TIMEOUT_MS = 30_000
 const CANCEL_TIMEOUT_MS = 2000
 
 const parseNumber = (text: string) => (/^-?\d+$/.test(text) ? fromInteger(BigInt(text)) : Number(text))
@@ -103,10 +107,7 @@ class PostgresDriver implements Driver {
   async begin(signal: AbortSignal, { isExclusive }: BeginOptions): Promise<Lease> {
     const lease = await this.#lease(signal)
     try {
-      await abortable(
-        signal,
-        lease.command(isExclusive ? `begin; select pg_advisory_xact_lock(${SETUP_LOCK})` : 'begin'),
-      )
+      await abortable(signal, lease.command(isExclusive ? BEGIN_EXCLUSIVE : 'begin'))
       return lease
     } catch (error) {
       await lease.end()
@@ -158,7 +159,7 @@ class PostgresDriver implements Driver {
   }
 }
 
-export async function openPostgres(address: string, timeout: number): Promise<Driver> {
+export async function openPostgres(address: string, timeout = CONNECT_TIMEOUT_MS): Promise<Driver> {
   const { default: pg } = await importOptional('pg', 'PostgreSQL', import('pg'))
   return new PostgresDriver(pg, address, timeout)
 }

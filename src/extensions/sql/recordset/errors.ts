@@ -2,7 +2,7 @@ import { WebDyneError } from '../../../extension-api.ts'
 
 export const unknownTable = (table: string) =>
   new WebDyneError('sql-unknown-table', `The database has no table \`${table}\``, {
-    hint: 'Create it in the `setup` of `sql()`.',
+    hint: 'Create it in a migration, or in the `setup` of `sql()`.',
   })
 
 export const unknownColumn = (table: string, name: string, known: Iterable<string>) =>

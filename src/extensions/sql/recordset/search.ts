@@ -1,5 +1,5 @@
 import type { Page } from '../../../extension-api.ts'
-import { linkWith, pagingOf } from '../paging.ts'
+import { linkWith, pagingOf, searchParamsOf } from '../paging.ts'
 import type { SearchResult } from '../types.ts'
 import { convert } from './convert.ts'
 import { badField } from './errors.ts'
@@ -56,7 +56,7 @@ function filtersOf({ settings }: Table, self: Page, given: object | undefined): 
 
 /** The query that the result's links keep: the request's own, with the filters in force, and no `q`, `sort` or `page`. */
 function queryForLinks({ settings }: Table, self: Page, filters: Array<[string, unknown[]]>): URLSearchParams {
-  const query = new URLSearchParams(self.query as Record<string, string>)
+  const query = searchParamsOf(self)
   for (const name of [...RESERVED, ...(writtenTables(self).has(settings.table) ? settings.keys : [])])
     query.delete(name)
   for (const [name, values] of filters) {
