@@ -6,9 +6,11 @@ import { resolveOptions } from '../../dist/options/index.js'
 import { Site } from '../../dist/pipeline/site.js'
 
 /** Returns a function that runs a page through the whole engine, with its cache look-up and `load`, and gives its bytes. */
-export function rendererOf(root, path) {
+export async function rendererOf(root, path) {
   const site = new Site(resolveOptions({ root }), expressApp)
   const route = site.routes.find(path)
+  // Importing the page's modules may wait.
+  await renderRoute(site, route)
   return () => {
     const body = renderRoute(site, route)
     return typeof body === 'string' ? Buffer.from(body) : Buffer.isBuffer(body) ? body : body.toBuffer()
