@@ -36,8 +36,6 @@ export interface Manifest {
   names: string[]
   /** The names that inline code declares, which cannot be handlers. */
   inlineNames: string[]
-  /** The `as` and `index` of each `<block each>`. */
-  loopNames: string[]
   /** The names of the password fields. `<dump>` masks their values. */
   passwordNames: string[]
   /** Where `before`, `load` and `chain` are declared. */
@@ -66,7 +64,6 @@ export const emptyManifest = (): Manifest => ({
   handlers: [],
   names: [],
   inlineNames: [],
-  loopNames: [],
   passwordNames: [],
   hooks: {},
   awaitAt: undefined,

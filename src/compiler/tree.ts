@@ -72,10 +72,16 @@ export interface LandmarkNode {
 export interface Snippet {
   at: number
   text: string
+  /** The text is generated, and all of it stands for the author's code at `at`. */
+  isGenerated?: boolean
 }
 
 export interface Code extends Snippet, CodeFacts {
   form: 'expression' | 'statements'
+  /** It gives its value at once, and never a promise. */
+  isImmediate?: boolean
+  /** It stands in `${…}`, where a variable hides code's name. */
+  prefersVariables?: boolean
 }
 
 /** A substitution or a piece of inline code. */

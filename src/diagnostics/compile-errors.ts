@@ -90,15 +90,8 @@ export const unclosedSubstitution = (at: SourceLocation, opener: string) =>
     `End it with \`}\`, or write \`\\${opener}\` for the characters themselves.`,
   )
 
-export const expressionInVariable = (at: SourceLocation, text: string, asCode: string) =>
-  fault(
-    at,
-    'expression-in-variable',
-    `\`\${${brief(text)}}\` is not a variable's name`,
-    text.trim() === ''
-      ? 'Write `\\${}` for the characters themselves.'
-      : `For an expression, write \`<? ${brief(asCode)} ?>\`.`,
-  )
+export const emptySubstitution = (at: SourceLocation) =>
+  fault(at, 'expression-in-variable', '`${}` holds nothing', 'Write `\\${}` for the characters themselves.')
 
 export const valueInName = (at: SourceLocation | undefined, what: string) =>
   fault(
@@ -141,7 +134,7 @@ export const badFlag = (at: SourceLocation, name: string, text: string) =>
     `\`${name}="${brief(text)}"\` is plain text, which is neither on nor off`,
     /^[\w.]+$/.test(text) && !/^(yes|no|on|off)$/i.test(text)
       ? `For a variable, write \`${name}="\${${brief(text)}}"\`.`
-      : `Write \`${name}\`, \`${name}="0"\`, or code such as \`${name}="<? a > b ?>"\`.`,
+      : `Write \`${name}\`, \`${name}="0"\`, or an expression such as \`${name}="\${a > b}"\`.`,
   )
 
 export const missingAttribute = (at: SourceLocation, tag: string, wanted: string, hint?: string) =>

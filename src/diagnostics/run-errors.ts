@@ -10,14 +10,12 @@ function guessOrList(name: string, known: string[], what: string): string | unde
   return [didYouMean(name, known), list].filter(Boolean).join(' ') || undefined
 }
 
-export const unknownVariable = (name: string, known: string[], advice?: string) =>
-  new WebDyneError('unknown-variable', `The variable \`${name}\` was never supplied`, {
-    hint: advice ?? didYouMean(name, known) ?? 'Return it from `load` or a handler, or pass it to `render`.',
-  })
+export const unknownVariable = (name: string, hint: string) =>
+  new WebDyneError('unknown-variable', `The variable \`${name}\` was never supplied`, { hint })
 
 export const unknownField = (owner: string, name: string, known: string[]) =>
   new WebDyneError('unknown-variable', `The variable \`${owner}.${name}\` was never supplied`, {
-    hint: didYouMean(name, known) ?? `If the field is optional, write \`<? vars.${owner}.${name} ?>\`.`,
+    hint: didYouMean(name, known) ?? `If the field is optional, write \`\${${owner}?.${name}}\`.`,
   })
 
 export const unknownHandler = (name: string, known: string[], isDeclaredInline = false) =>
@@ -142,11 +140,15 @@ function describeThrown(cause: unknown): string {
   return String((cause as { message?: unknown }).message ?? 'An object that is not an Error was thrown')
 }
 
+/** What the compiler put before a variable's name, as V8 quotes it in `user.nmae is not a function`. */
+const LOOK_UP =
+  /\$\$\d+_|\$\$r\.\w+\(\.\.\.\)\.|(?:\(intermediate value\)){3}\.|\(\$\$r\.holderOf\(\.\.\.\) \?\? \{?[^{}]*\}?\)\./g
+
 /** Whatever code threw. As in Express, a `status` on it is the response's. */
 export function thrown(cause: unknown, hint?: string): WebDyneError {
   if (!isInspectable(cause)) return new WebDyneError('thrown', 'An object that cannot be read was thrown')
   const { status, statusCode } = Object(cause) as { status?: unknown; statusCode?: unknown }
-  return new WebDyneError('thrown', describeThrown(cause), {
+  return new WebDyneError('thrown', describeThrown(cause).replace(LOOK_UP, ''), {
     cause,
     hint: hint ?? hintFromMessage(cause),
     status: [status, statusCode].find(isErrorStatus),

@@ -6,11 +6,14 @@ import { linkAttribute, scriptTags, styleTags } from '../html/head.ts'
 import { isHtml, raw } from '../html/html.ts'
 import { Output } from '../html/output.ts'
 import { isOn, isThenable, toText } from '../html/values.ts'
+import { Call } from './call.ts'
 import { fail, waitOn } from './fail.ts'
 import { asHandler, handler } from './handlers.ts'
-import type { Params } from './page-type.ts'
+import { assignable, fallsBack, field, globalOrHolder, holderOrGlobal, variable } from './names.ts'
+import type { Page, Params } from './page-type.ts'
 import { cgiVariable, factsOf, requestFact } from './request/variables.ts'
 import type { Scope } from './scope.ts'
+import { CALL, type RequestMembers } from './self/request.ts'
 import type { CachedTag } from './services.ts'
 import { resume, type Steps, type Wait } from './steps.ts'
 import { displayBlock, listOf, rebind, renderWith, showQueue } from './tags/blocks.ts'
@@ -23,7 +26,7 @@ import { call, customTag, evaluate, joined, settle, statements } from './tags/pe
 import { calendar, comment } from './tags/rewritten.ts'
 import { maySectionRun, section } from './tags/sections.ts'
 import type { Render } from './template.ts'
-import { field, variable, varsOf } from './variables.ts'
+import { holderOf, varsOf } from './variables.ts'
 
 const paramsOf = (scope: Scope): Params => scope.ctx.input.params
 
@@ -73,6 +76,13 @@ export const RUNTIME = Object.freeze({
   // Substitutions and inline code
   variable,
   field,
+  fallsBack,
+  holderOf,
+  holderOrGlobal,
+  globalOrHolder,
+  assignable,
+  scopeOf: (self: RequestMembers): Scope => self[CALL].scope,
+  selfAt: (scope: Scope, at: number): Page => new Call(scope, at).self,
   varsOf,
   paramsOf,
   evaluate,

@@ -14,21 +14,39 @@ function membersOf({ ctx }: Scope): string[] {
   return names.filter((name) => name !== 'constructor')
 }
 
-function forUndefinedName(name: string, scope: Scope): string | undefined {
+/** Names that other languages and platforms have. */
+function forForeignName(name: string): string | undefined {
   if (PERL_NAME.test(name))
     return 'This looks like Perl, but page code is JavaScript or TypeScript: see docs/porting.md.'
-  // The variables of a `<block each>` are out of scope by the time that an error is caught.
-  if (variableNames(scope).includes(name) || scope.file.template.manifest.loopNames.includes(name))
-    return `For the variable, write \`vars.${name}\`, or \`self.vars.${name}\` in a handler.`
-  if (['print', 'say', 'params', 'vars'].includes(name)) return `In a handler, write \`self.${name}\`.`
-  if (name === 'self') return 'A handler gets it as its first argument: `function name(self) { … }`.'
   if (name === 'require') return 'Use `import` in the code section.'
   if (name === '__dirname' || name === '__filename') return `Write \`import.meta.${name.slice(2)}\`.`
-  if (membersOf(scope).includes(name)) return `Write \`self.${name}\`.`
-  if (name === 'window' || name === 'document') return 'This code runs on the server, not in the browser.'
+  return name === 'window' || name === 'document' ? 'This code runs on the server, not in the browser.' : undefined
+}
+
+/** For a name in markup or inline code that nothing supplies. */
+export function hintForName(name: string, scope: Scope, locals: string[] = []): string {
+  const declared = Object.keys(scope.file.template.handlers[0])
+  if (declared.includes(name)) return `For the code section's \`${name}\`, write \`<? ${name} ?>\`.`
+  if (name in scope.ctx.input.params) return `For the request's parameter, write \`+{${name}}\`.`
   return (
+    didYouMean(name, [...locals, ...variableNames(scope)]) ??
+    forForeignName(name) ??
+    (membersOf(scope).includes(name) ? `Write \`self.${name}\`.` : undefined) ??
+    (name in globalThis ? `For the global, write \`<? ${name} ?>\`.` : undefined) ??
+    didYouMean(name, [...declared, ...ALWAYS_IN_SCOPE]) ??
+    'Return it from `load` or a handler, or declare it in the code section.'
+  )
+}
+
+/** For a name in the code section, which sees no variables. */
+function forUndefinedName(name: string, scope: Scope): string | undefined {
+  if (variableNames(scope).includes(name)) return `For the variable, write \`self.vars.${name}\`.`
+  if (name === 'self') return 'A handler gets it as its first argument: `function name(self) { … }`.'
+  if (membersOf(scope).includes(name)) return `In a handler, write \`self.${name}\`.`
+  return (
+    forForeignName(name) ??
     didYouMean(name, [...Object.keys(scope.file.template.handlers[0]), ...ALWAYS_IN_SCOPE]) ??
-    `Declare or import it in the code section. For a page's variable, write \`vars.${name}\`.`
+    'Declare or import it in the code section.'
   )
 }
 

@@ -46,6 +46,8 @@ export class Scope {
   declare vars: Vars
   /** Holds the variables that these hide. */
   declare parent: Scope | undefined
+  /** Whether the variables are the fields of a row or the like, which may lack one that the others have. */
+  declare isData: boolean
   declare readonly ctx: Context
   declare readonly document: DocumentState
   declare file: LinkedFile
@@ -59,9 +61,10 @@ export class Scope {
   declare isInSection: boolean
 
   /** A place like `from`, with other variables. */
-  constructor(from: Place, vars: Vars, parent: Scope | undefined) {
+  constructor(from: Place, vars: Vars, parent: Scope | undefined, isData = false) {
     this.vars = vars
     this.parent = parent
+    this.isData = isData
     this.ctx = from.ctx
     this.document = from.document
     this.file = from.file
@@ -96,7 +99,7 @@ export class Scope {
 
   /** The same place and variables, for the caller to change. */
   copy(): Scope {
-    return new Scope(this, this.vars, this.parent)
+    return new Scope(this, this.vars, this.parent, this.isData)
   }
 
   with(vars: Vars): Scope {
@@ -104,12 +107,12 @@ export class Scope {
   }
 
   withFields(value: unknown): Scope {
-    return new Scope(this, fieldsOf(value), this)
+    return new Scope(this, fieldsOf(value), this, true)
   }
 
   /** The top of a file that is included here. Without variables of its own it adds no layer, so look-ups stay short. */
   include(file: LinkedFile, vars: Vars): Scope {
-    const scope = vars === NO_VARS ? this.copy() : this.with(vars)
+    const scope = vars === NO_VARS ? this.copy() : new Scope(this, vars, this, true)
     scope.file = file
     scope.includer = this
     scope.depth++

@@ -1,11 +1,10 @@
 import { inspect } from 'node:util'
-import { personalInShared, unknownField, unknownVariable } from '../diagnostics/run-errors.ts'
-import { isThenable, unawaited } from '../html/values.ts'
+import { personalInShared } from '../diagnostics/run-errors.ts'
 import type { Vars } from './page-type.ts'
 import type { Scope } from './scope.ts'
 
 /** A class's getters count. What every object inherits does not. */
-const supplies = (vars: object | undefined, name: string): vars is Vars =>
+export const supplies = (vars: object | undefined, name: string): vars is Vars =>
   vars !== undefined && name in vars && (!(name in Object.prototype) || Object.hasOwn(vars, name))
 
 /** The request's own variables that have this name, innermost first. */
@@ -18,7 +17,8 @@ function ownHolder(start: Scope, name: string): Vars | undefined {
   return undefined
 }
 
-function holderOf(scope: Scope, name: string): Vars | undefined {
+/** The object that supplies a variable. */
+export function holderOf(scope: Scope, name: string): Vars | undefined {
   const own = ownHolder(scope, name)
   if (own) return own
   const appLocals = scope.ctx.app?.locals
@@ -32,28 +32,6 @@ export function variableNames(start: Scope): string[] {
   // Express's `settings` is still there for a page that asks for it by name.
   const shared = Object.keys(app?.locals ?? {}).filter((name) => name !== 'settings')
   return [...new Set([...[...layers, resLocals].flatMap((layer) => Object.keys(layer ?? {})), ...shared])]
-}
-
-function adviceOn(scope: Scope, name: string): string | undefined {
-  if (name in scope.file.template.handlers[0]) return `For the code section's \`${name}\`, write \`<? ${name} ?>\`.`
-  return name in scope.ctx.input.params ? `For the request's parameter, write \`+{${name}}\`.` : undefined
-}
-
-export function variable(scope: Scope, name: string): unknown {
-  const holder = holderOf(scope, name)
-  if (holder || !scope.ctx.site.settings.strictVars) return holder?.[name]
-  throw unknownVariable(name, variableNames(scope), adviceOn(scope, name))
-}
-
-/** A field of null, and an item past the end of a list, are empty. */
-export function field(scope: Scope, owner: unknown, name: string, ownerPath: string): unknown {
-  if (owner === null || owner === undefined) return undefined
-  if (owner instanceof Map) return owner.has(name) || !/^\d+$/.test(name) ? owner.get(name) : owner.get(Number(name))
-  const fields: object = Object(owner)
-  if (supplies(fields, name)) return fields[name]
-  if (isThenable(owner)) throw unawaited(owner)
-  if (/^\d+$/.test(name) || !scope.ctx.site.settings.strictVars) return undefined
-  throw unknownField(ownerPath, name, Object.keys(fields))
 }
 
 /** The layers that hold what code has set, each with the include depth of the file that may change it. */

@@ -85,7 +85,7 @@ describe('reports', () => {
     ],
     [{ 'a.psp': code("import '../lib/m.ts'"), '../lib/m.ts': '\nconst = 1' }, '../lib/m.ts:2:7 syntax'],
     [{ 'a.psp': code("import './m.js'"), 'm.js': '' }, 'a.psp:3:8 public-import'],
-    [`\${a + b}\n${call('f')}`, 'a.psp:1:1 expression-in-variable', 'a.psp:2:7 unknown-handler'],
+    [`\${}\n${call('f')}`, 'a.psp:1:1 expression-in-variable', 'a.psp:2:7 unknown-handler'],
   ])('%j', ([files, ...expected]) => {
     expect(lint(files)).toEqual(expected)
   })

@@ -115,7 +115,7 @@ describe('statements that span markup', () => {
     ['<?js [1].forEach(() => { ?>a<?js } ?>', 'syntax 1:35'],
     ['<?js const = 1 ?>', 'syntax 1:12'],
     ['<?js const a = ?>b', 'syntax 1:15'],
-    ['<?js const n = 1 ?>${n}', 'unknown-variable 1:20'],
+    ['<?js { const n = 1 } ?>${n}', 'unknown-variable 1:24'],
     ['<a <?js if (1) { ?>b<?js } ?>>', 'statements-in-tag 1:4'],
     ['<a b="<?js f() ?>">', 'statements-in-tag 1:7'],
     ['<?js f()', 'unclosed-code 1:1'],

@@ -25,7 +25,7 @@ test('a caller that collects faults gets each in turn, up to a limit', () => {
   const codes = []
   const onFault = (error) => codes.push(error.code)
   const options = { type: 'html', storeComments: false, dtd: '', htmlParam: {}, customTags: {}, onFault }
-  compilePage({ file: 'a.psp', text: '${a + b} <? 1 1 ?> <block display="a"></block>' }, options)
+  compilePage({ file: 'a.psp', text: '${} <? 1 1 ?> <block display="a"></block>' }, options)
   expect(codes).toEqual(['expression-in-variable', 'syntax', 'bad-flag'])
   expect(() => compilePage({ file: 'a.psp', text: '<? '.repeat(1000) }, options)).toThrow('never closed')
 })

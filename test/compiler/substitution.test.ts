@@ -30,19 +30,11 @@ describe('each form', () => {
       ['${x} ${a}', 'unprintable 1:6'],
       ['<a b="${a}">', 'unprintable 1:7'],
       ['<a href="${x}${a}">', 'unprintable 1:14'],
-      ['${a + b}', 'expression-in-variable 1:1'],
       ['${}', 'expression-in-variable 1:1'],
-      ['<a b="${a[0]}">', 'expression-in-variable 1:7'],
-      ['<a b="${x ? "a" : "b"}">', 'expression-in-variable 1:7'],
-      ['a ${x\n}', 'unclosed-substitution 1:3'],
+      ['a ${x\n', 'unclosed-substitution 1:3'],
     ],
     shared,
   )
-
-  test('an expression gets its spelling as code', async () => {
-    expect((await errorOf('${a + b}')).hint).toContain('<? vars.a + vars.b ?>')
-    expect((await errorOf('${f(a.b, "c")}')).hint).toContain('<? f(vars.a.b, "c") ?>')
-  })
 
   test('*{NAME} falls back to the environment', async () => {
     expect(await renderString('*{VITEST}')).toBe(process.env.VITEST)

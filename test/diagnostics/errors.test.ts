@@ -88,9 +88,9 @@ describe('the place', () => {
 test.for([
   ['${nmae}', 'Did you mean `name`?'],
   ['${q}', 'write `+{q}`'],
-  [page('${total}', 'const total = 1'), 'write `<? total ?>`'],
-  ['<? name ?>', 'write `vars.name`'],
-  ['<block each="@{1}" as="row"><? row + 1 ?></block>', 'write `vars.row`'],
+  [page('<block each="@{1}">${total}</block>', 'const total = 1'), 'write `<? total ?>`'],
+  ['${Math.PI}', 'For the global'],
+  [page('<perl handler/>', 'const handler = () => name'), 'write `self.vars.name`'],
   ['<? render() ?>', 'Write `self.render`'],
   ['<? self.rendr() ?>', 'Did you mean `render`?'],
   ['<? self.params("q") ?>', 'leave out the call'],

@@ -1,15 +1,19 @@
-import type { CallExpression } from 'oxc-parser'
-import type { Scopes } from './scope.ts'
+import type { CallExpression, Expression } from 'oxc-parser'
+import type { Reference, Scopes } from './scope.ts'
 
 /** The names that inline code is given. */
 export const GIVEN_NAMES = ['self', 'vars', 'params', 'print', 'say'] as const
 export type GivenName = (typeof GIVEN_NAMES)[number]
 
-/** A use of a name. `at` is its offset in the page. */
+/** A use of a name. `at` and `end` are offsets in the page. */
 export interface NameUse {
   name: string
   at: number
-  isCalled: boolean
+  end: number
+  use: Reference['use']
+  startsStatement?: boolean
+  /** It is a whole property, as in `{ name }`. */
+  isShorthand?: boolean
 }
 
 /** `object.name(…)`, with its first argument if that is a plain string. */
@@ -20,7 +24,7 @@ export interface MethodCall {
 
 /** What is known of a piece of a page's code, as plain data. */
 export interface CodeFacts {
-  /** Its uses of names that it does not declare. */
+  /** Its uses of names that it does not declare, in the order of the source. */
   free: NameUse[]
   /** The given names that it needs. */
   given: GivenName[]
@@ -44,20 +48,41 @@ function methodCallOf({ callee, arguments: [first] }: CallExpression, toPage: To
   return [typeof text === 'string' ? { name, argument: { text, at: toPage(first.start) } } : { name }]
 }
 
+/** False if the form of the expression shows that it never gives a promise, as that of `a === b` does. */
+export function mayBePromise(root: Expression): boolean {
+  const results = [root]
+  for (const node of results) {
+    if (node.type === 'ParenthesizedExpression') results.push(node.expression)
+    else if (node.type === 'LogicalExpression') results.push(node.left, node.right)
+    else if (node.type === 'ConditionalExpression') results.push(node.consequent, node.alternate)
+    else if (!/^(?:Literal|TemplateLiteral|(?:Binary|Unary|Array)Expression)$/.test(node.type)) return true
+  }
+  return false
+}
+
 /** `depth` is 1 for code that was parsed inside a function of ours, and 0 for a module. */
-export function codeFacts({ free, blocks, awaits, calls, templates }: Scopes, toPage: ToPage, depth: 0 | 1): CodeFacts {
+export function codeFacts(scopes: Scopes, toPage: ToPage, depth: 0 | 1): CodeFacts {
+  const { free, blocks, awaits, calls, templates, statementStarts, shorthandStarts } = scopes
   const used = new Set(free.map(({ name }) => name))
   // `eval` can reach any name, and `var params = params ?? {}` starts from the given one.
   const [body] = blocks.values()
   const isGiven = (name: string): boolean =>
     used.has(name) || used.has('eval') || (body?.depth === depth && body.bindings.get(name)?.kind === 'var')
   const firstWait = awaits.find((each) => each.depth === depth)
+  const useOf = ({ name, start, end, use }: Reference): NameUse => ({
+    name,
+    at: toPage(start),
+    end: toPage(start) + end - start,
+    use,
+    startsStatement: statementStarts.has(start),
+    isShorthand: shorthandStarts.has(start),
+  })
   // A lone `function name() {}` parses as an expression, whose name has a scope outside its parameters.
   const top = body?.depth === depth ? body : body?.parent?.parent
   return {
     declared: depth === 1 && top ? [...top.bindings.keys()] : [],
     templates: templates.map(({ quasis }) => quasis.map(({ value }) => value.raw).join('')),
-    free: free.map(({ name, start, use }) => ({ name, at: toPage(start), isCalled: use === 'call' })),
+    free: free.map(useOf).sort((a, b) => a.at - b.at),
     given: GIVEN_NAMES.filter(isGiven),
     methodCalls: calls.flatMap((call) => methodCallOf(call, toPage)),
     awaitAt: firstWait && toPage(firstWait.start),

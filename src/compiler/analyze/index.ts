@@ -3,15 +3,14 @@ import type { Source } from '../../diagnostics/source.ts'
 import type { Landmark } from '../../html/landmarks.ts'
 import type { Manifest, Mention } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
-import { literalText } from '../tags/attributes.ts'
-import type { TagNode, TextNode, Tree, TreeNode } from '../tree.ts'
+import type { Code, TagNode, TextNode, Tree, TreeNode } from '../tree.ts'
 import type { CodeFacts, MethodCall, NameUse } from './code.ts'
 import { landmarksOf } from './document.ts'
 import { passwordNames } from './passwords.ts'
 import type { LexicalScope } from './scope.ts'
 import { analyzeSections, type SectionFacts } from './section.ts'
 import { planStatements, type StatementsPlan } from './statements.ts'
-import { inlineCodeOf } from './walk.ts'
+import { importedBy, inlineCodeOf } from './walk.ts'
 
 export const HOOKS = ['before', 'load', 'chain'] as const
 
@@ -30,6 +29,8 @@ export class PageFacts {
   readonly #markup: string[] = []
   readonly #source: Source
   readonly #templates: string[] = []
+  /** The names that `<perl require import>` puts in scope. */
+  readonly #imported = new Set<string>()
   readonly #plans = new Map<TreeNode[], StatementsPlan>()
 
   constructor(tree: Tree, source: Source, { onFault }: CompileOptions) {
@@ -43,6 +44,12 @@ export class PageFacts {
     }
     if (this.section) this.#addCode(this.section, [])
     this.#addBody(tree.nodes, [])
+    for (const name of this.tags.flatMap(importedBy)) this.#imported.add(name)
+  }
+
+  /** Whether all the page's code has this name in scope. */
+  declares(name: string): boolean {
+    return this.section?.bindings.has(name) || this.#imported.has(name)
   }
 
   /** The `<?js ?>` of one body, read together. Throws if they do not parse. */
@@ -84,13 +91,9 @@ export class PageFacts {
   }
 
   /** What error hints and `<dump>` need to know at run time. */
-  namesForRuntime(): Pick<Manifest, 'inlineNames' | 'loopNames' | 'passwordNames'> {
-    const loopAttributes = this.tags.flatMap(({ attributes }) =>
-      attributes.filter(({ name }) => name === 'as' || name === 'index'),
-    )
+  namesForRuntime(): Pick<Manifest, 'inlineNames' | 'passwordNames'> {
     return {
       inlineNames: [...this.#inlineNames],
-      loopNames: [...new Set(loopAttributes.flatMap(({ value }) => literalText(value) ?? []))],
       passwordNames: passwordNames(this.tags, [...this.#markup, ...this.#templates].join('')),
     }
   }
@@ -120,10 +123,15 @@ export class PageFacts {
     }
   }
 
-  #addCode({ free, methodCalls, declared, templates }: CodeFacts, around: LexicalScope[]): void {
+  #addCode(
+    { free, methodCalls, declared, templates, prefersVariables }: CodeFacts & Partial<Code>,
+    around: LexicalScope[],
+  ): void {
     for (const name of declared) this.#inlineNames.add(name)
     for (const text of templates) this.#templates.push(text)
-    for (const use of free) if (!around.some((scope) => scope.has(use.name))) this.free.push(use)
+    // In `${before + 1}` the name may be a variable, and an imported guard must not be lost for it.
+    const uses = prefersVariables ? free.filter(({ use }) => use === 'call') : free
+    for (const use of uses) if (!around.some((scope) => scope.has(use.name))) this.free.push(use)
     for (const call of methodCalls) this.methodCalls.push(call)
   }
 }

@@ -14,7 +14,8 @@ export interface Binding {
 export interface Reference {
   name: string
   start: number
-  use: 'read' | 'write' | 'call'
+  end: number
+  use: 'read' | 'write' | 'call' | 'typeof'
   scope: LexicalScope
 }
 
@@ -53,6 +54,9 @@ export interface Scopes {
   awaits: Array<{ start: number; depth: number }>
   calls: CallExpression[]
   templates: TemplateLiteral[]
+  /** The starts of the statements that are expressions, and of properties such as `{ name }`. */
+  statementStarts: Set<number>
+  shorthandStarts: Set<number>
 }
 
 const TYPE_KEYS = new Set(
@@ -86,7 +90,16 @@ type Role = Reference['use'] | { kind: Binding['kind']; node: Node; scope: Lexic
 
 /** Finds what each name in a module refers to. It keeps its own stack, since code may nest thousands deep. */
 export function analyzeScopes(program: Program): Scopes {
-  const scopes: Scopes = { top: new LexicalScope(), blocks: new Map(), free: [], awaits: [], calls: [], templates: [] }
+  const scopes: Scopes = {
+    top: new LexicalScope(),
+    blocks: new Map(),
+    free: [],
+    awaits: [],
+    calls: [],
+    templates: [],
+    statementStarts: new Set(),
+    shorthandStarts: new Set(),
+  }
   const references: Reference[] = []
   const waiting: Array<[Node, LexicalScope, Role]> = [[program, scopes.top, 'read']]
   const found: typeof waiting = []
@@ -109,7 +122,8 @@ export function analyzeScopes(program: Program): Scopes {
   function step(node: Node, scope: LexicalScope, role: Role): void {
     switch (node.type) {
       case 'Identifier':
-        if (typeof role === 'string') references.push({ name: node.name, start: node.start, use: role, scope })
+        if (typeof role === 'string')
+          references.push({ name: node.name, start: node.start, end: node.end, use: role, scope })
         else declare(node as BindingIdentifier, role.kind, role.node, role.scope)
         break
 
@@ -127,6 +141,7 @@ export function analyzeScopes(program: Program): Scopes {
         break
       case 'Property':
         if (node.computed) visit(node.key, scope)
+        if (node.shorthand) scopes.shorthandStarts.add(node.start)
         visit(node.value, scope, role)
         break
       case 'AssignmentPattern':
@@ -136,6 +151,13 @@ export function analyzeScopes(program: Program): Scopes {
         break
       case 'UpdateExpression':
         visit(node.argument, scope, 'write')
+        break
+      case 'UnaryExpression':
+        visit(node.argument, scope, node.operator === 'typeof' ? 'typeof' : 'read')
+        break
+      case 'ExpressionStatement':
+        scopes.statementStarts.add(node.start)
+        visit(node.expression, scope)
         break
       case 'CallExpression':
         scopes.calls.push(node)

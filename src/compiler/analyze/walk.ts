@@ -26,4 +26,18 @@ export function inlineCodeOf(node: TreeNode): Code[] {
   return node.type === 'tag' && node.code ? [...code, node.code] : code
 }
 
+/** The names in the `import` of a tag with `require`. */
+export function importedBy({ attributes }: TagNode): string[] {
+  const value = attributes.find(({ name }) => name === 'import')?.value
+  if (!value || !attributes.some(({ name }) => name === 'require')) return []
+  const items = value.kind === 'list' ? value.items : [value]
+  return items.flatMap((item) =>
+    item.kind === 'constant'
+      ? String(item.value)
+          .trim()
+          .split(/[\s,]+/)
+      : [],
+  )
+}
+
 export const isBlank = (node: TreeNode): boolean => node.type === 'text' && node.text.trim() === ''

@@ -51,6 +51,23 @@ export function findBareCloser(text: string, closer: RegExp, from: number, limit
   return undefined
 }
 
+/** The `}` that ends a `${` whose content starts at `from`, or -1. */
+export function findClosingBrace(text: string, from: number, limit: number): number {
+  let depth = 0
+  let at = from
+  try {
+    for (const token of jsTokens(text.slice(from, limit))) {
+      if ('closed' in token && !token.closed) break
+      if (token.type === 'Punctuator' && token.value === '{') depth++
+      else if (token.type === 'Punctuator' && token.value === '}' && depth-- === 0) return at
+      at += token.value.length
+    }
+  } catch {
+    // A huge token overflows the tokenizer's regular expressions.
+  }
+  return -1
+}
+
 /** The closers at which the code might end, likeliest first. */
 export function* closerCandidates(text: string, closer: RegExp, from: number, limit: number): Generator<Span> {
   const first = findCloser(text, closer, from)

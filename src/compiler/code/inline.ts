@@ -1,6 +1,7 @@
+import type { Expression, Program } from 'oxc-parser'
 import { WebDyneError } from '../../diagnostics/error.ts'
 import type { Source } from '../../diagnostics/source.ts'
-import { codeFacts, GIVEN_NAMES } from '../analyze/code.ts'
+import { codeFacts, GIVEN_NAMES, mayBePromise } from '../analyze/code.ts'
 import { analyzeScopes } from '../analyze/scope.ts'
 import type { Code } from '../tree.ts'
 import { CUT_SHORT, errorFor, type Fault, faultOf, parseCode } from './syntax.ts'
@@ -36,13 +37,23 @@ function readAs(source: Source, at: number, text: string, form: Code['form']): C
   const result = parseCode(`${opening}${text}${WRAPPERS[form][1]}]`, (offset) => ({ source, offset: toPage(offset) }))
   const fault = faultOf(result)
   if (fault) return { ...fault, offset: fault.offset - opening.length }
-  return { at, text, form, ...codeFacts(analyzeScopes(result.program), toPage, 1) }
+  const facts = codeFacts(analyzeScopes(result.program), toPage, 1)
+  const isImmediate = form === 'expression' && facts.awaitAt === undefined && !mayBePromise(bodyOf(result.program))
+  return { at, text, form, isImmediate, ...facts }
+}
+
+/** The expression in `[async()=>(…)]`. */
+function bodyOf({ body: [statement] }: Program): Expression {
+  const list = statement.type === 'ExpressionStatement' ? statement.expression : undefined
+  const arrow = list?.type === 'ArrayExpression' && list.elements.length === 1 ? list.elements[0] : undefined
+  return (arrow?.type === 'ArrowFunctionExpression' ? arrow.body : statement) as Expression
 }
 
 function readPlainPath(at: number, text: string): Code | undefined {
   const [, indent, name] = PLAIN_PATH.exec(text) ?? []
   if (!name) return undefined
-  const free = [{ name, at: at + indent.length, isCalled: false }]
+  const start = at + indent.length
+  const free = [{ name, at: start, end: start + name.length, use: 'read' as const }]
   const given = GIVEN_NAMES.filter((each) => each === name)
   return { at, text, form: 'expression', free, given, methodCalls: [], declared: [], templates: [], awaitAt: undefined }
 }
@@ -63,6 +74,14 @@ export function readInline(source: Source, at: number, end: number): Code | Fail
     if (error instanceof WebDyneError) return { error: () => error, isPastLimit: true }
     throw error
   }
+}
+
+/** Reads what stands in `${…}`. Throws unless it is one expression. */
+export function readExpression(source: Source, at: number, end: number): Code {
+  const text = source.text.slice(at, end)
+  const code = readAs(source, at, text, 'expression')
+  if ('form' in code) return { ...code, prefersVariables: true }
+  throw errorFor(text, faultToTell(text, [code]), (offset) => ({ source, offset: at + offset }))
 }
 
 function parseInline(source: Source, at: number, whole: string): Code | Failure {

@@ -21,13 +21,13 @@ export class Splice {
   sourceOffset(offset: number): number | undefined {
     const segment = this.#segmentAt(offset)
     if (!segment || offset >= segment.start + segment.snippet.text.length) return undefined
-    return segment.snippet.at + offset - segment.start
+    return segment.snippet.at + (segment.snippet.isGenerated ? 0 : offset - segment.start)
   }
 
   /** The offset itself, or else the end of the author's code before it. */
   nearestOffset(offset: number): number {
     const segment = this.#segmentAt(offset) ?? this.#segments[0]
-    if (!segment) return 0
+    if (!segment || segment.snippet.isGenerated) return segment?.snippet.at ?? 0
     return segment.snippet.at + Math.max(0, Math.min(offset - segment.start, segment.snippet.text.trimEnd().length))
   }
 

@@ -3,9 +3,10 @@ import { isWholeValue } from '../../html/gaps.ts'
 import type { CodeFacts, GivenName } from '../analyze/code.ts'
 import type { Code, Interpolation, Value } from '../tree.ts'
 import type { Generator } from './generator.ts'
-import type { Js } from './page-state.ts'
+import { pathValue, withVariables } from './names.ts'
+import { type Js, quoted } from './page-state.ts'
 
-export const quoted = (value: unknown): Js => JSON.stringify(value)
+export { quoted }
 
 /** What inline code sees, and how to get each from `self`. */
 const FROM_SELF = {
@@ -17,7 +18,7 @@ const FROM_SELF = {
 
 /** The names that the code uses, but for those that the author has declared around it. */
 function wanted<Name extends GivenName>(gen: Generator, code: CodeFacts, names: readonly Name[]): Name[] {
-  const isHidden = (name: string) => gen.page.names.has(name) || gen.statements.some((declared) => declared.has(name))
+  const isHidden = (name: string) => gen.page.names.has(name) || gen.hasStatementName(name)
   return names.filter((name) => code.given.includes(name) && !isHidden(name))
 }
 
@@ -27,48 +28,36 @@ export const declarations = (gen: Generator, code: CodeFacts): Js =>
     .map((name) => `var ${name} = ${FROM_SELF[name]};`)
     .join(' ')
 
-/** Inline code as a handler. */
-export function inlineHandler(gen: Generator, code: Code, takesParam = false): Js {
-  const text = gen.page.code(code)
+function functionOf(gen: Generator, code: Code, text: Js, parameters: Js, prologue: Js = ''): Js {
   const body = code.form === 'expression' ? `return (${text}\n)` : `{${text}\n}`
-  return `${code.awaitAt === undefined ? '' : 'async '}(self${takesParam ? ', param' : ''}) => { ${declarations(gen, code)} ${body} }`
+  return `${code.awaitAt === undefined ? '' : 'async '}(${parameters}) => { ${prologue}${declarations(gen, code)} ${body} }`
+}
+
+/** A tag's inline code as a handler. The tag may add variables, so the code looks for them from its `self`. */
+export function inlineHandler(gen: Generator, code: Code, takesParam: boolean): Js {
+  const free = takesParam ? code.free.filter(({ name }) => name !== 'param') : code.free
+  const scope = gen.page.name('s')
+  const text = gen.with({ scope, locals: new Map() }, () => withVariables(gen, code, { ...code, free }))
+  return functionOf(gen, code, text, takesParam ? 'self, param' : 'self', `const ${scope} = $$r.scopeOf(self); `)
 }
 
 function codeValue(gen: Generator, code: Code): Js {
+  const js = withVariables(gen, code, code)
   if (wanted(gen, code, ['self', 'print', 'say']).length > 0)
-    return `$$r.evaluate(${gen.scope}, ${code.at}, ${inlineHandler(gen, code)})`
-  const text = code.form === 'expression' ? `(${gen.page.code(code)}\n)` : `{{${gen.page.code(code)}\n}}`
+    return `$$r.evaluate(${gen.scope}, ${code.at}, ${functionOf(gen, code, js, 'self')})`
+  const text = code.form === 'expression' ? `(${js}\n)` : `{{${js}\n}}`
   const names = wanted(gen, code, ['vars', 'params'])
   if (names.length === 0 && code.form === 'expression' && code.awaitAt === undefined) return text
   const values = names.map((name) => `$$r.${name}Of(${gen.scope})`)
   return `(${code.awaitAt === undefined ? '' : 'async '}(${names.join(', ')}) => ${text})(${values.join(', ')})`
 }
 
-/** Every object has these, so a quick look would find what nobody supplied. */
-const isInherited = (name: string): boolean => name in Object.prototype
-
-/** Each step holds the path before it, for its error. */
-const MAX_OWNER_LENGTH = 200
-
-/** Each step looks once, in place, and asks the runtime only if that finds nothing. */
-function variableValue(gen: Generator, [name, ...fields]: string[]): Js {
-  const lookUp = `$$r.variable(${gen.scope}, ${quoted(name)})`
-  const quick = `(${gen.scope}.vars[${quoted(name)}] ?? ${lookUp})`
-  let js = gen.locals.get(name) ?? (isInherited(name) ? lookUp : quick)
-  let owner = name
-  for (const field of fields) {
-    const isName = /^[$\w]+$/.test(js)
-    const holder = isName ? js : '$$u'
-    const slow = `$$r.field($$s, ${holder}, ${quoted(field)}, ${quoted(owner)})`
-    js = `(${isName ? '' : `$$u = ${js}, `}${isInherited(field) ? '' : `${holder}?.[${quoted(field)}] ?? `}${slow})`
-    owner = `${owner}.${field}`.slice(-MAX_OWNER_LENGTH)
-  }
-  return js
-}
-
 export function holeValue(gen: Generator, hole: Interpolation): Js {
-  if (hole.kind === 'variable') return gen.at(hole.at, variableValue(gen, hole.path))
+  if (hole.kind === 'variable') return gen.at(hole.at, pathValue(gen, hole.path, hole.at))
   if (hole.kind !== 'code') return gen.at(hole.at, `$$r.${hole.kind}(${gen.scope}, ${quoted(hole.name)})`)
+  // Code with `self` may have begun renders, which are waited for.
+  if (hole.code.isImmediate && !hole.code.given.some((name) => name !== 'vars' && name !== 'params'))
+    return gen.at(hole.at, codeValue(gen, hole.code))
   const awaited = gen.resolved(`$$r.waitOn($$s, ${hole.at}, $$t)`)
   return gen.at(hole.at, `$$r.isThenable($$t = ${codeValue(gen, hole.code)}) ? ${awaited} : $$t`)
 }

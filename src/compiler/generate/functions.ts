@@ -1,14 +1,17 @@
-import { inlineCodeOf } from '../analyze/walk.ts'
+import { inlineCodeOf, interpolationsOf } from '../analyze/walk.ts'
 import type { TagNode, TreeNode } from '../tree.ts'
 import { type Emit, Generator } from './generator.ts'
 import type { Holds, Js } from './page-state.ts'
 
 export const hasStatements = (nodes: TreeNode[]): boolean => nodes.some(({ type }) => type === 'statements')
 
-/** Whether anything in the node could read a name from `<?js ?>`. */
-export function hasCode(node: TreeNode): boolean {
+/** Whether anything in the node could read a name from the `<?js ?>` around it. */
+export function hasCode(gen: Generator, node: TreeNode): boolean {
   return (
-    node.type === 'statements' || inlineCodeOf(node).length > 0 || (node.type === 'tag' && node.children.some(hasCode))
+    node.type === 'statements' ||
+    inlineCodeOf(node).length > 0 ||
+    interpolationsOf(node).some((each) => each.kind === 'variable' && gen.hasStatementName(each.path[0])) ||
+    (node.type === 'tag' && node.children.some((child) => hasCode(gen, child)))
   )
 }
 
@@ -21,7 +24,7 @@ export function hoistedFunction(gen: Generator, at: number, emit: Emit): { js: J
 
 /** A function for part of a tag: hoisted, unless it must stand where it sees the names of `<?js ?>`. */
 export function innerFunction(gen: Generator, tag: TagNode, emit: Emit): { js: Js; holds: Holds; isHoisted: boolean } {
-  const isHoisted = gen.statements.length === 0 || !hasCode(tag)
+  const isHoisted = gen.statements.length === 0 || !hasCode(gen, tag)
   const inner = new Generator(gen.page, isHoisted ? [] : gen.statements)
   emit(inner)
   gen.adopt(inner.holds)

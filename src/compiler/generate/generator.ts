@@ -21,9 +21,10 @@ const COPYING_COST = 0.1
 export class Generator {
   readonly page: PageState
   readonly holds: Holds = { blocks: new Set(), includes: new Set() }
-  /** The Output and the Scope at this point. */
+  /** The Output at this point. */
   out: Js = '$$o'
-  scope: Js = '$$s'
+  /** The Scope at this point, for looking up names that are not `locals`. It may lack those. */
+  variables: Js = '$$s'
   /** Variables that a loop has put in JavaScript names. */
   locals: ReadonlyMap<string, Js> = new Map()
   /** For each body with `<?js ?>` around this point, the names that it has in scope here. */
@@ -34,6 +35,7 @@ export class Generator {
   mayWait = false
   /** At the top of a file: the part of the document that this point is in. */
   part: 'head' | 'body' | undefined
+  readonly #usedScopes = new Set<Js>()
   readonly #lines: Js[] = []
   #text = ''
   #landmarks: Landmark[] = []
@@ -41,6 +43,22 @@ export class Generator {
   constructor(page: PageState, statements: Generator['statements'] = []) {
     this.page = page
     this.statements = statements
+  }
+
+  /** The Scope at this point, with all its variables. */
+  get scope(): Js {
+    this.#usedScopes.add(this.variables)
+    return this.variables
+  }
+
+  /** Whether any code has needed all the variables of this Scope. */
+  hasUsed(scope: Js): boolean {
+    return this.#usedScopes.has(scope)
+  }
+
+  /** Whether a `<?js ?>` around this point declares the name. */
+  hasStatementName(name: string): boolean {
+    return this.statements.some((declared) => declared.has(name))
   }
 
   location(offset: number): SourceLocation {
@@ -82,8 +100,8 @@ export class Generator {
   }
 
   /** Replaces a line once the lines after it are known. */
-  rewrite(line: number, choose: (after: readonly Js[]) => Js): void {
-    this.#lines[line] = choose(this.#lines.slice(line + 1))
+  rewrite(line: number, js: Js): void {
+    this.#lines[line] = js
   }
 
   /** Blames errors in the expression on that offset. */
@@ -124,15 +142,16 @@ export class Generator {
   }
 
   /** Runs `emit` with some of the generator's state changed. */
-  with(
-    changes: Partial<Pick<Generator, 'out' | 'scope' | 'locals' | 'waiting' | 'part' | 'statements'>>,
-    emit: () => void,
-  ): void {
+  with<T>(
+    { scope, ...rest }: Partial<Pick<Generator, 'out' | 'scope' | 'locals' | 'waiting' | 'part' | 'statements'>>,
+    emit: () => T,
+  ): T {
+    const changes = scope ? { ...rest, variables: scope } : rest
     const before = Object.fromEntries(Object.keys(changes).map((key) => [key, this[key as keyof typeof changes]]))
     if (changes.out) this.raw('')
     Object.assign(this, changes)
     try {
-      emit()
+      return emit()
     } finally {
       if (changes.out) this.raw('')
       Object.assign(this, before)

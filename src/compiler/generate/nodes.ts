@@ -8,6 +8,7 @@ import { passAttribute, writeAttributeNode } from './attributes.ts'
 import { declarations, holeValue, writeValue } from './expressions.ts'
 import { hasStatements } from './functions.ts'
 import type { Generator } from './generator.ts'
+import { withVariables } from './names.ts'
 
 /** Writes the nodes of one body. If they hold `<?js ?>`, they must be all of the generator's function. */
 export function writeNodes(gen: Generator, nodes: TreeNode[], isTop = false): void {
@@ -39,7 +40,7 @@ function writeStatements(gen: Generator, siblings: Siblings): void {
   gen.raw('{')
   for (const [index, step] of steps.entries()) {
     if (step.type === 'statements') {
-      gen.raw(gen.page.code(step.code))
+      gen.raw(withVariables(gen, step.code, plan))
       continue
     }
     // What comes next may be `else`, so all that belongs between two statements goes in this one block.

@@ -12,6 +12,8 @@ import type { Generator } from './generator.ts'
 /** Generated JavaScript. The author's code stands in it as a placeholder, until `splice` puts it in. */
 export type Js = string
 
+export const quoted = (value: unknown): Js => JSON.stringify(value)
+
 /** The named blocks and literal includes inside a body, by their index in the manifest. */
 export interface Holds {
   blocks: Set<number>
@@ -67,6 +69,11 @@ export class PageState {
   /** A name that nothing else has. */
   name(stem: string): Js {
     return `$$${stem}${++this.#lastName}`
+  }
+
+  /** A name for a variable that generated code holds itself. It ends in the author's, so that errors can quote that. */
+  local(variable: string): Js {
+    return `$$${++this.#lastName}_${variable}`
   }
 
   literal(markup: string, landmarks?: Landmark[]): Js {

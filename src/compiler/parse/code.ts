@@ -1,7 +1,7 @@
-import { unclosedCode } from '../../diagnostics/compile-errors.ts'
+import { emptySubstitution, unclosedCode, unclosedSubstitution } from '../../diagnostics/compile-errors.ts'
 import type { Span } from '../../diagnostics/source.ts'
-import { closerCandidates, findBareCloser, findCloser, mayBeQuoted } from '../code/closer.ts'
-import { type Failure, readInline } from '../code/inline.ts'
+import { closerCandidates, findBareCloser, findCloser, findClosingBrace, mayBeQuoted } from '../code/closer.ts'
+import { type Failure, readExpression, readInline } from '../code/inline.ts'
 import type { Code, Snippet } from '../tree.ts'
 import type { Cursor } from './cursor.ts'
 import { DOCUMENT_END } from './lookahead.ts'
@@ -56,6 +56,19 @@ export function readDelimited(cursor: Cursor, at: number, opener: string): Ended
   if (!found) throw unclosedCode(cursor.location(at), opener, isBang ? '!}' : '?>')
   cursor.passCode(at, found.end)
   return found
+}
+
+/** `${…}` around more than a plain path. */
+export function readSubstitution(cursor: Cursor, at: number): Ended<Code> {
+  const { source, text, limit } = cursor
+  const start = at + '${'.length
+  const end = cursor.mayGuess ? findClosingBrace(text, start, limit) : -1
+  if (end === -1) {
+    cursor.guessed(start)
+    throw unclosedSubstitution(cursor.location(at), '${')
+  }
+  if (text.slice(start, end).trim() === '') throw emptySubstitution(cursor.location(at))
+  return { code: readExpression(source, start, end), end: end + 1 }
 }
 
 /** `<?js ?>` */

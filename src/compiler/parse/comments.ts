@@ -86,7 +86,7 @@ function parseInside(outer: Scanner, start: number, end: number, rules: Region):
   const tokens = inner.tokens.filter(({ type }) => type !== 'landmark')
   const nodes = tokens.filter((token) => token.type === 'text' || token.type === 'value' || token.type === 'attribute')
   if (inner.sections.length > 0 || nodes.length < tokens.length) return undefined
-  return JSON.parse(JSON.stringify(nodes), (key, value) => (key === 'at' || key === 'awaitAt' ? value + start : value))
+  return JSON.parse(JSON.stringify(nodes), (key, value) => (/^(?:at|end|awaitAt)$/.test(key) ? value + start : value))
 }
 
 /** Leaves a comment out, and keeps the text on each side from joining into a tag, an entity or XML's `]]>`. */

@@ -1,12 +1,7 @@
-import {
-  expressionInVariable,
-  statementsInTag,
-  unclosedSubstitution,
-  valueInName,
-} from '../../diagnostics/compile-errors.ts'
+import { statementsInTag, valueInName } from '../../diagnostics/compile-errors.ts'
 import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
 import type { Interpolation } from '../tree.ts'
-import { readDelimited } from './code.ts'
+import { readDelimited, readSubstitution } from './code.ts'
 import type { Cursor } from './cursor.ts'
 
 /** What a substitution or inline code starts with. */
@@ -15,7 +10,10 @@ export const HOLE_START = String.raw`[$+*^]\{|\$<|!\{!|<\?`
 const HOLE = new RegExp(HOLE_START)
 
 const PATH = String.raw`[\p{ID_Start}_$][\p{ID_Continue}$]*(?:\.[\p{ID_Continue}$]+){0,64}`
-const VARIABLE = new RegExp(String.raw`\$\{[ \t]*(${PATH})[ \t]*\}|\$<(${PATH})>`, 'uy')
+const VARIABLE = new RegExp(
+  String.raw`\$\{(?![ \t]*(?:true|false|null|undefined)[ \t]*\})[ \t]*(${PATH})[ \t]*\}|\$<(${PATH})>`,
+  'uy',
+)
 const NAMED = {
   '+': { kind: 'parameter', form: /\+\{((?=[\d.-]*[\p{L}_])[\p{ID_Continue}.[\]-]+)\}/uy },
   '*': { kind: 'cgi', form: /\*\{([A-Z_][A-Z\d_]*)\}/y },
@@ -40,7 +38,7 @@ const STATEMENTS = /<\?js(?![\w$.])/iy
 export const isInstruction = (text: string, at: number): boolean => !!matchAt(INSTRUCTION, text, at)
 export const isStatements = (text: string, at: number): boolean => !!matchAt(STATEMENTS, text, at)
 
-/** A well-formed substitution. It holds no code, so reading it is cheap and cannot fail. */
+/** A substitution that is not an expression. It holds no code, so reading it is cheap and cannot fail. */
 export function substitutionAt(text: string, at: number): FoundInterpolation | undefined {
   const sigil = text[at]
   if (sigil === '$') {
@@ -92,18 +90,7 @@ export function readInterpolation(cursor: Cursor, at: number): FoundInterpolatio
   const found = substitutionAt(text, at)
   if (found) cursor.count(at, found.hole.kind === 'variable' ? found.hole.path.length : 1)
   if (found || !text.startsWith('${', at)) return found
-  const inner = /^\$\{([^}\n]*)\}/.exec(text.slice(at, at + 400))?.[1]
-  if (inner === undefined) throw unclosedSubstitution(cursor.location(at), '${')
-  throw expressionInVariable(cursor.location(at), inner, asCode(inner))
-}
-
-const NOT_VARIABLES = /^(?:true|false|null|undefined|typeof|new|await|in|instanceof|self|params|vars|[A-Z]\w*)$/
-
-/** `a + b` as `vars.a + vars.b`. */
-function asCode(expression: string): string {
-  return expression
-    .trim()
-    .replace(/"[^"]*"|'[^']*'|\.\s*[\w$]+|\d\w*|([\p{L}_$][\p{L}\d_$]*)(\s*\()?/gu, (found, name, call) =>
-      name && !call && !NOT_VARIABLES.test(name) ? `vars.${name}` : found,
-    )
+  cursor.count(at, PIECES_OF_CODE)
+  const { code, end } = readSubstitution(cursor, at)
+  return { hole: { kind: 'code', at, code }, end }
 }

@@ -6,13 +6,12 @@ import { attributeText, findAttribute, type StartTag, splitLastSlash } from '../
 import type { Value } from '../tree.ts'
 import type { Cursor } from './cursor.ts'
 import {
-  codeOpenerAt,
   type FoundInterpolation,
   findInterpolation,
   HOLE_START,
+  isInterpolationAt,
   readInterpolation,
   refuseInterpolations,
-  substitutionAt,
 } from './interpolations.ts'
 import { isLiteralAt, readLiteral } from './literals.ts'
 
@@ -112,11 +111,13 @@ export class ParsedTag {
     const cursor = this.#cursor
     try {
       if (isLiteralAt(cursor.text, at)) return this.#literals.set(at, readLiteral(cursor, at)).get(at)?.end
-      const isWellFormed = codeOpenerAt(cursor.text, at) || substitutionAt(cursor.text, at)
-      return isWellFormed ? this.#holes.set(at, readInterpolation(cursor, at)).get(at)?.end : undefined
+      return isInterpolationAt(cursor.text, at)
+        ? this.#holes.set(at, readInterpolation(cursor, at)).get(at)?.end
+        : undefined
     } catch (error) {
       if (!(error instanceof WebDyneError)) throw error
-      this.#fault = error
+      // `${` may be the browser's, between backticks. If not, it fails again when its attribute is read.
+      if (!cursor.text.startsWith('${', at) || error.code === 'too-many-pieces') this.#fault = error
       return undefined
     }
   }

@@ -30,17 +30,17 @@ function listBlock(gen: Generator, tag: TagNode): number {
 }
 
 /** Those inside another body with `<?js ?>` are left for that body. */
-function namedBlocksWithCode(nodes: TreeNode[]): TagNode[] {
+function namedBlocksWithCode(gen: Generator, nodes: TreeNode[]): TagNode[] {
   return nodes.flatMap((node) => {
     if (node.type !== 'tag') return []
-    const inner = hasStatements(node.children) ? [] : namedBlocksWithCode(node.children)
-    return isBlock(node) && attributeOf(node, 'name') && hasCode(node) ? [...inner, node] : inner
+    const inner = hasStatements(node.children) ? [] : namedBlocksWithCode(gen, node.children)
+    return isBlock(node) && attributeOf(node, 'name') && hasCode(gen, node) ? [...inner, node] : inner
   })
 }
 
 /** Gives a scope in which the named blocks among these nodes see the names of the `<?js ?>` around them. */
 export function rebindBlocks(gen: Generator, nodes: TreeNode[]): Js {
-  const closures = namedBlocksWithCode(nodes).map(
+  const closures = namedBlocksWithCode(gen, nodes).map(
     (tag) => `${listBlock(gen, tag)}: ${innerFunction(gen, tag, (inner) => writeContent(inner, tag)).js}`,
   )
   if (closures.length === 0) return gen.scope
@@ -62,28 +62,24 @@ function isFollowedByElse(tag: TagNode, { nodes }: Siblings): boolean {
   return followedByElse.get(nodes)?.has(tag) ?? false
 }
 
-function slipIn(tag: TagNode): string | undefined {
-  if (attributeOf(tag, 'if')) return 'For a condition, write `display` in place of `if`.'
-  return tag.attributes.map(({ name }) => didYouMean(name, block.attributes)).find(Boolean)
-}
-
 function conditionOf(gen: Generator, tag: TagNode, shownBefore: Js | undefined): Condition {
   const isElse = literalFlag(gen, attributeOf(tag, 'else'))
   if (isElse && !shownBefore)
     throw misplacedTag(gen.location(tag.at), '`<block else>` needs a `<block>` before it, inside the same tag')
   const isNamed = attributeOf(tag, 'name') !== undefined
-  if (!isNamed && !attributeOf(tag, 'display', 'each', 'else', 'static'))
+  if (!isNamed && !attributeOf(tag, 'if', 'display', 'each', 'else', 'static'))
     throw missingAttribute(
       gen.location(tag.at),
       'block',
-      'a `name`, or one of `display`, `each` and `else`',
-      slipIn(tag),
+      'a `name`, or one of `if`, `each` and `else`',
+      tag.attributes.map(({ name }) => didYouMean(name, block.attributes)).find(Boolean),
     )
-  return all(!isElse || `!${shownBefore}`, flagOf(gen, tag, 'display', isElse || !isNamed))
+  const isOnAnyway = isElse || !isNamed || attributeOf(tag, 'if') !== undefined
+  return all(!isElse || `!${shownBefore}`, flagOf(gen, tag, 'if', true), flagOf(gen, tag, 'display', isOnAnyway))
 }
 
 export const block: TagDefinition = {
-  attributes: ['name', 'display', 'each', 'as', 'index', 'else', 'static', 'ttl'],
+  attributes: ['name', 'if', 'display', 'each', 'as', 'index', 'else', 'static', 'ttl'],
   isConditional: true,
   content: () => 'markup',
 
@@ -97,8 +93,9 @@ export const block: TagDefinition = {
     const display = (): void => {
       if (index === undefined) writeContent(gen, tag)
       else gen.call(tag.at, 'displayBlock', `${index}`)
-      // An empty block that is displayed is a way to write "unless".
-      if (shown && tag.children.length === 0 && !attributeOf(tag, 'each')) gen.line(`${shown} = true`)
+      // An `if` that holds, and an empty block that is displayed, rule out the `else` even if they write nothing.
+      if (shown && (attributeOf(tag, 'if') || tag.children.length === 0) && !attributeOf(tag, 'each'))
+        gen.line(`${shown} = true`)
     }
     if (index === undefined) gen.when(condition, display)
     else {

@@ -36,12 +36,11 @@ export function writeRepeated(gen: Generator, tag: TagNode): void {
     const hint = `For a variable, write \`each="\${${each.value.value === true ? 'rows' : each.value.value}}"\`.`
     throw badAttribute(gen.location(each.at), 'each', 'a list', hint)
   }
-  const [list, index, item, scope] = ['list', 'i', 'item', 's'].map((stem) => gen.page.name(stem))
+  const [list, scope] = [gen.page.name('list'), gen.page.name('s')]
+  const [item, index] = [gen.page.local(itemName ?? 'item'), gen.page.local(indexName ?? 'index')]
   const named = new Map<string, Js>()
   if (itemName) named.set(itemName, item)
   if (indexName) named.set(indexName, index)
-  const fields = itemName ? gen.scope : `${gen.scope}.withFields(${item})`
-  const vars = [...named].map(([name, js]) => `${quoted(name)}: ${js}`).join(', ')
 
   gen.line(`let ${list} = $$r.listOf($$s, ${valueJs(gen, each.value)}, $$at = ${each.at})`)
   gen.line(`if ($$r.isThenable(${list})) ${list} = ${gen.resolved(list)}`)
@@ -51,6 +50,10 @@ export function writeRepeated(gen: Generator, tag: TagNode): void {
   // The item's fields could hide any outer name.
   gen.with({ scope, locals: new Map([...(itemName ? gen.locals : []), ...named]) }, () => writeChildren(gen, tag))
   gen.raw('}')
-  const declaration = `const ${scope} = ${named.size > 0 ? `${fields}.with({ ${vars} })` : fields};`
-  gen.rewrite(scopeLine, (after) => (after.some((line) => line.includes(scope)) ? declaration : ''))
+
+  // The names go in a Scope only if something that runs needs them there.
+  const isUsed = gen.hasUsed(scope)
+  const outer = !itemName ? `${gen.scope}.withFields(${item})` : isUsed ? gen.scope : gen.variables
+  const vars = [...named].map(([name, js]) => `${quoted(name)}: ${js}`).join(', ')
+  gen.rewrite(scopeLine, `const ${scope} = ${isUsed && named.size > 0 ? `${outer}.with({ ${vars} })` : outer};`)
 }

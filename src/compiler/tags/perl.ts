@@ -1,4 +1,5 @@
 import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors.ts'
+import { importedBy } from '../analyze/walk.ts'
 import { isReserved } from '../code/inline.ts'
 import { any, type Generator, not } from '../generate/generator.ts'
 import type { TagNode } from '../tree.ts'
@@ -18,9 +19,8 @@ export function listRequire(gen: Generator, tag: TagNode): void {
     if (names) throw missingAttribute(gen.location(names.at), tag.name, 'a `require` to go with `import`')
     return
   }
-  const imports = names
-    ? requireLiterals(gen, names, 'a name or a list of names').flatMap((text) => text.trim().split(/[\s,]+/))
-    : []
+  if (names) requireLiterals(gen, names, 'a name or a list of names')
+  const imports = importedBy(tag)
   if (names && !imports.every((name) => IDENTIFIER.test(name) && !isReserved(name)))
     throw badAttribute(gen.location(names.at), 'import', 'a name or a list of names')
   const name = requireLiteral(gen, required, "a module's name").trim()

@@ -34,8 +34,10 @@ function scopeFor({ template }: Block, from: Scope, vars: Vars): Scope {
   return from.include(page?.files.get(template) as LinkedFile, vars)
 }
 
-export function renderOne(out: Output, from: Scope, block: Block, vars: Vars): Wait {
-  const scope = scopeFor(block, from, vars)
+/** `vars` are given when code renders the block. */
+export function renderOne(out: Output, from: Scope, block: Block, vars?: Vars): Wait {
+  const scope = scopeFor(block, from, vars ?? NO_VARS)
+  scope.isData ||= vars !== undefined
   if (block.holds) scope.queues = scope.queues.open(scope.file.blocksIn(block.holds))
   return (scope.closures?.[block.index] ?? block.render)(out, scope)
 }
@@ -91,7 +93,7 @@ export const showQueue = (out: Output, scope: Scope, index: number): boolean =>
   scope.queues.show(scope.file.template.blocks[index], out)
 
 export const displayBlock = (out: Output, scope: Scope, index: number): Wait =>
-  renderOne(out, scope, scope.file.template.blocks[index], NO_VARS)
+  renderOne(out, scope, scope.file.template.blocks[index])
 
 export const renderWith = (out: Output, scope: Scope, render: Render): Wait => render(out, scope)
 

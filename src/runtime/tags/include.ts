@@ -10,7 +10,7 @@ import { toText } from '../../html/values.ts'
 import { isConfined, writeConfined } from '../call.ts'
 import { waitOn } from '../fail.ts'
 import type { LinkedFile } from '../linked-page.ts'
-import { fieldsOf, NO_VARS, type Scope } from '../scope.ts'
+import { fieldsOf, type Scope } from '../scope.ts'
 import { after, drive, rethrowing, type Steps, type Wait, wait } from '../steps.ts'
 import type { PlainFile } from '../template.ts'
 import { renderOne, showQueue } from './blocks.ts'
@@ -66,8 +66,7 @@ function* blockSteps(out: Output, scope: Scope, name: string): Steps {
       name,
       blocks.map((block) => block.name),
     )
-  for (const block of chosen)
-    if (!showQueue(out, scope, block.index)) yield* wait(renderOne(out, scope, block, NO_VARS))
+  for (const block of chosen) if (!showQueue(out, scope, block.index)) yield* wait(renderOne(out, scope, block))
 }
 
 /** Renders into an Output of its own, to take a part of the result or to confine it. */

@@ -13,8 +13,8 @@ const VALUES = ['$self', 'localtime', 'gmtime', 'undef']
 export function* checkPerlNames(page: LintedPage): Generator<WebDyneError> {
   if (!page.hasKnownNames) return
   const imported = page.manifest.requires.flatMap(({ imports }) => imports)
-  for (const { name, at, isCalled } of page.facts.free) {
-    const isPerl = (isCalled ? FUNCTIONS : VALUES).includes(name)
+  for (const { name, at, use } of page.facts.free) {
+    const isPerl = (use === 'call' ? FUNCTIONS : VALUES).includes(name)
     if (isPerl && !imported.includes(name) && !page.facts.section?.bindings.has(name)) yield perlCode(page.at(at))
   }
 }
