@@ -59,6 +59,9 @@ describe('reports', () => {
     [code('export function befor() {}\nconst Load = () => {}'), 'a.psp:3:17 misspelt-hook', 'a.psp:4:7 misspelt-hook'],
     [code('export const chian = []'), 'a.psp:3:14 misspelt-hook'],
     [code('function before(self) {\nif (!self.user()) return false }'), 'a.psp:4:26 guard-returns-false'],
+    [code('const before = (self) => !!self.user()'), 'a.psp:3:26 guard-returns-false'],
+    [code("const before = (self) => self.user() === 'ada'"), 'a.psp:3:26 guard-returns-false'],
+    [call('f') + code('function f(self) { self.params.a && self.render() }'), 'a.psp:3:37 dropped-render'],
     [code('const before = (self) => (self.user() ? true : false)'), 'a.psp:3:48 guard-returns-false'],
     [
       { 'a.psp': code("import { before } from './_m.ts'\nconst all = [before]"), '_m.ts': 'export let before' },

@@ -57,6 +57,8 @@ describe('a slip in the mark of server code', () => {
     '__PREL__',
     '__ JS __',
     '__JAVASCRIPT__',
+    '__PERL5__',
+    '__PERL__\u200b',
   ]
   const SCRIPTS = ['sever', 'servr', 'SEVRER=""', 'serverside', 'server-side', 'lang="ts" serve']
   refuses([
@@ -70,7 +72,12 @@ describe('a slip in the mark of server code', () => {
       `<script ${slip}>const key = "</script>"</script>`,
       `exposed-code 1:${slip.includes(' ') ? 19 : 9}`,
     ]),
-    ['<script type="aplication/perl">const key = 1</script>', 'exposed-code 1:1'],
+    ['a\n__PERL_\nconst key = 1\n</body></html>', 'exposed-code 2:1'],
+    ['a\n__PERL_\nconst key = "</body>"', 'exposed-code 2:1'],
+    ...['type="aplication/perl"', 'type="text/perl"', 'type="server"', 'runat="server"'].map((slip) => [
+      `<script ${slip}>const key = 1</script>`,
+      'exposed-code 1:1',
+    ]),
     ['<pre nosubst><script sever>const key = 1</script></pre>', 'exposed-code 1:22'],
   ])
   keeps([

@@ -5,14 +5,17 @@ import type { Source, Span } from '../../diagnostics/source.ts'
 import { closest } from '../../diagnostics/suggest.ts'
 import { faultOf, parseCode } from '../code/syntax.ts'
 import type { Cursor } from './cursor.ts'
+import { DOCUMENT_END } from './lookahead.ts'
 
 const BLANKS = String.raw`[^\S\n\u2028\u2029]*`
 const MARKER = new RegExp(`^${BLANKS}(__(?:PERL|JS|TS|CODE)__)${BLANKS}$`, 'gim')
 /** These are never prose. `__js__` or `__CODE__` may be Markdown, or a placeholder. */
 const CERTAIN = /^__(?:PERL|JS|TS)__$/
 
+/** Characters of no width, which come along when text is pasted. */
+const INVISIBLE = String.raw`[\u200b-\u200f\u2060]{0,9}`
 const MARKER_LIKE = new RegExp(
-  String.raw`(?:^|(?<=>))${BLANKS}(?=[a-z]{0,10} ?_)(_{0,9} ?([a-z]{2,10}) ?_{0,9})[;:]?(?=\s|$)`,
+  String.raw`(?:^|(?<=>))${BLANKS}${INVISIBLE}(?=[a-z]{0,10} ?_)(_{0,9} ?([a-z][a-z\d]{1,9}) ?_{0,9})${INVISIBLE}[;:]?(?=\s|$)`,
   'gim',
 )
 const SLIPS: Record<string, string> = { SJ: 'JS', JSX: 'JS', JAVASCRIPT: 'JS', ST: 'TS', TSX: 'TS', TYPESCRIPT: 'TS' }
@@ -93,13 +96,14 @@ export function nearMissesIn(text: string, limit: number): NearMiss[] {
   })
 }
 
-/** A near miss that code follows, to the end of the markup. */
+/** A near miss that code follows, to the end of the markup or to the tags that close the document. */
 export function findMisspeltMarker(cursor: Cursor): NearMiss | undefined {
-  const { source, text, limit } = cursor
+  const { source, text, ahead, limit } = cursor
   // The last is the likeliest, and the cheapest to try.
   let budget = 2 * limit
   return nearMissesIn(text, limit).findLast(({ end }) => {
     budget -= limit - end
-    return budget >= 0 && readingOf(source, { start: end, end: limit }) === 'declarations'
+    const ends = budget < 0 ? [] : new Set([limit, ahead.until(DOCUMENT_END, end, limit)])
+    return [...ends].some((codeEnd) => readingOf(source, { start: end, end: codeEnd }) === 'declarations')
   })
 }

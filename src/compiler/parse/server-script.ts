@@ -20,7 +20,9 @@ function refuseNearMiss(cursor: Cursor, tag: StartTag): void {
   const { source, text, ahead, limit } = cursor
   const type = typeOf(text, tag)
   const slip = tag.attributes.find(({ name }) => closest(name.replace(/[_-]?side$/i, '_'), ['server']))
-  const written = slip?.name ?? (closest(type, [SERVER_TYPE]) && `type="${type}"`)
+  const isWrongType = /(?:^|[/-])(?:perl|server)$/.test(type) || closest(type, [SERVER_TYPE])
+  const isAsp = attributeText(text, tag, 'runat')?.toLowerCase() === 'server'
+  const written = slip?.name ?? (isWrongType ? `type="${type}"` : isAsp && 'runat="server"')
   if (!written || !cursor.mayGuess) return
   const endTag = ahead.find(END_TAG.source, tag.end) && closerAfterCode(cursor, END_TAG, tag.end)
   const code = { start: tag.end, end: endTag?.start ?? ahead.until(DOCUMENT_END, tag.end, limit) }

@@ -35,12 +35,17 @@ function resultsOf(fn: AnyFunction): Node[] {
   return descendants(fn, false).flatMap((node) => (node.type === 'ReturnStatement' && node.argument) || [])
 }
 
-function literalFalsesIn(result: Node): Node[] {
-  const node = unwrapped(result)
-  if (node.type === 'ConditionalExpression') return [node.consequent, node.alternate].flatMap(literalFalsesIn)
-  if (node.type === 'LogicalExpression') return literalFalsesIn(node.right)
-  return node.type === 'Literal' && node.value === false ? [node] : []
+/** The parts of an expression that may give its value. Of `a && b` that is `b`, since `a` is the test. */
+function branchesOf(expression: Node): Node[] {
+  const node = unwrapped(expression)
+  if (node.type === 'ConditionalExpression') return [node.consequent, node.alternate].flatMap(branchesOf)
+  return node.type === 'LogicalExpression' ? branchesOf(node.right) : [node]
 }
+
+/** `false`, a negation or a comparison. */
+const mayBeFalse = (node: Node): boolean =>
+  (node.type === 'Literal' && node.value === false) ||
+  ('operator' in node && /^(?:!|[!=]==?|[<>]=?)$/.test(`${node.operator}`))
 
 function isMethodCall(node: Node, name: string, owner?: string): boolean {
   if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return false
@@ -51,10 +56,11 @@ function isMethodCall(node: Node, name: string, owner?: string): boolean {
 
 /** The expressions in a statement whose value goes nowhere, with those that its `forEach` or `map` callback gives. */
 function droppedBy(expression: Node): Node[] {
-  const node = unwrapped(expression)
-  const isLoop = node.type === 'CallExpression' && (isMethodCall(node, 'forEach') || isMethodCall(node, 'map'))
-  const callback = isLoop ? node.arguments[0] : undefined
-  return callback && isFunction(callback) ? resultsOf(callback).flatMap(droppedBy) : [node]
+  return branchesOf(expression).flatMap((node) => {
+    const isLoop = node.type === 'CallExpression' && (isMethodCall(node, 'forEach') || isMethodCall(node, 'map'))
+    const callback = isLoop ? node.arguments[0] : undefined
+    return callback && isFunction(callback) ? resultsOf(callback).flatMap(droppedBy) : [node]
+  })
 }
 
 function droppedRenderIn(handler: AnyFunction): Node | undefined {
@@ -93,7 +99,8 @@ export function* checkFunctions(page: LintedPage, pages: SitePages): Generator<W
       yield misspeltHook(at(binding), name, meant)
     if (name === 'before' && binding.kind === 'import' && !isHook(name)) yield importIsNoHook(at(binding))
     if (!isFunction(value)) continue
-    if (name === 'before') for (const node of resultsOf(value).flatMap(literalFalsesIn)) yield falseFromBefore(at(node))
+    if (name === 'before')
+      for (const node of resultsOf(value).flatMap(branchesOf).filter(mayBeFalse)) yield falseFromBefore(at(node))
     const dropped = handlers.has(name) ? droppedRenderIn(value) : undefined
     if (dropped) yield droppedRender(at(dropped), name)
   }
