@@ -22,6 +22,7 @@ describe('after # in style and script', () => {
     ['script="a.js#async=${off}"', script('a.js')],
     ['script="a.js#${mode}"', '<script src="a.js" defer>'],
     ['script="a.js#${on}=go()&${evil}"', script('a.js')],
+    ['script="<? \'a.js#data-x-init=go()&data-id=1\' ?>"', '<script src="a.js" data-id="1">'],
     ['script="a.js#onload=go(${mode})"', '<script src="a.js" onload="go(&quot;defer&quot;)">'],
     ['script="${url}#defer"', '<script src="a.js#onload=x&amp;" defer>'],
     ['script="${url}?v=1"', script('a.js#onload=x&amp;?v=1')],

@@ -1,6 +1,8 @@
 import fc from 'fast-check'
 import { parseFragment } from 'parse5'
 import { describe, expect, test } from 'vitest'
+import { z } from 'zod'
+import { validation } from '../../../../src/extensions/validate/index.ts'
 import { serve } from '../../../support/site.ts'
 import { clearable, marked, pageOf, shown, withVars } from './support.ts'
 
@@ -196,4 +198,20 @@ test('<defaults> brings the form back with its defaults, and submits nothing els
   expect(await page('town=Bergen&.cgifields=post')).not.toBe(fresh)
   expect(await page('town=Bergen&.cgifields=post&.defaults=Again')).toBe(fresh)
   expect(await page(undefined, '?town=Bergen&.cgifields=post&.defaults=Again')).toBe(fresh)
+})
+
+test('<defaults> is not a submission that fails validation', async () => {
+  const site = await serve(
+    { 'a.psp': '<? await self.validate(self.req.app.locals.schema) ?>' },
+    { chain: [validation()] },
+    { mount: (app, pages) => Object.assign(app.use(pages).locals, { schema: z.object({ town: z.string() }) }) },
+  )
+  expect((await site.get('/a', { form: 'other=1' })).status).toBe(422)
+  expect((await site.get('/a', { form: '.defaults=Again' })).status).toBe(200)
+})
+
+test("an extension's own <defaults> wins, and in XML it is a plain element", async () => {
+  const chain = [{ name: 'mine', tags: { defaults: { render: () => 'mine' } } }]
+  expect(await shown('<defaults/>', undefined, { chain })).toBe('mine')
+  expect(await (await serve({ 'a.xml.psp': '<defaults/>' })).text('/a.xml')).toBe('<defaults/>')
 })
