@@ -3,6 +3,7 @@ import { html, type WebDyneError } from '../index.ts'
 import {
   displayPath,
   errorPage,
+  isForDocument,
   isLocalAndUnproxied,
   printError,
   publicMessage,
@@ -10,7 +11,7 @@ import {
   withLocation,
 } from '../tooling/index.ts'
 import { ReloadChannel, SCRIPT_PATH, sendClient } from './reload/channel.ts'
-import { injectReload, isForDocument } from './reload/inject.ts'
+import { injectReload } from './reload/inject.ts'
 import { LiveSite } from './reload/live-site.ts'
 import { adviceOnMissing } from './reload/not-found.ts'
 import { SERVER_FLAGS, SERVER_HELP, serverOptionsOf } from './server/flags.ts'
@@ -39,7 +40,7 @@ function sendReloadingFailure(res: ServerResponse, error: WebDyneError | undefin
   const text = error ? publicMessage(error) : 'Not Found'
   const advice = !error && settings && isLocalAndUnproxied(res.req) && adviceOnMissing(res.req.url ?? '/', settings)
   const body = html`<h1>${text}</h1>${advice ? html`<p>${advice}</p>` : ''}`
-  if (res.headersSent || !res.req.headers.accept?.includes('text/html') || !isForDocument(res.req))
+  if (res.headersSent || !res.req.headers.accept?.includes('text/html') || !isForDocument(res.req.headers))
     sendFailure(res, error)
   else sendHtml(res, error?.status ?? 404, String(html`<!DOCTYPE html><title>${text}</title>${body}`))
 }
@@ -48,7 +49,7 @@ async function answer(live: LiveSite, channel: ReloadChannel, req: IncomingMessa
   if (req.url === SCRIPT_PATH) return sendClient(res)
   await live.settled
   const { site, fault } = live
-  if (isForDocument(req)) injectReload(req, res, channel.version)
+  if (isForDocument(req.headers)) injectReload(req, res, channel.version)
   // Data files written during a request cause no reload. An event stream lasts too long to count as one.
   if (!req.headers.accept?.includes('event-stream')) res.once('close', live.watcher.beginRender())
   if (site && !fault) listenerOf(site, (_, error) => sendReloadingFailure(res, error, site.settings))(req, res)

@@ -96,6 +96,11 @@ export const personalInShared = (what: string) =>
     hint: 'Remove `static`, or return a key from a cache handler.',
   })
 
+export const changeInDeferred = (what: string) =>
+  new WebDyneError('change-in-deferred', `A deferred block runs after the page is sent, so it cannot change ${what}`, {
+    hint: 'Do that in `before` or `load`.',
+  })
+
 export const tooManyParameters = () =>
   new WebDyneError('too-many-parameters', `The request has more than ${MAX_PARAMETERS} parameters`, { status: 413 })
 

@@ -7,6 +7,7 @@ import { mergeVary } from '../runtime/request/messages.ts'
 import { isHtmxRequest } from '../runtime/request/partial.ts'
 import { NO_CACHE } from '../runtime/self/response.ts'
 import { sendAsset } from './assets.ts'
+import { sendDeferred } from './deferred.ts'
 import { errorPage } from './error-page.ts'
 import { sendEvents } from './events.ts'
 import { etagOf, isNotModified, sendReady } from './ready-bytes.ts'
@@ -61,6 +62,13 @@ function sendContent(
   respond(res, status, headers, bytes)
 }
 
+async function streamBlocks(ctx: SiteContext, req: IncomingMessage, res: ServerResponse, page: Content): Promise<void> {
+  const headers = usualHeaders(ctx, res, page.vary)
+  if (!res.hasHeader('content-type')) headers['Content-Type'] = CONTENT_TYPES[page.type]
+  const body = await sendDeferred(ctx, res, Buffer.isBuffer(page.body) ? page.body : page.body.toBuffer(), headers)
+  if (body) sendContent(ctx, req, res, { ...page, body })
+}
+
 function sendEmpty(res: ServerResponse, headers: OutgoingHttpHeaders): void {
   if (!hasNoBody(res.statusCode)) headers['Content-Length'] = 0
   respond(res, res.statusCode, headers)
@@ -96,7 +104,9 @@ export function send(ctx: SiteContext, req: IncomingMessage, res: ServerResponse
     return
   }
   setOptionHeaders(ctx, res)
-  if (answer.kind === 'content') sendContent(ctx, req, res, answer)
+  if (answer.kind === 'content' && ctx.deferred && !hasNoBody(res.statusCode))
+    streamBlocks(ctx, req, res, answer).catch(next)
+  else if (answer.kind === 'content') sendContent(ctx, req, res, answer)
   else if (answer.kind === 'empty') sendEmpty(res, usualHeaders(ctx, res, answer.vary))
   else if (answer.kind === 'events') streamEvents(ctx, req, res, answer, next)
   else if (answer.kind === 'redirect') {

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
 import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { Broadcast } from '../broadcast/index.ts'
 import { flushCache, OutputCache } from '../cache/index.ts'
 import { emptyManifest } from '../compiler/manifest.ts'
@@ -78,6 +79,8 @@ function siteInfoOf(settings: Settings, report: SiteInfo['report']): SiteInfo {
   })
 }
 
+const BROWSER_SCRIPTS = fileURLToPath(new URL('../../browser', import.meta.url))
+
 export type SiteContext = Context<Site>
 
 /** One folder of pages: it builds the parts that serve it, and is what running code sees of them. */
@@ -131,6 +134,7 @@ export class Site implements Services {
     this.broadcast = new Broadcast(settings.broker, report)
     this.vendor = new Vendor(settings)
     this.assets = new Assets(this.routes, checkInterval)
+    this.assets.share('browser', (name) => join(BROWSER_SCRIPTS, name))
     this.#chains = new Chains(settings.chain, this.info)
     this.pages = new Pages(settings, this.#chains)
   }

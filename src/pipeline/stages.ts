@@ -213,7 +213,7 @@ const outputOf = ({ rendered, finished = rendered }: PageRun): Output =>
 function answerOf(run: PageRun): Answer {
   const { ctx, page, rendered, finished } = run
   const answer = content(page.template.type, outputOf(run), varyOf(run))
-  if (!(rendered instanceof CachedBody)) return answer
+  if (!(rendered instanceof CachedBody) || ctx.deferred) return answer
   return finished
     ? cachedContent(answer, rendered, ctx.partial !== undefined)
     : { ...answer, body: rendered.buffer, reuse: 'ready' }

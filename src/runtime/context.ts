@@ -10,8 +10,10 @@ import { NOTHING_SUBMITTED, type Submitted } from './request/fields.ts'
 import { Input } from './request/input.ts'
 import { blankRequest, cookiesOf, lendExpress } from './request/messages.ts'
 import type { PartialRequest } from './request/partial.ts'
+import { readOnly } from './request/read-only.ts'
 import { Scope } from './scope.ts'
 import type { ChainView, Services } from './services.ts'
+import type { DeferredBlock } from './tags/defer.ts'
 import type { Template } from './template.ts'
 
 export interface RouteFacts {
@@ -59,7 +61,7 @@ export interface Dependencies {
 /** The `redirect`, `notFound`, `err` or timeout that stopped a page. */
 export type Outcome = Interrupt | WebDyneError
 
-/** The state of one request, or of one render for the cache on its behalf. Only its own methods change it. */
+/** The state of one request, or of a render for the cache or a deferred block on its behalf. Only its own methods change it. */
 export type Context<Site extends Services = Services> = Readonly<RequestState<Site>>
 
 export const createContext = <Site extends Services>(site: Site, route: RouteFacts, init: RequestInit): Context<Site> =>
@@ -71,7 +73,7 @@ class RequestState<Site extends Services> {
   readonly base: string
   /** When the request began, from `performance.now()`. */
   readonly time: number
-  /** The visitor's own context: this one, unless this is a render for the cache. */
+  /** The visitor's own context: this one, unless this is a render for the cache or a deferred block. */
   readonly origin: Context<Site>
   /** Whether there is no server, as in `renderFile`. */
   readonly isStandalone: boolean
@@ -112,6 +114,11 @@ class RequestState<Site extends Services> {
   dependencies: Dependencies | undefined
   /** Set if all visitors will share that render. It holds this visitor's variables, which are an error to read. */
   hidden: Scope | undefined
+
+  /** Whether this is a deferred block's, whose code runs after the response has begun. */
+  isDeferred = false
+  /** The blocks that will follow the page, by the names of their places. */
+  deferred: Map<string, DeferredBlock> | undefined
 
   #req: IncomingMessage | undefined
   #res: ServerResponse | undefined
@@ -217,7 +224,7 @@ class RequestState<Site extends Services> {
   express(): { req: Request; res: Response } {
     const { req, res } = this
     if (!('app' in req && 'app' in res)) lendExpress(this.app ?? this.site.expressApp(), req, res, this.url, this.base)
-    return { req, res } as { req: Request; res: Response }
+    return { req, res: this.isDeferred ? readOnly(res) : res } as { req: Request; res: Response }
   }
 
   receive(submitted: Submitted): void {
@@ -330,6 +337,7 @@ class RequestState<Site extends Services> {
     fork.useChain(this.chain, this.template)
     fork.setCaching(this.cacheKey, this.ttl)
     fork.refreshesCache = this.refreshesCache
+    fork.isDeferred = this.isDeferred
     fork.dependencies = { files: new Map(), libraries: new Map(), expires: undefined }
     if (isFragment ?? !isShared) fork.partial = this.partial
     if (isFragment && this.method !== 'HEAD') fork.method = this.method
@@ -339,6 +347,19 @@ class RequestState<Site extends Services> {
       fork.#input = this.input
     }
     return fork
+  }
+
+  /** A context for a deferred block: the same request as it is now, with a deadline and an outcome of its own. */
+  branch(): Context<Site> {
+    const init = { req: this.req, res: this.#res ?? this.res, url: this.url, base: this.base }
+    const branch = new RequestState(this.site, this.route, init, this.origin)
+    branch.#input = this.input
+    return Object.assign(branch, this, { isDeferred: true })
+  }
+
+  addDeferred(name: string, block: DeferredBlock): void {
+    this.deferred ??= new Map()
+    this.deferred.set(name, block)
   }
 
   #inheritedLocals(): object | undefined {

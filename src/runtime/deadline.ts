@@ -15,6 +15,7 @@ export class Deadline {
   #controller: AbortController | undefined
   #stopped: WebDyneError | undefined
   #isWatched = false
+  #pauses = 0
 
   constructor(ctx: Context) {
     this.#ctx = ctx
@@ -51,6 +52,16 @@ export class Deadline {
     })
   }
 
+  /** Stops the clock until `work`, which has a limit of its own, has ended. */
+  pauseFor(work: Promise<unknown>): void {
+    const change = (by: number): void => {
+      this.#pauses += by
+      this.#update()
+    }
+    change(1)
+    work.then(() => change(-1))
+  }
+
   stop(error: WebDyneError): void {
     const deepest = [...this.#waiters].sort((a, b) => b.depth - a.depth)[0]
     this.#stopped ??= error
@@ -70,7 +81,7 @@ export class Deadline {
     const isWaiting = this.#waiters.size > 0
     if (isWaiting || this.#isWatched) site.active.add(this)
     else site.active.delete(this)
-    if (!isWaiting) {
+    if (!isWaiting || this.#pauses > 0) {
       clearTimeout(this.#timer)
       this.#timer = undefined
     } else if (!this.#timer) {

@@ -17,6 +17,7 @@ import { CALL, type RequestMembers } from './self/request.ts'
 import type { CachedTag } from './services.ts'
 import { resume, type Steps, type Wait } from './steps.ts'
 import { displayBlock, listOf, rebind, renderWith, showQueue } from './tags/blocks.ts'
+import { defer } from './tags/defer.ts'
 import { closeDocument, closeForm, libraryTags, writeMetaTags } from './tags/document.ts'
 import { dump } from './tags/dump.ts'
 import { form, textareaContent } from './tags/forms.ts'
@@ -101,6 +102,7 @@ export const RUNTIME = Object.freeze({
   listOf,
   showQueue,
   displayBlock,
+  defer,
   renderWith,
   rebind,
   include,

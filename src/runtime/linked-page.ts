@@ -22,13 +22,22 @@ export class LinkedFile {
   blocksIn(holds: Holds): Block[] {
     let blocks = this.#inside.get(holds)
     if (!blocks) {
-      const reached = new Set(holds.includes.map((index) => this.includes[index]))
-      for (const target of reached) if (target.kind === 'template') target.includes.forEach(reached.add, reached)
-      const included = [...reached].flatMap((target) => (target.kind === 'template' ? target.template.blocks : []))
+      const included = this.#includedIn(holds).flatMap((template) => template.blocks)
       blocks = [...new Set([...holds.blocks.map((index) => this.template.blocks[index]), ...included])]
       this.#inside.set(holds, blocks)
     }
     return blocks
+  }
+
+  /** Whether a file that the body includes has an `<htmx>`. */
+  includesSections(holds: Holds): boolean {
+    return this.#includedIn(holds).some((template) => template.manifest.hasSections)
+  }
+
+  #includedIn(holds: Holds): Template[] {
+    const reached = new Set(holds.includes.map((index) => this.includes[index]))
+    for (const target of reached) if (target.kind === 'template') target.includes.forEach(reached.add, reached)
+    return [...reached].flatMap((target) => (target.kind === 'template' ? target.template : []))
   }
 }
 

@@ -83,6 +83,8 @@ export interface RequestContext {
   vary(...names: string[]): void
   /** Call it before handing out one visitor's data: it throws if the render is shared. */
   personal(what: string): void
+  /** Call it before a change that the response's headers must carry: it throws in a deferred block. */
+  changing(what: string): void
   /** Whether this is what `redirect` throws to stop the page, which is no failure. */
   isRedirect(thrown: unknown): boolean
 }

@@ -1,5 +1,7 @@
+import type { IncomingMessage } from 'node:http'
 import type { Application } from 'express'
 import type { Broadcast } from '../broadcast/index.ts'
+import type { WebDyneError } from '../diagnostics/error.ts'
 import type { Output } from '../html/output.ts'
 import type { Call } from './call.ts'
 import type { Context } from './context.ts'
@@ -44,6 +46,7 @@ export interface Services {
   moduleHandler(name: string, scope: Scope): Awaitable<Handler>
   writeCachedTag(out: Output, scope: Scope, tag: CachedTag, render: Render): Wait
   cachedAt(ctx: Context, key: unknown): number
+  log(error: WebDyneError, req?: IncomingMessage): void
   purge(path: string): Promise<void>
   /** Below the mount path. */
   libraryUrls(name: string): string[]
@@ -52,6 +55,7 @@ export interface Services {
 /** What running code needs of the extensions in force. */
 export interface ChainView {
   readonly Self: new (call: Call) => Page
+  readonly filters: readonly unknown[]
   handler(name: string): Handler | undefined
   renderTag(name: string): ((self: Page, attributes: never) => unknown) | undefined
   /** What the extensions add to a form control. Undefined if none of them has that hook. */

@@ -1,19 +1,9 @@
-import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
 import helmet from 'helmet'
 import { describe, expect, test } from 'vitest'
-import { useBrowser } from '../support/browser.ts'
+import { htmxFrom, installed, useBrowser } from '../support/browser.ts'
 import { serve } from '../support/site.ts'
 
 const openTab = useBrowser()
-
-const installed = (name, file) => readFileSync(join(import.meta.dirname, '../../node_modules', name, file))
-
-/** The files that make a package the site's own `htmx.org`. */
-const htmxFrom = (name) =>
-  Object.fromEntries(
-    ['package.json', 'dist/htmx.min.js'].map((file) => [`../node_modules/htmx.org/${file}`, installed(name, file)]),
-  )
 
 const showing = (tab, selector, text) => tab.locator(selector, { hasText: text }).waitFor()
 

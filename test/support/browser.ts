@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { chromium } from 'playwright-core'
 import { afterAll, onTestFinished } from 'vitest'
@@ -19,9 +19,9 @@ const FLAGS = [
   ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
 ]
 
-export function launchBrowser() {
+export function launchBrowser(flags = []) {
   if (!executablePath) throw new Error('There is no `chromium` on the PATH')
-  return chromium.launch({ executablePath, args: FLAGS })
+  return chromium.launch({ executablePath, args: [...FLAGS, ...flags] })
 }
 
 /**
@@ -33,16 +33,33 @@ export function launchBrowser() {
  *   const tab = await openTab(context)
  * })
  */
-export function useBrowser() {
+export function useBrowser(flags = []) {
   let launched: ReturnType<typeof launchBrowser> | undefined
   afterAll(async () => (await launched)?.close())
 
   return async function openTab({ skip }, contextOptions = {}) {
     if (!executablePath && !process.env.CI) skip('Chromium is not installed')
-    launched ??= launchBrowser()
+    launched ??= launchBrowser(flags)
     const context = await (await launched).newContext(contextOptions)
     onTestFinished(() => context.close())
     context.setDefaultTimeout(10_000)
     return context.newPage()
   }
+}
+
+/** A file of one of this project's packages. */
+export const installed = (name, file) => readFileSync(join(import.meta.dirname, '../../node_modules', name, file))
+
+/** The files that make a package the site's own `htmx.org`. */
+export const htmxFrom = (name) =>
+  Object.fromEntries(
+    ['package.json', 'dist/htmx.min.js'].map((file) => [`../node_modules/htmx.org/${file}`, installed(name, file)]),
+  )
+
+/** Collects the tab's uncaught errors and what its Content Security Policy refuses. */
+export function faultsOf(tab) {
+  const faults = []
+  tab.on('pageerror', (error) => faults.push(error.message))
+  tab.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()))
+  return faults
 }

@@ -3,14 +3,6 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { SCRIPT_PATH } from './channel.ts'
 import { allowingReload } from './csp.ts'
 
-/** Whether the answer will be a document of its own, and not go to a script. */
-export function isForDocument({ headers }: IncomingMessage): boolean {
-  if (headers['hx-request'] || headers['x-alpine-request'] || headers['x-requested-with']) return false
-  // Browsers send this header only to HTTPS and localhost.
-  const destination = headers['sec-fetch-dest']
-  return destination === undefined || /^(?:document|i?frame)$/.test(String(destination))
-}
-
 const isWholeHtml = (res: ServerResponse, status: number): boolean =>
   /^text\/html\b/i.test(String(res.getHeader('content-type'))) &&
   !res.hasHeader('content-encoding') &&

@@ -5,6 +5,7 @@ import type { Manifest, Mention } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
 import type { Code, TagNode, TextNode, Tree, TreeNode } from '../tree.ts'
 import type { CodeFacts, MethodCall, NameUse } from './code.ts'
+import { Deferrals } from './deferred.ts'
 import { landmarksOf } from './document.ts'
 import { passwordNames } from './passwords.ts'
 import type { LexicalScope } from './scope.ts'
@@ -25,6 +26,7 @@ export class PageFacts {
   readonly methodCalls: MethodCall[] = []
   /** Where the document's own tags stand, such as `<body>` and `<title>`. */
   readonly landmarks: ReadonlyMap<TextNode, Landmark[]>
+  readonly deferrals: Deferrals
   readonly #inlineNames = new Set<string>()
   readonly #markup: string[] = []
   readonly #source: Source
@@ -36,6 +38,7 @@ export class PageFacts {
   constructor(tree: Tree, source: Source, { onFault }: CompileOptions) {
     this.#source = source
     this.landmarks = landmarksOf(tree.nodes)
+    this.deferrals = new Deferrals(tree.nodes)
     try {
       if (tree.sections.length > 0) this.section = analyzeSections(source, tree.sections)
     } catch (error) {

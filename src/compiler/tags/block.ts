@@ -6,12 +6,14 @@ import type { Js } from '../generate/page-state.ts'
 import type { TagNode, TreeNode } from '../tree.ts'
 import { attributeOf, flagOf, literalFlag, requireLiteral } from './attributes.ts'
 import { writeCached } from './cached.ts'
+import { DEFER_ATTRIBUTES, isCompanion, writeDeferred } from './defer.ts'
 import { writeRepeated } from './each.ts'
 import type { Siblings, TagDefinition } from './index.ts'
 
 const isBlock = (node: TreeNode): node is TagNode => node.type === 'tag' && node.name === 'block'
 
-const writeContent = (gen: Generator, tag: TagNode): void => writeCached(gen, tag, (inner) => writeRepeated(inner, tag))
+const writeContent = (gen: Generator, tag: TagNode): void =>
+  writeDeferred(gen, tag, (later) => writeCached(later, tag, (inner) => writeRepeated(inner, tag)))
 
 /** Lists a named block in the manifest, after those inside it, and gives its index. */
 function listBlock(gen: Generator, tag: TagNode): number {
@@ -51,9 +53,9 @@ export function rebindBlocks(gen: Generator, nodes: TreeNode[]): Js {
 
 const followedByElse = new WeakMap<TreeNode[], Set<TagNode>>()
 
-function isFollowedByElse(tag: TagNode, { nodes }: Siblings): boolean {
+function isFollowedByElse(gen: Generator, tag: TagNode, { nodes }: Siblings): boolean {
   if (!followedByElse.has(nodes)) {
-    const blocks = nodes.filter(isBlock)
+    const blocks = nodes.filter(isBlock).filter((each) => !gen.page.facts.deferrals.companions.has(each))
     followedByElse.set(
       nodes,
       new Set(blocks.filter((_, index) => blocks[index + 1] && attributeOf(blocks[index + 1], 'else'))),
@@ -67,7 +69,7 @@ function conditionOf(gen: Generator, tag: TagNode, shownBefore: Js | undefined):
   if (isElse && !shownBefore)
     throw misplacedTag(gen.location(tag.at), '`<block else>` needs a `<block>` before it, inside the same tag')
   const isNamed = attributeOf(tag, 'name') !== undefined
-  if (!isNamed && !attributeOf(tag, 'if', 'display', 'each', 'else', 'static'))
+  if (!isNamed && !attributeOf(tag, 'if', 'display', 'each', 'else', 'static', 'defer'))
     throw missingAttribute(
       gen.location(tag.at),
       'block',
@@ -79,13 +81,14 @@ function conditionOf(gen: Generator, tag: TagNode, shownBefore: Js | undefined):
 }
 
 export const block: TagDefinition = {
-  attributes: ['name', 'if', 'display', 'each', 'as', 'index', 'else', 'static', 'ttl'],
+  attributes: ['name', 'if', 'display', 'each', 'as', 'index', 'else', 'static', 'ttl', ...DEFER_ATTRIBUTES],
   isConditional: true,
   content: () => 'markup',
 
   generate(tag, gen, siblings) {
+    if (isCompanion(gen, tag)) return
     const shownBefore = attributeOf(tag, 'else') ? siblings.blockShown : undefined
-    const shown = isFollowedByElse(tag, siblings) ? gen.page.name('shown') : undefined
+    const shown = isFollowedByElse(gen, tag, siblings) ? gen.page.name('shown') : undefined
     siblings.blockShown = shown
     const condition = conditionOf(gen, tag, shownBefore)
     const index = attributeOf(tag, 'name') ? listBlock(gen, tag) : undefined

@@ -51,14 +51,18 @@ export function membersFor(sessionOf: (self: Page) => Session): SessionMembers &
     self.context.personal('the session')
     return sessionOf(self)
   }
+  function change(self: Page): Session {
+    self.context.changing('the session')
+    return use(self)
+  }
   return {
     sessionId() {
-      return use(this).id()
+      return use(this).id(() => change(this))
     },
     login(name) {
       const user = userOf(name)
       if (!user) throw badArgument('The name of `login()`', 'text that is not empty, or a number')
-      use(this).login(user)
+      change(this).login(user)
     },
     isUser(name) {
       const { user } = use(this)
@@ -68,12 +72,12 @@ export function membersFor(sessionOf: (self: Page) => Session): SessionMembers &
       return use(this).user
     },
     logout() {
-      use(this).logout()
+      change(this).logout()
     },
     stateStore(values) {
       if (!isFields(values))
         throw badArgument('The argument of `stateStore()`', "an object, as in `stateStore({ colour: 'blue' })`")
-      use(this).store(values)
+      change(this).store(values)
     },
     stateFetch(...given: unknown[]) {
       const key = keyIn(given, 'stateFetch')
@@ -81,16 +85,16 @@ export function membersFor(sessionOf: (self: Page) => Session): SessionMembers &
       return (key === undefined ? state.all() : state.get(key)) as never
     },
     stateDelete(...given: unknown[]) {
-      use(this).delete(keyIn(given, 'stateDelete'))
+      change(this).delete(keyIn(given, 'stateDelete'))
     },
     flash(message, kind = 'info') {
       if (typeof message !== 'string' || typeof kind !== 'string')
         throw badArgument('The message and kind of `flash()`', "text, as in `flash('Saved', 'success')`")
       if (message.length + kind.length > MAX_FLASH_LENGTH) throw flashTooLong(MAX_FLASH_LENGTH)
-      use(this).addFlash({ message, kind })
+      change(this).addFlash({ message, kind })
     },
     flashes() {
-      return use(this).takeFlashes()
+      return change(this).takeFlashes()
     },
   }
 }

@@ -71,8 +71,9 @@ export class Session {
   }
 
   /** Begins a session if there is none. */
-  id(): string {
+  id(beforeBeginning?: () => void): string {
     this.#open()
+    if (this.#id === undefined) beforeBeginning?.()
     return this.#id ?? this.#begin(false)
   }
 

@@ -80,6 +80,7 @@ function headersOf({ existingRes: res }: Context): Headers {
 }
 
 function setHeaders(ctx: Context, headers: Headers): void {
+  if (ctx.isDeferred) return
   for (const [name, value] of headers) {
     const { res } = ctx
     const lower = name.toLowerCase()

@@ -33,6 +33,15 @@ export const isHtmxRequest = (headers: IncomingHttpHeaders): boolean =>
 export const isNavigation = (headers: IncomingHttpHeaders): boolean =>
   isSet(headers['hx-boosted']) || isSet(headers['hx-history-restore-request'])
 
+/** Whether the answer will be a document of its own, and not go to a script. */
+export function isForDocument(headers: IncomingHttpHeaders): boolean {
+  if (headers['hx-request'] || headers['hx-history-restore-request']) return false
+  if (headers['x-alpine-request'] || headers['x-requested-with'] === 'XMLHttpRequest') return false
+  // Browsers send this header only to HTTPS and localhost.
+  const destination = headers['sec-fetch-dest']
+  return destination === undefined || /^(?:document|i?frame)$/.test(String(destination))
+}
+
 export const acceptsHtml = (headers: IncomingHttpHeaders): boolean => /text\/html/i.test(headers.accept ?? '')
 
 /** Whether htmx 4 wants a whole document. A request from `<body>` itself looks the same, but opens an event stream. */

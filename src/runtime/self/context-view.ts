@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import { personalInShared } from '../../diagnostics/run-errors.ts'
+import { changeInDeferred, personalInShared } from '../../diagnostics/run-errors.ts'
 import type { Context } from '../context.ts'
 import { Interrupt } from '../interrupt.ts'
 import type { RequestContext, SiteInfo } from '../page-type.ts'
@@ -53,6 +53,10 @@ export class ContextView implements RequestContext {
 
   personal(what: string): void {
     if (this.#ctx.isShared) throw personalInShared(what)
+  }
+
+  changing(what: string): void {
+    if (this.#ctx.isDeferred) throw changeInDeferred(what)
   }
 
   isRedirect(thrown: unknown): boolean {

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http'
 import type { CookieOptions } from 'express'
-import { badArgument, raised, responseEnded } from '../../diagnostics/run-errors.ts'
+import { badArgument, changeInDeferred, raised, responseEnded } from '../../diagnostics/run-errors.ts'
 import { withLocation } from '../../diagnostics/scripts.ts'
 import type { Outcome } from '../context.ts'
 import { exitOf, Interrupt, localUrlOr, statusOf } from '../interrupt.ts'
@@ -18,6 +18,7 @@ const headerText = (value: string | number): string =>
 function stop(self: RequestMembers, outcome: Outcome): never {
   const call = self[CALL]
   if (call.scope.isAbandoned) throw outcome
+  if (outcome instanceof Interrupt && self[CONTEXT].isDeferred) throw changeInDeferred('which page answers')
   if (outcome instanceof Interrupt && outcome.unfinished && !self[CONTEXT].outcome) call.interrupt ??= outcome
   if (call.interrupt) throw call.interrupt
   throw self[CONTEXT].stop(outcome)
@@ -30,7 +31,8 @@ function stop(self: RequestMembers, outcome: Outcome): never {
 function openResponse(self: RequestMembers, method: string): ServerResponse | undefined {
   const { scope, at } = self[CALL]
   if (scope.isAbandoned) return undefined
-  const { res, site } = self[CONTEXT]
+  const { res, site, isDeferred } = self[CONTEXT]
+  if (isDeferred) throw changeInDeferred(`the response with \`${method}()\``)
   if (!res.headersSent) return res
   site.info.report(
     withLocation(responseEnded(method), scope.document.epoch === undefined ? undefined : scope.location(at)),
