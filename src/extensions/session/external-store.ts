@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises'
 import { withTimeout } from '../../timeout.ts'
 import { codeOf, storeTooSlow } from './errors.ts'
 import { withLock } from './lock.ts'
@@ -8,6 +9,20 @@ const TIMEOUT_MS = 2000
 /** How long a request waits for a store that has stopped answering. */
 const PROBE_MS = 100
 const TOMBSTONE_LIFE_MS = 5 * 60_000
+
+/** How long a save goes on trying while other machines keep saving first. */
+const RETRY_FOR_MS = 10_000
+
+/** The key under which a store of ours has its `AtomicStore`. */
+export const ATOMIC = Symbol('atomic')
+
+export interface AtomicStore {
+  /** Reads a record. `commit` replaces it, or removes it for undefined, and gives false if it has changed since. */
+  edit(
+    id: string,
+  ): Promise<{ record: SessionRecord | undefined; commit(next: SessionRecord | undefined): Promise<boolean> }>
+  close(): Promise<void>
+}
 
 const tombstoneOf = (id: string): string => `${id}-ended`
 
@@ -23,7 +38,7 @@ const adapters = new WeakMap<SessionStore, ExternalStore>()
 
 /** Sessions in an express-session store. No call waits long, and while the store hangs, few are made. */
 export class ExternalStore implements Store {
-  readonly #store: SessionStore
+  readonly #store: SessionStore & { [ATOMIC]?: AtomicStore }
   #timeout = TIMEOUT_MS
   #isHanging = false
   #probe: Promise<unknown> | undefined
@@ -44,17 +59,37 @@ export class ExternalStore implements Store {
     return this.#ask(() => this.#get(id))
   }
 
+  update(id: string, change: Change): Promise<boolean> {
+    const atomic = this.#store[ATOMIC]
+    return withLock(id, () => (atomic ? this.#updateAtomically(atomic, id, change) : this.#update(id, change)))
+  }
+
+  /** Any other store belongs to whoever passed it in. */
+  async close(): Promise<void> {
+    await this.#store[ATOMIC]?.close()
+  }
+
+  async #updateAtomically(atomic: AtomicStore, id: string, change: Change): Promise<boolean> {
+    const giveUpAt = Date.now() + RETRY_FOR_MS
+    for (let tries = 0; Date.now() < giveUpAt; tries++) {
+      const { record, commit } = await this.#ask(() => atomic.edit(id))
+      const next = await change(record)
+      if (next === undefined) return false
+      if (await this.#ask(() => commit(next === END ? undefined : next))) return next !== END
+      await setTimeout(Math.random() * Math.min(2 ** tries, 16))
+    }
+    throw storeTooSlow()
+  }
+
   /*
    * A store has no locks, so another machine may end the session between the read and the write. Whoever ends one
    * writes a tombstone first, and whoever saves looks for it afterwards. So one of the two removes the session last.
    */
-  update(id: string, change: Change): Promise<boolean> {
-    return withLock(id, async () => {
-      const current = await this.read(id)
-      const next = await change(current)
-      if (next === undefined) return false
-      return this.#ask(() => (next === END ? this.#end(id) : this.#write(id, next, current !== undefined)))
-    })
+  async #update(id: string, change: Change): Promise<boolean> {
+    const current = await this.read(id)
+    const next = await change(current)
+    if (next === undefined) return false
+    return this.#ask(() => (next === END ? this.#end(id) : this.#write(id, next, current !== undefined)))
   }
 
   async #write(id: string, record: SessionRecord, wasStored: boolean): Promise<boolean> {
@@ -101,8 +136,9 @@ export class ExternalStore implements Store {
 
   #wait<T>(milliseconds: number, answer: Promise<T>): Promise<T> {
     // Any answer, however late, shows that the store is back.
-    const noted = answer.finally(() => {
+    const noted = answer.then((value) => {
       this.#isHanging = false
+      return value
     })
     return withTimeout(milliseconds, noted, () => {
       this.#isHanging = true

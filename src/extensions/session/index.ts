@@ -55,9 +55,6 @@ export function session(options: SessionOptions = {}): Extension<Omit<SessionMem
         return visitor.flush()
       })
     },
-    close(site) {
-      const store = sites.get(site)?.store
-      return store instanceof FileStore ? store.close() : undefined
-    },
+    close: (site) => sites.get(site)?.store.close(),
   }
 }

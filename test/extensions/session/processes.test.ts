@@ -101,6 +101,25 @@ test('processes that share dataDir agree on one secret, and keep every overlappi
   expect(servers.map(({ stderr }) => stderr).join('')).toBe('')
 })
 
+test.skipIf(lacksRedis)(
+  '200 overlapping saves from two servers on redisSessions lose no key',
+  { timeout: 60_000 },
+  async () => {
+    const redis = await startRedis()
+    onTestFinished(redis.stop)
+    const servers = await Promise.all([0, 1].map(() => prepare(folderWith(FILES).root, redis.url, 'atomic').start()))
+    const { cookie } = await get(servers[0], '/login')
+    const keys = Array.from({ length: 200 }, (_, index) => `k${index}`)
+    const storeAll = () => Promise.all(keys.map((key, index) => get(servers[index % 2], `/store?key=${key}`, cookie)))
+    expect((await storeAll()).filter(({ status }) => status !== 200)).toEqual([])
+    expect((await get(servers[1], '/keys', cookie)).text.split(',').sort()).toEqual(keys.toSorted())
+
+    await Promise.all([storeAll(), get(servers[0], '/logout', cookie)])
+    expect((await get(servers[1], '/user', cookie)).text).toBe('')
+    expect(servers.map(({ stderr }) => stderr).join('')).toBe('')
+  },
+)
+
 describe.skipIf(lacksNginx || lacksRedis)('two servers behind nginx, with Redis', () => {
   async function start() {
     const redis = await startRedis()

@@ -1,10 +1,11 @@
-// A server for tests to kill: `node server.js FOLDER [REDIS_URL]`. It starts on a line of input, and prints its port.
+// A server for tests to kill: `node server.js FOLDER [REDIS_URL [atomic]]`. It starts on a line of input, and prints its port.
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { join } from 'node:path'
+import { redisSessions } from '../../../dist/extensions/redis/index.js'
 import { session, webdyne } from '../../../dist/index.js'
 
-const [folder, url] = process.argv.slice(2)
+const [folder, url, kind] = process.argv.slice(2)
 
 async function throughRedis() {
   const { createClient } = await import('redis')
@@ -15,7 +16,9 @@ async function throughRedis() {
     .connect()
   return {
     dataDir: join(folder, `data-${process.pid}`),
-    chain: [session({ secret: 'for tests', store: new RedisStore({ client }) })],
+    chain: [
+      session({ secret: 'for tests', store: kind === 'atomic' ? redisSessions({ url }) : new RedisStore({ client }) }),
+    ],
     cacheStore: createKeyv(url),
     onError() {},
   }
