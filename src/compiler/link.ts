@@ -1,8 +1,8 @@
 import { Script } from 'node:vm'
 import type { Position, Source } from '../diagnostics/source.ts'
 import type { Generated } from './generate/index.ts'
-import { type CompiledScript, compileScript, scriptOffsets } from './script/compile-script.ts'
-import { lineStarts } from './script/offsets.ts'
+import { type CompiledScript, compileScript } from './script/compile-script.ts'
+import { lineStarts, scriptOffsets } from './script/offsets.ts'
 
 export interface Linked {
   script: CompiledScript

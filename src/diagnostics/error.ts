@@ -37,7 +37,7 @@ export class WebDyneError extends Error {
     this.status = details.status ?? 500
     this.#frames = framesOf(this)
     if (details.at) this.locate(details.at)
-    else this.#restate()
+    else this.#updateMessage()
   }
 
   override get name(): string {
@@ -66,7 +66,7 @@ export class WebDyneError extends Error {
     this.#frames = frames
     this.file = location.source.file
     Object.assign(this, positionOf(location.source.text, location.offset))
-    return this.#restate()
+    return this.#updateMessage()
   }
 
   /** @internal */
@@ -74,10 +74,11 @@ export class WebDyneError extends Error {
     if (!this.#location) return this.locate(location)
     const step = `${how} from ${describeLocation(location)}`
     if (this.#trail.length < MAX_TRAIL && !this.#trail.includes(step)) this.#trail.push(step)
-    return this.#restate()
+    return this.#updateMessage()
   }
 
-  #restate(): this {
+  /** Rebuilds `message` and `stack` from the parts. */
+  #updateMessage(): this {
     const location = this.#location
     const steps = this.#origin ? [`thrown at ${describeLocation(this.#origin)}`, ...this.#trail] : this.#trail
     const trail = steps.length > 0 ? ` (${steps.join(', ')})` : ''

@@ -21,7 +21,7 @@ export const misspeltTag = (at: SourceLocation, written: string, meant: string) 
     hint: `Did you mean \`${meant}\`?`,
   })
 
-export const unknownSpelling = (at: SourceLocation, written: string) =>
+export const unknownAlias = (at: SourceLocation, written: string) =>
   new WebDyneError('unknown-tag', `\`${written}\` names no WebDyne tag, so it would be sent as it is`, { at })
 
 export const tagWithoutExtension = (at: SourceLocation, tag: string, extension: string) =>

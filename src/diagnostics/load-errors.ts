@@ -1,7 +1,7 @@
 import { WebDyneError } from './error.ts'
+import { importHint } from './hints.ts'
 import { displayPath, type SourceLocation } from './source.ts'
 import { closest, didYouMean, listNames } from './suggest.ts'
-import { importHint } from './usual-slips.ts'
 
 export const fileNotFound = (file: string, name: string, neighbours: string[]) =>
   new WebDyneError('file-not-found', `There is no file \`${displayPath(file)}\``, {

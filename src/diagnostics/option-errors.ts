@@ -1,14 +1,11 @@
 import { WebDyneError } from './error.ts'
 import { displayPath } from './source.ts'
-import { didYouMean, listNames } from './suggest.ts'
+import { brief, didYouMean, listNames } from './suggest.ts'
 
-const MAX_QUOTED = 60
 const SERVER_FLAGS = ['port', 'host', 'workers']
 
 function describe(value: unknown): string {
-  if (typeof value === 'string') {
-    return JSON.stringify(value.length > MAX_QUOTED ? `${value.slice(0, MAX_QUOTED)}…` : value)
-  }
+  if (typeof value === 'string') return JSON.stringify(brief(value))
   if (typeof value === 'function') return 'a function'
   if (typeof value !== 'object' || value === null) return String(value)
   if (Array.isArray(value)) return 'a list'

@@ -1,9 +1,9 @@
 import { STATUS_CODES } from 'node:http'
 import { WebDyneError } from './error.ts'
+import { hintFromMessage } from './hints.ts'
 import { MAX_INCLUDE_DEPTH, MAX_PARAMETERS } from './limits.ts'
 import type { SourceLocation } from './source.ts'
 import { didYouMean, listNames } from './suggest.ts'
-import { hintFromMessage } from './usual-slips.ts'
 
 function guessOrList(name: string, known: string[], what: string): string | undefined {
   const list = known.length > 0 ? `Known ${what}: ${listNames(known)}.` : undefined

@@ -3,7 +3,7 @@ import { framesOf, WebDyneError } from './error.ts'
 import { isInspectable, thrown } from './run-errors.ts'
 import { describeLocation, type Position, type Source, type SourceLocation } from './source.ts'
 
-/** Generated code, as stack frames name it, and the way back to its source. */
+/** Generated code, with a map from the positions in its stack frames back to its source. */
 export interface Script {
   readonly source: Source
   readonly isPage: boolean
@@ -34,10 +34,10 @@ const FRAME = /^(?:async )?(?:[^(/\\]* \()?(.*?)(?:\?generated=(\d+))?:(\d+):(\d
 
 type FrameLocation = SourceLocation & { isPage: boolean }
 
-/** `boundary` stands for a frame in a page's generated code, which knows its own place better than its callers do. */
+/** Rewrites stack frames to the author's lines. A frame in a page's generated code has none, and counts as `fallback`. */
 function mapFrames(
   frames: readonly string[],
-  boundary: SourceLocation | undefined,
+  fallback: SourceLocation | undefined,
 ): { mapped: string[]; locations: FrameLocation[] } {
   const mapped: string[] = []
   const locations: FrameLocation[] = []
@@ -49,7 +49,7 @@ function mapFrames(
       continue
     }
     const offset = script.sourceOffset({ line: Number(line), column: Number(column) })
-    if (offset === undefined && script.isPage && boundary) locations.push({ ...boundary, isPage: true })
+    if (offset === undefined && script.isPage && fallback) locations.push({ ...fallback, isPage: true })
     if (offset === undefined) continue
     const location = { source: script.source, offset, isPage: script.isPage }
     const name = /^(?:async )?(?:\S*\.)?([^\s.]+) (?:\[as \S+\] )?\(/.exec(frame)?.[1]

@@ -26,7 +26,7 @@ export function positionOf(text: string, offset: number): Position {
   return { line, column: offset - lineStart + 1 }
 }
 
-/** Short for a file under the current folder, and still a path that an editor can open. */
+/** The path for a message: relative if the file is under the current folder, and else absolute. */
 export function displayPath(file: string): string {
   const folder = process.cwd()
   const isInside = file.startsWith(folder) && /[\\/]/.test(file.charAt(folder.length))
@@ -38,7 +38,7 @@ export function describeLocation({ source, offset }: SourceLocation, file = disp
   return `${file}:${line}:${column}`
 }
 
-/** A stretch of a text. */
+/** A range of offsets in a text. `end` is exclusive. */
 export interface Span {
   start: number
   end: number

@@ -14,7 +14,7 @@ function distance(a: string, b: string): number {
   return rows[a.length][b.length]
 }
 
-/** The known name that `name` is most likely a slip for. */
+/** The known name that `name` is most likely a typo for. */
 export function closest(name: string, known: Iterable<string>): string | undefined {
   if (name.length > MAX_LENGTH) return undefined
   let best: string | undefined

@@ -20,37 +20,38 @@ export interface Lib {
 
 const EXTENSIONS = ['.ts', '.js', '.mjs', '.mts']
 
-/** The file that `Shop::Cart` names in `lib`, if there is one. */
-export function libFileOf({ settings, folders }: Pick<Lib, 'settings' | 'folders'>, name: string): string | undefined {
-  const stem = join(settings.lib, ...name.split('::'))
-  return EXTENSIONS.map((extension) => stem + extension).find((file) => folders.exists(file))
+const looksLikeFile = (name: string): boolean => /^(?:\.{0,2}|~)\/|\.(?:[cm]?[jt]s|json|p[lm])$/.test(name)
+
+/** The path of `Shop::Cart` in `lib`, without an extension. */
+export const libStem = ({ lib }: Settings, name: string): string => join(lib, ...name.split('::'))
+
+export const packageSpecifier = (name: string): string => name.replace(/^node::/, 'node:').replaceAll('::', '/')
+
+/** The file that a module's name leads to: a path, or a module in `lib`. Undefined if it can only be a package. */
+export function fileOfModule(site: Pick<Lib, 'settings' | 'folders'>, name: string, isFile: boolean, fromFile: string) {
+  const { settings, folders } = site
+  if (isFile || looksLikeFile(name))
+    return name.startsWith('~/') ? join(settings.root, name.slice(2)) : resolve(dirname(fromFile), name)
+  return EXTENSIONS.map((extension) => libStem(settings, name) + extension).find((file) => folders.exists(file))
 }
 
-export const looksLikeFile = (name: string): boolean => /^(?:\.{0,2}|~)\/|\.(?:[cm]?[jt]s|json|p[lm])$/.test(name)
+export function namedModuleNotFound(settings: Settings, name: string): WebDyneError {
+  const stem = libStem(settings, name)
+  const stems = neighboursOf(stem).map((each) => each.replace(/\.\w+$/, ''))
+  const guess = didYouMean(name.split('::').at(-1) ?? '', stems)
+  return moduleNotFound(name, guess ?? `There is no \`${displayPath(stem)}.ts\`, and no package of that name.`)
+}
 
 /** Loads what `require` or a qualified handler names: a file, a module in `lib`, or a package. */
 export function loadNamedModule(site: Lib, name: string, isFile: boolean, at: SourceLocation): Awaitable<LoadedModule> {
-  const { file } = at.source
-  const load = (specifier: string) => importModule(specifier, file, site, at)
-  if (isFile || looksLikeFile(name)) {
-    const path = name.startsWith('~/') ? join(site.settings.root, name.slice(2)) : resolve(dirname(file), name)
-    return load(path)
-  }
-  const inLib = libFileOf(site, name)
-  if (inLib) return load(inLib)
+  const load = (specifier: string) => importModule(specifier, at.source.file, site, at)
+  const file = fileOfModule(site, name, isFile, at.source.file)
+  if (file) return load(file)
   return rethrowing(
-    () => load(name.replace(/^node::/, 'node:').replaceAll('::', '/')),
-    (error) => {
-      if (!(error instanceof WebDyneError) || error.code !== 'module-not-found') return error
-      const stem = join(site.settings.lib, ...name.split('::'))
-      const guess = didYouMean(
-        name.split('::').at(-1) ?? '',
-        neighboursOf(stem).map((each) => each.replace(/\.\w+$/, '')),
-      )
-      return moduleNotFound(
-        name,
-        guess ?? `There is no \`${displayPath(stem)}.ts\`, and no package of that name.`,
-      ).locate(at)
-    },
+    () => load(packageSpecifier(name)),
+    (error) =>
+      error instanceof WebDyneError && error.code === 'module-not-found'
+        ? namedModuleNotFound(site.settings, name).locate(at)
+        : error,
   )
 }

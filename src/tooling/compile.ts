@@ -22,7 +22,7 @@ export interface Compilation {
 const legend = (name: string, values: unknown[]): string[] =>
   values.map((value, index) => `// ${name}[${index}] = ${JSON.stringify(value).replace(/[\u2028\u2029]/g, ' ')}\n`)
 
-/** Runs none of the page's code. `bytes` stand in for the file's own. */
+/** Runs none of the page's code. `bytes`, if given, replace the file's content. */
 export function compileFile(settings: Settings, file: string, bytes?: Buffer): Compilation {
   const source = bytes ? decodeSource(bytes, file) : readSource(file).source
   const options = compileOptionsOf(settings, pageTypeOf(file) ?? 'html')
@@ -40,7 +40,7 @@ export class CacheFiller {
   readonly #faults: WebDyneError[] = []
 
   constructor(settings: Settings) {
-    // Only their tags shape a compiled page. Set up, they might open a database or make a secret.
+    // Only the extensions' tags affect compiling. Their `setup` is left out, since it might open a database or make a secret.
     const chain = settings.chain.map(({ folder, extensions }) => ({
       folder,
       extensions: extensions.map(({ name, tags }) => ({ name, tags })),
@@ -60,7 +60,7 @@ export class CacheFiller {
     }
   }
 
-  /** Waits for the writes, and gives the faults of the files and of the cache. An entry that was mended is none. */
+  /** Waits for the writes, and gives the faults of the files and of the cache. A damaged entry was rewritten, so it is no fault. */
   async finish(): Promise<WebDyneError[]> {
     await this.#site.close()
     return this.#faults.filter(({ code }) => code !== 'damaged-cache-entry')

@@ -1,5 +1,8 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import type { Node } from 'oxc-parser'
+import { childrenOf } from '../compiler/analyze/scope.ts'
+import { parseSync } from '../compiler/script/oxc.ts'
 import {
   configNeverLoaded,
   configNotLoaded,
@@ -12,6 +15,7 @@ import { type Dependency, readSource } from '../loading/files.ts'
 import { importModule } from '../loading/modules/index.ts'
 import { type Options, resolveOptions } from '../options/index.ts'
 import { realPathOf } from '../options/root.ts'
+import { withTimeout } from '../timeout.ts'
 import { loadEnv } from './env.ts'
 import { kindOfPath, statsOf } from './paths.ts'
 
@@ -52,7 +56,8 @@ export async function loadConfig(file?: string | URL): Promise<Options> {
 export async function readConfig(given: string | undefined): Promise<Config> {
   const file = findConfig(given)
   if (file === undefined) return { file, options: {}, dependencies: [] }
-  const config = await withLoadTimeout(importConfig(file)).catch((cause) => {
+  const onTimeout = () => configNeverLoaded(MAX_LOAD_SECONDS)
+  const config = await withTimeout(MAX_LOAD_SECONDS * 1000, importConfig(file), onTimeout).catch((cause) => {
     const error = withLocation(cause, undefined, { inModules: true })
     throw error.file === file ? error : withFileName(file, error)
   })
@@ -70,22 +75,21 @@ async function importConfig(file: string): Promise<Config> {
   return { file, options: (await exports.default) as Options, dependencies }
 }
 
-function withLoadTimeout<T>(loading: Promise<T>): Promise<T> {
-  return new Promise((done, fail) => {
-    const timer = setTimeout(() => fail(configNeverLoaded(MAX_LOAD_SECONDS)), MAX_LOAD_SECONDS * 1000).unref()
-    loading.then(done, fail).finally(() => clearTimeout(timer))
-  })
-}
-
 function withFileName(file: string, error: WebDyneError): WebDyneError {
   const named = configNotLoaded(file, error)
   return error.location ? named.locate(error.location, [...error.frames]) : named
 }
 
-/** Points at the option that the message quotes, if the file spells it as a key. */
+/** Locates the error at the outermost property that has the name of the option in its message. */
 function locateOption(file: string, error: WebDyneError): WebDyneError {
   const { source } = readSource(file)
   const name = /`(\w+)/.exec(error.reason)?.[1]
-  const offset = name ? source.text.search(new RegExp(String.raw`(?<=[{,\n]\s*["']?)${name}["']?\s*[:,}(]`)) : -1
-  return offset === -1 ? configNotLoaded(file, error) : error.locate({ source, offset }, [])
+  const nodes: Node[] = [parseSync(file, source.text).program]
+  for (const node of nodes) {
+    const key = node.type === 'Property' ? node.key : undefined
+    const isNamed = key && (key.type === 'Identifier' ? key.name : key.type === 'Literal' && key.value) === name
+    if (isNamed) return error.locate({ source, offset: key.start }, [])
+    for (const child of childrenOf(node)) nodes.push(child)
+  }
+  return configNotLoaded(file, error)
 }

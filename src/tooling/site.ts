@@ -11,7 +11,7 @@ import { Site } from '../pipeline/site.ts'
 import { findConfig } from './config.ts'
 import { statsOf } from './paths.ts'
 
-/** The middleware, for a command that is its host. */
+/** The middleware, as a command uses it. */
 export interface RunningSite {
   settings: Settings
   handle(req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): void
@@ -33,7 +33,7 @@ const running = (site: Site): RunningSite => ({
   close: () => site.close(),
 })
 
-/** Told to create `pages`, someone who is only in the wrong folder would start a second site inside the first. */
+/** In a subfolder of a site, says so. The usual advice, to create `pages`, would start a second site inside the first. */
 function assertNotInsideSite({ root }: Settings): void {
   if (root !== resolve('pages') || statsOf(root) || findConfig(undefined)) return
   for (let folder = dirname(process.cwd()); folder !== dirname(folder); folder = dirname(folder)) {
@@ -43,24 +43,24 @@ function assertNotInsideSite({ root }: Settings): void {
   }
 }
 
-/** `onFile` hears of each page, include and module that a request reads, wherever it is. */
+/** `onFile` is called with each page, include and module that a request reads, wherever it is. */
 export function openSite(settings: Settings, onFile?: (file: string) => void): RunningSite {
   assertNotInsideSite(settings)
   assertRoot(settings)
   const site = new Site(settings, expressApp)
   void site.broadcast.start()
-  if (onFile) tellOfFiles(site, onFile)
+  if (onFile) reportFiles(site, onFile)
   return running(site)
 }
 
-function tellOfFiles({ templates, sources }: Site, onFile: (file: string) => void): void {
+function reportFiles({ templates, sources }: Site, onFile: (file: string) => void): void {
   const [get, read] = [templates.get.bind(templates), sources.read.bind(sources)]
-  const tellOfModules = ({ modules }: LoadedTemplate) => [...modules.keys()].forEach(onFile)
+  const reportModules = ({ modules }: LoadedTemplate) => [...modules.keys()].forEach(onFile)
   templates.get = (file, ...rest) => {
     onFile(file)
     const template = get(file, ...rest)
-    if (template instanceof Promise) template.then(tellOfModules, () => {})
-    else tellOfModules(template)
+    if (template instanceof Promise) template.then(reportModules, () => {})
+    else reportModules(template)
     return template
   }
   sources.read = (file, ...rest) => {
@@ -70,8 +70,8 @@ function tellOfFiles({ templates, sources }: Site, onFile: (file: string) => voi
 }
 
 /**
- * A site on which every URL leads to one file, even one that is private or outside the root. `bytes` stand in for the
- * file's own. It has no error pages, so every failure goes to `next`. `path` is the file's own URL path.
+ * A site on which every URL leads to one file, even one that is private or outside the root. `bytes` replace the
+ * file's content. It has no error pages, so every failure goes to `next`. `path` is the file's own URL path.
  */
 export function openPage(settings: Settings, file: string, bytes?: Buffer): RunningSite & { path: string } {
   const text = bytes && decodeSource(bytes, file).text

@@ -1,21 +1,17 @@
+// Finds the `?>`, `!}` or end tag that closes a piece of code. The same characters may also stand in the code's strings.
+
 import jsTokens, { type Token } from 'js-tokens'
 import type { Span } from '../../diagnostics/source.ts'
+import { findSpan } from './search.ts'
 
 /** How many closers to try once the likely ones have failed. */
 const MAX_GUESSES = 16
 
-/** `closer` must be global. */
-export function findCloser(text: string, closer: RegExp, from: number): Span | undefined {
-  closer.lastIndex = from
-  const match = closer.exec(text)
-  return match ? { start: match.index, end: closer.lastIndex } : undefined
-}
-
-/** A closer ends a line comment, unless the comment has it in quotes. */
-const isCited = (text: string, { start, end }: Span): boolean =>
+/** Whether quotes stand directly around the closer. Such a closer does not end a line comment, as any other does. */
+const isInQuotes = (text: string, { start, end }: Span): boolean =>
   text[start - 1] === text[end] && /["'`]/.test(text.charAt(end))
 
-/** Whether the code from `from` stops inside a string or the like at this closer. It reads no further than that. */
+/** Whether the closer may be inside a string, a template or a comment. It tokenizes only the code before the closer. */
 export function mayBeQuoted(text: string, from: number, closer: Span): boolean {
   const code = text.slice(from, closer.start)
   if (!/["'`/]/.test(code)) return false
@@ -25,12 +21,12 @@ export function mayBeQuoted(text: string, from: number, closer: Span): boolean {
   } catch {
     return true
   }
-  return last?.type === 'SingleLineComment' ? isCited(text, closer) : !!last && 'closed' in last && !last.closed
+  return last?.type === 'SingleLineComment' ? isInQuotes(text, closer) : !!last && 'closed' in last && !last.closed
 }
 
-/** The first closer outside strings, templates, regular expressions and block comments, unless code reaches `limit`. */
+/** The first closer outside strings, templates, regular expressions and block comments. Gives up at `limit`. */
 export function findBareCloser(text: string, closer: RegExp, from: number, limit: number): Span | undefined {
-  let next = findCloser(text, closer, from)
+  let next = findSpan(closer, text, from)
   let end = from
   try {
     for (const token of jsTokens(text.slice(from))) {
@@ -38,11 +34,11 @@ export function findBareCloser(text: string, closer: RegExp, from: number, limit
       const start = end
       end += token.value.length
       if (token.type === 'SingleLineComment')
-        while (next && next.start < end && isCited(text, next)) next = findCloser(text, closer, next.end)
+        while (next && next.start < end && isInQuotes(text, next)) next = findSpan(closer, text, next.end)
       if (!next || end <= next.start) continue
       const isQuoted = 'closed' in token ? token.closed : token.type.startsWith('Template')
       if (!isQuoted || start === next.start) return next
-      next = findCloser(text, closer, end)
+      next = findSpan(closer, text, end)
     }
   } catch {
     // A huge token overflows the tokenizer's regular expressions.
@@ -70,15 +66,15 @@ export function findClosingBrace(text: string, from: number, limit: number): num
 
 /** The closers at which the code might end, likeliest first. */
 export function* closerCandidates(text: string, closer: RegExp, from: number, limit: number): Generator<Span> {
-  const first = findCloser(text, closer, from)
+  const first = findSpan(closer, text, from)
   if (!first) return
-  const isLikely = first.start < limit && !(isCited(text, first) && mayBeQuoted(text, from, first))
+  const isLikely = first.start < limit && !(isInQuotes(text, first) && mayBeQuoted(text, from, first))
   if (isLikely) yield first
   const bare = findBareCloser(text, closer, from, limit)
   if (bare && !(isLikely && bare.start === first.start)) yield bare
-  let next = isLikely ? findCloser(text, closer, first.end) : first
+  let next = isLikely ? findSpan(closer, text, first.end) : first
   for (let guess = 0; next && next.start < limit && guess < MAX_GUESSES; guess++) {
     if (next.start !== bare?.start) yield next
-    next = findCloser(text, closer, next.end)
+    next = findSpan(closer, text, next.end)
   }
 }

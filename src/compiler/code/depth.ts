@@ -26,8 +26,8 @@ interface Level {
 }
 
 /**
- * The native parser overflows its stack on very deep code, which ends the process. This estimates the depth from above:
- * each open bracket counts, and so does each token of the expression that it stands in.
+ * The native parser overflows its stack on very deep code, which ends the process. This computes an upper bound of the
+ * depth: each open bracket counts, and so does each token of the expression that it stands in.
  */
 export function assertShallow(code: string, locationAt: (offset: number) => SourceLocation): void {
   if (isTooShortToBeDeep(code)) return
@@ -79,7 +79,7 @@ const WEIGHTS = Int8Array.from({ length: 128 }, (_, code) => {
   return /\w/.test(char) ? WORD : /\s/.test(char) ? 0 : '([{<'.includes(char) ? BRACKET_WEIGHT : 1
 })
 
-/** Whether it stays under the limit even if every word and sign nests. Most code does, and this is far quicker. */
+/** Whether the code stays under the limit even if every token nests. Most code does, and this is far quicker. */
 function isTooShortToBeDeep(code: string): boolean {
   let total = 0
   let last = 0

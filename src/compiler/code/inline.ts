@@ -9,7 +9,7 @@ import { CUT_SHORT, errorFor, type Fault, faultOf, parseCode } from './syntax.ts
 /** Code that does not parse. Most failures are only a wrong guess at the closer, so the error is made when asked for. */
 export interface Failure {
   error(): WebDyneError
-  /** Too deep or too long, as it would be up to any later closer. */
+  /** The code is too deep or too long, so no later closer need be tried. */
   isPastLimit?: true
 }
 
@@ -22,7 +22,7 @@ const NOT_NAMES = new Set(`${RESERVED} this null true false eval arguments`.spli
 
 export const isReserved = (name: string): boolean => NOT_NAMES.has(name)
 
-/** Names and fields, the commonest code, need no parser. */
+/** A path such as `user.name` is the commonest code, and needs no parser. */
 const PLAIN_PATH = new RegExp(
   String.raw`^(\s*)(?!(?:${[...NOT_NAMES].join('|')})\b)([a-zA-Z_]\w*)(?:\??\.[a-zA-Z_]\w*){0,8}\s*$`,
 )
@@ -70,7 +70,7 @@ export function readInline(source: Source, at: number, end: number): Code | Fail
   try {
     return readPlainPath(at, whole) ?? parseInline(source, at, whole)
   } catch (error) {
-    // Markup that a wrong guess has taken in can look like very deep code.
+    // With the wrong closer the code includes markup, which can look very deeply nested.
     if (error instanceof WebDyneError) return { error: () => error, isPastLimit: true }
     throw error
   }
@@ -81,7 +81,7 @@ export function readExpression(source: Source, at: number, end: number): Code {
   const text = source.text.slice(at, end)
   const code = readAs(source, at, text, 'expression')
   if ('form' in code) return { ...code, prefersVariables: true }
-  throw errorFor(text, faultToTell(text, [code]), (offset) => ({ source, offset: at + offset }))
+  throw errorFor(text, likeliestFault(text, [code]), (offset) => ({ source, offset: at + offset }))
 }
 
 function parseInline(source: Source, at: number, whole: string): Code | Failure {
@@ -95,10 +95,10 @@ function parseInline(source: Source, at: number, whole: string): Code | Failure 
     if ('form' in reading) return reading
     faults.push(reading)
   }
-  return { error: () => errorFor(whole, faultToTell(whole, faults), (offset) => ({ source, offset: at + offset })) }
+  return { error: () => errorFor(whole, likeliestFault(whole, faults), (offset) => ({ source, offset: at + offset })) }
 }
 
-function faultToTell(code: string, faults: Fault[]): Fault {
+function likeliestFault(code: string, faults: Fault[]): Fault {
   // The reading that got furthest is the one that the author meant.
   const furthest = faults.reduce((best, fault) => (fault.offset >= best.offset ? fault : best))
   const spansMarkup = code.trimStart().startsWith('}') || code.trimEnd().endsWith('{')

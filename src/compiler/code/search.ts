@@ -1,4 +1,6 @@
-/** The index of the first item that passes, in a list whose later items all pass. Its length if none does. */
+import type { Span } from '../../diagnostics/source.ts'
+
+/** Binary search for the first item that passes. All later items must pass too. Gives the list's length if none does. */
 export function firstWhere<T>(items: readonly T[], passes: (item: T) => boolean): number {
   let low = 0
   for (let high = items.length; low < high; ) {
@@ -7,4 +9,16 @@ export function firstWhere<T>(items: readonly T[], passes: (item: T) => boolean)
     else low = middle + 1
   }
   return low
+}
+
+/** The match of a sticky pattern at `from`, or the next match of a global one. */
+export function matchFrom(pattern: RegExp, text: string, from: number): RegExpExecArray | null {
+  pattern.lastIndex = from
+  return pattern.exec(text)
+}
+
+/** Where that match is. */
+export function findSpan(pattern: RegExp, text: string, from: number): Span | undefined {
+  const match = matchFrom(pattern, text, from)
+  return match ? { start: match.index, end: pattern.lastIndex } : undefined
 }

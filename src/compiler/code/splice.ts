@@ -6,7 +6,7 @@ interface Segment {
   snippet: Snippet
 }
 
-/** Code made of the author's snippets and text of our own, with the way back to the source. */
+/** Code made of the author's snippets and text of our own, which maps its offsets back to the source. */
 export class Splice {
   text = ''
   readonly #segments: Segment[] = []
@@ -17,14 +17,14 @@ export class Splice {
     return this
   }
 
-  /** Undefined in text that the author did not write. */
+  /** The offset in the page. Undefined in text that the author did not write. */
   sourceOffset(offset: number): number | undefined {
     const segment = this.#segmentAt(offset)
     if (!segment || offset >= segment.start + segment.snippet.text.length) return undefined
     return segment.snippet.at + (segment.snippet.isGenerated ? 0 : offset - segment.start)
   }
 
-  /** The offset itself, or else the end of the author's code before it. */
+  /** The offset in the page. In text of our own, it is the end of the author's code before it. */
   nearestOffset(offset: number): number {
     const segment = this.#segmentAt(offset) ?? this.#segments[0]
     if (!segment || segment.snippet.isGenerated) return segment?.snippet.at ?? 0

@@ -8,7 +8,7 @@ import { parseSync } from '../script/oxc.ts'
 import { assertShallow } from './depth.ts'
 import { findPerl } from './perl.ts'
 
-export type LocationAt = (offset: number) => SourceLocation
+type LocationAt = (offset: number) => SourceLocation
 
 export interface Fault {
   message: string
@@ -42,7 +42,7 @@ export function faultOf({ errors }: ParseResult): Fault | undefined {
   return { message: error.message, offset, help: error.helpMessage ?? undefined }
 }
 
-/** Whether a stretch of the page parses as a module. */
+/** Whether part of the page parses as a module. */
 export const isModule = (source: Source, at: number, end: number): boolean =>
   !faultOf(parseCode(source.text.slice(at, end), (offset) => ({ source, offset: at + offset })))
 

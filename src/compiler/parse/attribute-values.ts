@@ -33,14 +33,14 @@ export function splitValue(cursor: Cursor, parsed: ParsedTag, span: AttributeSpa
     backticks?.read(text.slice(followed, at))
     followed = at
     if (backticks?.isInside && text.startsWith('${', at)) continue
-    if (isPriceBefore(cursor, at, end)) continue
+    if (isDollarBeforeTag(cursor, at, end)) continue
     const isEscaped = isEscapedInterpolationAt(text, at)
-    const found = isEscaped ? undefined : parsed.holeAt(at)
+    const found = isEscaped ? undefined : parsed.interpolationAt(at)
     if (!isEscaped && !found) continue
     literals[literals.length - 1] += text.slice(copied, isEscaped ? at - 1 : at)
     followed = copied = found?.end ?? at
     if (!found) continue
-    backticks?.passValue()
+    backticks?.skipValue()
     holes.push(found.hole)
     literals.push('')
   }
@@ -76,13 +76,13 @@ export function attributeNode(
   return { type: 'attribute', at: span.start, plan, holes: [...holes, ...(type?.holes ?? [])] }
 }
 
-/** `$<b>5</b>`, whole in one value, is markup for a script to show. */
-function isPriceBefore({ text, ahead }: Cursor, at: number, end: number): boolean {
+/** Whether `$<b>` is a dollar sign and a tag. In an attribute, the `</b>` must be in the same value. */
+function isDollarBeforeTag({ text, ahead }: Cursor, at: number, end: number): boolean {
   const nameEnd = text.startsWith('$<', at) ? substitutionAt(text, at)?.end : undefined
   return nameEnd !== undefined && ahead.isEndTagNext(text.slice(at + 2, nameEnd - 1).toLowerCase(), nameEnd, end)
 }
 
-/** As a WebDyne tag takes them. The first of a name counts, as in HTML. */
+/** The attributes of a WebDyne tag. Of two with one name, the first counts, as in HTML. */
 export function attributesOf(cursor: Cursor, parsed: ParsedTag): Attribute[] {
   const byName = new Map<string, Attribute>()
   for (const span of parsed.tag.attributes) {

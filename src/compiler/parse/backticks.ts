@@ -1,7 +1,7 @@
 /** What a regular expression may follow. After anything else, a slash divides. */
 const BEFORE_REGEX = new Set(['', ...'(,=:[!&|?{;'])
 
-/** Follows client code as it is read, to tell the `${…}` of a template literal from a variable. */
+/** Tracks the quotes and comments of browser code, so that the `${…}` of its template literals is left alone. */
 export class Backticks {
   /** The quotes, comments and braces that are open. `/` is a regular expression, and `[` a class in one. */
   readonly #open: string[] = []
@@ -25,7 +25,7 @@ export class Backticks {
   }
 
   /** Notes that a value stands here. */
-  passValue(): void {
+  skipValue(): void {
     this.read('0')
   }
 

@@ -1,11 +1,13 @@
 import { emptySubstitution, unclosedCode, unclosedSubstitution } from '../../diagnostics/compile-errors.ts'
 import type { Span } from '../../diagnostics/source.ts'
-import { closerCandidates, findBareCloser, findCloser, findClosingBrace, mayBeQuoted } from '../code/closer.ts'
+import { closerCandidates, findBareCloser, findClosingBrace, mayBeQuoted } from '../code/closer.ts'
 import { type Failure, readExpression, readInline } from '../code/inline.ts'
+import { findSpan } from '../code/search.ts'
 import type { Code, Snippet } from '../tree.ts'
 import type { Cursor } from './cursor.ts'
 import { DOCUMENT_END } from './lookahead.ts'
 
+/** Code, and the offset just after its closer. */
 export interface Ended<T> {
   code: T
   end: number
@@ -14,7 +16,7 @@ export interface Ended<T> {
 const PI_CLOSER = /\?>/g
 const BANG_CLOSER = /!\}/g
 
-/** Reads code up to the closer at which it parses. Undefined if it has none of its own. */
+/** Reads code up to the first closer at which it parses. Undefined if its closer is missing. */
 function readToCloser(cursor: Cursor, start: number, opener: string, closer: RegExp): Ended<Code> | undefined {
   const { source, text, limit } = cursor
   if (!cursor.ahead.find(closer.source, start)) return undefined
@@ -29,23 +31,24 @@ function readToCloser(cursor: Cursor, start: number, opener: string, closer: Reg
   const [end, failure] = [...failures].find(([at]) => at === bareAt) ?? [...failures][0] ?? []
   const error = failure?.error()
   if (!error) return undefined
-  const isAnothers = text
+  // An opener between the fault and the closer suggests that the closer belongs to a later piece of code.
+  const isLaterCloser = text
     .slice(Math.max(start, (error.location?.offset ?? 0) - opener.length), end)
     .toLowerCase()
     .includes(opener)
-  if (isAnothers && error.code !== 'perl-code') return undefined
+  if (isLaterCloser && error.code !== 'perl-code') return undefined
   throw error
 }
 
-/** The closer of code that cannot be parsed by itself. */
+/** Finds the closer from tokens alone, for code that need not parse by itself, such as `<?js if (a) { ?>`. */
 export function closerAfterCode(cursor: Cursor, closer: RegExp, start: number): Span | undefined {
   const { text, limit } = cursor
-  const first = findCloser(text, closer, start)
+  const first = findSpan(closer, text, start)
   if (!first || (first.start < limit && !mayBeQuoted(text, start, first))) return first
-  // A quote that never closes is read to its end, and a page could hold thousands.
-  if (!cursor.mayGuess) return first.start < limit ? first : undefined
+  // An unclosed quote makes the tokenizer read the rest of the file, and a page could hold thousands.
+  if (!cursor.canLookAhead) return first.start < limit ? first : undefined
   const bare = findBareCloser(text, closer, start, limit)
-  if (bare?.start === first.start) cursor.guessed(start)
+  if (bare?.start === first.start) cursor.chargeLookahead(start)
   return bare
 }
 
@@ -54,7 +57,7 @@ export function readDelimited(cursor: Cursor, at: number, opener: string): Ended
   const isBang = opener === '!{!'
   const found = readToCloser(cursor, at + opener.length, opener.replace('=', ''), isBang ? BANG_CLOSER : PI_CLOSER)
   if (!found) throw unclosedCode(cursor.location(at), opener, isBang ? '!}' : '?>')
-  cursor.passCode(at, found.end)
+  cursor.skipCode(at, found.end)
   return found
 }
 
@@ -62,9 +65,9 @@ export function readDelimited(cursor: Cursor, at: number, opener: string): Ended
 export function readSubstitution(cursor: Cursor, at: number): Ended<Code> {
   const { source, text, limit } = cursor
   const start = at + '${'.length
-  const end = cursor.mayGuess ? findClosingBrace(text, start, limit) : -1
+  const end = cursor.canLookAhead ? findClosingBrace(text, start, limit) : -1
   if (end === -1) {
-    cursor.guessed(start)
+    cursor.chargeLookahead(start)
     throw unclosedSubstitution(cursor.location(at), '${')
   }
   if (text.slice(start, end).trim() === '') throw emptySubstitution(cursor.location(at))
@@ -76,16 +79,16 @@ export function readStatements(cursor: Cursor, at: number): Ended<Snippet> {
   const start = at + '<?js'.length
   const span = closerAfterCode(cursor, PI_CLOSER, start)
   if (!span) throw unclosedCode(cursor.location(at), '<?js', '?>')
-  cursor.passCode(at, span.end)
+  cursor.skipCode(at, span.end)
   return { code: { at: start, text: cursor.text.slice(start, span.start) }, end: span.end }
 }
 
-/** The content of `<perl>` and its like. */
+/** Reads the code between `<perl>` and `</perl>`, or that of another tag that holds code. */
 export function readContent(cursor: Cursor, element: string, tagStart: number, start: number): Ended<Code> {
   const endTag = new RegExp(`</${element.replace(/\W/g, '\\$&')}\\s*>`, 'gi')
   const found =
     readToCloser(cursor, start, `<${element}`, endTag) ?? readUnclosedContent(cursor, element, tagStart, start)
-  cursor.passCode(tagStart, found.end)
+  cursor.skipCode(tagStart, found.end)
   return found
 }
 

@@ -5,10 +5,11 @@ import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
 import { TEXT } from '../../html/contexts.ts'
 import { escapeHtml } from '../../html/escape.ts'
 import { findCommentEnd } from '../../html/raw-text.ts'
+import { matchFrom } from '../code/search.ts'
 import type { TreeNode } from '../tree.ts'
 import type { Token } from './cursor.ts'
+import { holdsServerCode } from './leaks.ts'
 import { type Region, Scanner } from './scanner.ts'
-import { holdsServerCode } from './server-code.ts'
 
 const OUTLOOK_END = String.raw`<!--\s{0,9}(?:<!)?\[endif\]`
 const OUTLOOK = new RegExp(String.raw`<!--\s{0,9}\[if[\s(!][^\]]{0,200}\]\s{0,9}-*>|${OUTLOOK_END}`, 'iy')
@@ -16,36 +17,36 @@ const KNOCKOUT = /<!--\s*(?:ko(?:\s|-->)|\/ko\s*-->)/y
 
 /** The client that acts on the comment which starts here, if any does. */
 function clientOf({ text, isXml }: Scanner, at: number): 'outlook' | 'knockout' | undefined {
-  OUTLOOK.lastIndex = KNOCKOUT.lastIndex = at
-  return isXml ? undefined : OUTLOOK.test(text) ? 'outlook' : KNOCKOUT.test(text) ? 'knockout' : undefined
+  if (isXml) return undefined
+  return matchFrom(OUTLOOK, text, at) ? 'outlook' : matchFrom(KNOCKOUT, text, at) ? 'knockout' : undefined
 }
 
-/** Whether the comment here, straight after `<start_html>`, opens something in the body. */
+/** Whether an Outlook or Knockout comment straight after `<start_html>` belongs in the body, and not in the head. */
 export function opensBody(scanner: Scanner, at: number): boolean {
   const { text, ahead, limit } = scanner
   if (!clientOf(scanner, at) || ahead.find(OUTLOOK_END, at)?.start === at) return false
-  // The first thing after the run of comments tells.
+  // It goes where the first thing after the comments goes.
   const next = ahead.find(String.raw`-->\s*(?!\s|<!--)`, at)?.end ?? limit
   return !/^<(?:meta|link)[\s/>]/i.test(text.slice(next, next + 6))
 }
 
 /** `rules` are those of the markup around the comment. */
 export function readComment(scanner: Scanner, at: number, rules: Region): void {
-  const { options, serverCode } = scanner
+  const { options, leaks } = scanner
   let end = findCommentEnd(scanner.text, at)
   const client = end !== -1 && clientOf(scanner, at)
   if (end === -1 || end > scanner.limit) {
     if (scanner.hasSection && (end === -1 || scanner.markerStartsCode())) throw unclosedComment(scanner.location(at))
-    if (end === -1 && options.storeComments) serverCode.swallowed(at, scanner.limit)
+    if (end === -1 && options.storeComments) leaks.refuseCode(at, scanner.limit)
     if (end === -1) end = scanner.limit
-    scanner.passMarkersBefore(end)
+    scanner.skipMarkersBefore(end)
   }
-  serverCode.unsent(at, end)
+  leaks.allowCode(at, end)
   const hasValues = client === 'outlook' && !scanner.open.isVerbatim
   const sent = client && clientComment(scanner, at, end, hasValues ? rules : undefined)
   if (client && !sent) options.trace?.droppedComments.push(at)
   if (sent) scanner.replace(at, end, sent)
-  else if (options.storeComments && !client && !serverCode.hasServerScript(at, end)) scanner.at = end
+  else if (options.storeComments && !client && !leaks.hasServerScript(at, end)) scanner.at = end
   else dropComment(scanner, at, end)
 }
 
@@ -71,7 +72,7 @@ function clientComment(
   return { type: 'tag', at, name: '#comment', attributes: [], children, place: TEXT }
 }
 
-/** Parses a stretch as a page of its own. Undefined unless it holds only text and values. */
+/** Parses the inside of a comment as a page of its own. Undefined unless it holds only text and values. */
 function parseInside(outer: Scanner, start: number, end: number, rules: Region): TreeNode[] | undefined {
   const source = { file: outer.source.file, text: outer.text.slice(start, end) }
   const inner = new Scanner(source, { ...outer.options, onFault: undefined, trace: undefined })
@@ -86,6 +87,7 @@ function parseInside(outer: Scanner, start: number, end: number, rules: Region):
   const tokens = inner.tokens.filter(({ type }) => type !== 'landmark')
   const nodes = tokens.filter((token) => token.type === 'text' || token.type === 'value' || token.type === 'attribute')
   if (inner.sections.length > 0 || nodes.length < tokens.length) return undefined
+  // Makes the offsets relative to the whole page.
   return JSON.parse(JSON.stringify(nodes), (key, value) => (/^(?:at|end|awaitAt)$/.test(key) ? value + start : value))
 }
 

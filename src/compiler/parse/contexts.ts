@@ -4,14 +4,15 @@ import { cssContexts } from '../../html/css.ts'
 import type { StatementsNode, TagNode, ValueNode } from '../tree.ts'
 import type { Cursor, Token } from './cursor.ts'
 
-export type Writer = ValueNode | StatementsNode | TagNode
+/** A node that writes output, and so needs to know how to escape it. */
+type Writer = ValueNode | StatementsNode | TagNode
 
 export function writerOf(token: Token): Writer | undefined {
   if (token.type === 'open') return token.tag
   return token.type === 'value' || token.type === 'statements' || token.type === 'tag' ? token : undefined
 }
 
-function place(tokens: Token[], escapesOf: (literals: string[]) => Escape[]): void {
+function chooseEscapes(tokens: Token[], escapesOf: (literals: string[]) => Escape[]): void {
   const literals = ['']
   const writers: Writer[] = []
   for (const token of tokens) {
@@ -23,7 +24,8 @@ function place(tokens: Token[], escapesOf: (literals: string[]) => Escape[]): vo
   for (const [index, chosen] of escapesOf(literals).entries()) writers[index].place = { escape: chosen, markup: false }
 }
 
-/** Gives each token from `from` on its place in the JavaScript or JSON around it. */
-export const placeInCode = (cursor: Cursor, from: number): void => place(cursor.tokens.slice(from), codeContexts)
+/** Chooses the escaping of each value from the token `from` on, by the JavaScript or JSON around it. */
+export const chooseCodeEscapes = (cursor: Cursor, from: number): void =>
+  chooseEscapes(cursor.tokens.slice(from), codeContexts)
 
-export const placeInCss = (cursor: Cursor): void => place(cursor.tokens, cssContexts)
+export const chooseCssEscapes = (cursor: Cursor): void => chooseEscapes(cursor.tokens, cssContexts)

@@ -11,8 +11,8 @@ const placeOf = (chosen: Escape) => ({ escape: chosen, markup: false })
 const isValue = (token: Token): token is ValueNode | TagNode =>
   token.type === 'value' || (token.type === 'tag' && token.name === 'perl' && !!token.code)
 
-/** Gives each value of a CSV page its place in its field. */
-export function placeInCsv(tokens: Token[]): Token[] {
+/** Chooses the escaping of each value of a CSV page, and adds quotes to the fields that need them. */
+export function chooseCsvEscapes(tokens: Token[]): Token[] {
   const literal = tokens.map((token) => (token.type === 'text' ? token.text : '')).join('')
   const header = /[^\n ].*/.exec(literal)?.[0] ?? ''
   const fields = new Fields([',', ';', '\t'].find((char) => header.includes(char)) ?? ',')

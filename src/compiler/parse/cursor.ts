@@ -6,15 +6,15 @@ import { StartTagReader } from '../../html/start-tag.ts'
 import { isModule } from '../code/syntax.ts'
 import type { CompileOptions } from '../options.ts'
 import type { Snippet, TagNode, TreeNode } from '../tree.ts'
+import { LeakCheck } from './leaks.ts'
 import { Lookahead } from './lookahead.ts'
 import { findMarker } from './markers.ts'
-import { ServerCode } from './server-code.ts'
 
 /** The page as a flat list. `nest` makes a tree of it. */
 export type Token = TreeNode | { type: 'open'; tag: TagNode } | { type: 'close'; name: string }
 
-/** A wrong guess may cost a reading of the rest of the file. This is how many characters they may cost in all. */
-const MAX_GUESSED = 16_000_000
+/** Looking ahead for a closer may read the rest of the file. This limit on the characters so read keeps parsing linear. */
+const MAX_LOOKAHEAD = 16_000_000
 const MAX_FAULTS = 100
 
 /** How far the parser has read, and what it has found. Text that it passes over is copied as it is. */
@@ -24,7 +24,7 @@ export class Cursor {
   readonly options: CompileOptions
   readonly startTags: StartTagReader
   readonly ahead: Lookahead
-  readonly serverCode: ServerCode
+  readonly leaks: LeakCheck
   readonly tokens: Token[] = []
   readonly sections: Snippet[] = []
   at = 0
@@ -33,12 +33,12 @@ export class Cursor {
   /** Where the markup ends: at the line that starts the code section, or at the end of the file. */
   limit = 0
   #sectionStart: number | undefined
-  #guessed = 0
+  #lookahead = 0
   #faults = 0
   #pieces = 0
   #counted = -1
-  /** Text joins the token before it, unless that is before this index. */
-  #cut = 0
+  /** New text is appended to the last text token, unless that token is before this index. */
+  #firstMergeable = 0
 
   constructor(source: Source, options: CompileOptions) {
     this.source = source
@@ -46,7 +46,7 @@ export class Cursor {
     this.options = options
     this.startTags = new StartTagReader(source.text)
     this.ahead = new Lookahead(source.text)
-    this.serverCode = new ServerCode(source, this.ahead)
+    this.leaks = new LeakCheck(source, this.ahead)
     this.#findMarker(0)
   }
 
@@ -54,15 +54,15 @@ export class Cursor {
     return this.#sectionStart !== undefined
   }
 
-  get mayGuess(): boolean {
-    return this.#guessed < MAX_GUESSED
+  get canLookAhead(): boolean {
+    return this.#lookahead < MAX_LOOKAHEAD
   }
 
-  guessed(start: number, end = this.text.length): void {
-    this.#guessed += end - start
+  chargeLookahead(start: number, end = this.text.length): void {
+    this.#lookahead += end - start
   }
 
-  /** Counts what starts here towards the limit, once, however often it is read. */
+  /** Counts a tag or an interpolation towards the file's limit. One that is read twice counts once. */
   count(at: number, pieces = 1): void {
     if (at <= this.#counted) return
     this.#counted = at
@@ -74,13 +74,13 @@ export class Cursor {
     return { source: this.source, offset }
   }
 
-  /** Leaves a stretch out of the output, and goes on after it. */
+  /** Leaves a range out of the output, and continues after it. */
   drop(start: number, end: number): void {
     if (start > this.copied) this.#addText(this.copied, this.text.slice(this.copied, start))
     this.at = this.copied = end
   }
 
-  /** Puts tokens or text in place of a stretch. */
+  /** Puts tokens or text in place of a range. */
   replace(start: number, end: number, ...items: Array<Token | string>): void {
     this.drop(start, end)
     for (const item of items) {
@@ -92,33 +92,33 @@ export class Cursor {
   /** Makes what follows start a token of its own, and gives that token's index. */
   cutAt(at: number): number {
     this.drop(at, at)
-    this.#cut = this.tokens.length
-    return this.#cut
+    this.#firstMergeable = this.tokens.length
+    return this.#firstMergeable
   }
 
-  /** Notes that a stretch has been read as code. */
-  passCode(start: number, end: number): void {
-    this.passMarkersBefore(end)
-    this.serverCode.unsent(start, end)
+  /** Records that a range has been read as code. */
+  skipCode(start: number, end: number): void {
+    this.skipMarkersBefore(end)
+    this.leaks.allowCode(start, end)
   }
 
-  /** A marker line inside code or quoted markup that ends at `end` is no marker. */
-  passMarkersBefore(end: number): void {
+  /** Looks for the marker line again after `end`, if the one found so far was inside code or a comment. */
+  skipMarkersBefore(end: number): void {
     if (end > this.limit) this.#findMarker(end)
   }
 
-  /** Whether what follows the marker line is code. If not, the line may only be quoted. */
+  /** Whether what follows the marker line is code. If not, the page may only be showing a marker. */
   markerStartsCode(): boolean {
     const start = this.#sectionStart
-    if (start === undefined || !this.mayGuess) return true
-    this.guessed(start)
+    if (start === undefined || !this.canLookAhead) return true
+    this.chargeLookahead(start)
     return isModule(this.source, start, this.text.length)
   }
 
-  /** Throws, unless the caller collects faults. Then it goes on at `resumeAt`. */
+  /** Throws the error. With the option `onFault`, reports it instead and continues at `resumeAt`. */
   recover(error: unknown, resumeAt: number): void {
-    const isHopeless = this.#pieces > MAX_DYNAMIC_PIECES || ++this.#faults > MAX_FAULTS
-    if (!this.options.onFault || !(error instanceof WebDyneError) || isHopeless) throw error
+    const isPastLimit = this.#pieces > MAX_DYNAMIC_PIECES || ++this.#faults > MAX_FAULTS
+    if (!this.options.onFault || !(error instanceof WebDyneError) || isPastLimit) throw error
     this.options.onFault(error)
     this.at = Math.max(this.at, Math.min(resumeAt, this.limit))
   }
@@ -136,7 +136,7 @@ export class Cursor {
 
   #addText(at: number, text: string): void {
     const last = this.tokens.at(-1)
-    if (last?.type === 'text' && this.tokens.length > this.#cut) last.text += text
+    if (last?.type === 'text' && this.tokens.length > this.#firstMergeable) last.text += text
     else if (text !== '') this.tokens.push({ type: 'text', at, text })
   }
 

@@ -12,8 +12,8 @@ import { attributeNode, splitValue } from './attribute-values.ts'
 import { readHead } from './markup.ts'
 import { readRawText, takesRawText } from './raw-elements.ts'
 import type { Scanner } from './scanner.ts'
-import { speltBy } from './spelling.ts'
 import { ParsedTag } from './start-tag.ts'
+import { aliasedTag } from './tag-alias.ts'
 import { readNamedTextarea } from './textarea.ts'
 import { readWebDyneTag } from './webdyne-tag.ts'
 
@@ -22,7 +22,7 @@ export function readElement(scanner: Scanner, at: number): void {
   const parsed = parseTag(scanner, at)
   const { tag } = parsed
   if (!parsed.isClosed) {
-    // The rest of the file is inside this tag. That is the author's affair, unless it would send code.
+    // The rest of the file is inside this tag. It is sent as written, unless it may hold code.
     scanner.at = scanner.limit
     const hasCode = parsed.mayInterpolate || /<(?:\?|perl\b|script\b)|!\{!|data-webdyne-/i.test(scanner.text.slice(at))
     if (scanner.hasSection || hasCode) throw parsed.unclosedError()
@@ -34,8 +34,8 @@ export function readElement(scanner: Scanner, at: number): void {
 
   if (tag.name === 'script' || tag.name === 'textarea' || endsInInterpolation(scanner, parsed)) parsed.splitLastSlash()
   if (!wasVerbatim && parsed.isVerbatim && tag.attributes.some(({ name }) => /["'<{]/.test(name)))
-    scanner.serverCode.swallowed(at + 1, tag.end)
-  if (wasVerbatim || parsed.isVerbatim) scanner.serverCode.shown(at, tag.end)
+    scanner.leaks.refuseCode(at + 1, tag.end)
+  if (wasVerbatim || parsed.isVerbatim) scanner.leaks.allowCodeSamples(at, tag.end)
   if (!wasVerbatim) readAttributes(scanner, parsed)
   scanner.at = tag.end
   enter(scanner, tag, wasVerbatim || parsed.isVerbatim)
@@ -45,8 +45,8 @@ function parseTag(scanner: Scanner, at: number): ParsedTag {
   const parsed = new ParsedTag(scanner, at, scanner.open.isVerbatim ? 'nothing' : 'holes')
   if (!parsed.isVerbatim || !parsed.mayInterpolate) return parsed
   // Each failed reading of code may have searched the rest of the file.
-  if (parsed.hasFault && !scanner.mayGuess) parsed.assertSound()
-  if (parsed.hasFault) scanner.guessed(at)
+  if (parsed.hasFault && !scanner.canLookAhead) parsed.assertValid()
+  if (parsed.hasFault) scanner.chargeLookahead(at)
   return new ParsedTag(scanner, at, 'nothing')
 }
 
@@ -55,8 +55,8 @@ function endsInInterpolation({ text }: Scanner, { tag, mayInterpolate }: ParsedT
 }
 
 function readAsWebDyne(scanner: Scanner, tag: StartTag): boolean {
-  const spelt = speltBy(scanner, tag)
-  if (spelt) readWebDyneTag(scanner, tag.start, spelt, scanner.textContext, () => readHead(scanner))
+  const alias = aliasedTag(scanner, tag)
+  if (alias) readWebDyneTag(scanner, tag.start, alias, scanner.textContext, () => readHead(scanner))
   else if (tag.name === 'textarea' && findAttribute(tag, 'name') && !scanner.isXml)
     readNamedTextarea(scanner, tag.start)
   else return tag.name === 'meta' && readPageFlags(scanner, tag)
@@ -67,7 +67,7 @@ function readAsWebDyne(scanner: Scanner, tag: StartTag): boolean {
 function readPageFlags(scanner: Scanner, tag: StartTag): boolean {
   const key = attributeText(scanner.text, tag, 'name') ?? attributeText(scanner.text, tag, 'http-equiv')
   if (key?.toLowerCase() !== 'webdyne') return false
-  scanner.serverCode.swallowed(tag.start, tag.end)
+  scanner.leaks.refuseCode(tag.start, tag.end)
   scanner.replace(tag.start, tag.end, flagsNode(tag.start, attributeText(scanner.text, tag, 'content') ?? ''))
   return true
 }
@@ -77,7 +77,7 @@ function readAttributes(scanner: Scanner, parsed: ParsedTag): void {
   const { tag } = parsed
   const nosubst = findAttribute(tag, 'nosubst')
   const substitutes = parsed.mayInterpolate && !parsed.isVerbatim
-  if (substitutes) parsed.assertSound()
+  if (substitutes) parsed.assertValid()
   for (const attribute of tag.attributes) {
     if (attribute === nosubst) scanner.replace(leadStart(text, nosubst), nosubst.end, gapAfter(text, tag, nosubst))
     else if (substitutes) readAttribute(scanner, parsed, attribute)

@@ -5,9 +5,9 @@ import type { Tree } from '../tree.ts'
 import { Backticks } from './backticks.ts'
 import { chooseCalendarEscapes, withCalendarLines } from './calendar.ts'
 import { trimBeforeXmlDeclaration } from './comments.ts'
-import { placeInCode, placeInCss } from './contexts.ts'
-import { placeInCsv } from './csv.ts'
-import { markupRegion, wordsRegion } from './markup.ts'
+import { chooseCodeEscapes, chooseCssEscapes } from './contexts.ts'
+import { chooseCsvEscapes } from './csv.ts'
+import { markupRegion, textRegion } from './markup.ts'
 import { nest } from './nest.ts'
 import { Scanner } from './scanner.ts'
 
@@ -21,14 +21,14 @@ export function parse(source: Source, options: CompileOptions): Tree {
     scanner.scan(markupRegion(scanner))
   } else {
     const backticks = syntax === 'js' ? new Backticks() : undefined
-    scanner.scan({ ...wordsRegion({ escape: 'plain', markup: false }), hasNoElements: true, backticks })
+    scanner.scan({ ...textRegion({ escape: 'plain', markup: false }), hasNoElements: true, backticks })
   }
   scanner.finish()
   if (isMarkup) trimBeforeXmlDeclaration(scanner.tokens)
-  if (syntax === 'js' || syntax === 'json') placeInCode(scanner, 0)
-  if (syntax === 'css') placeInCss(scanner)
+  if (syntax === 'js' || syntax === 'json') chooseCodeEscapes(scanner, 0)
+  if (syntax === 'css') chooseCssEscapes(scanner)
   if (syntax === 'ics') chooseCalendarEscapes(scanner.tokens)
-  const nodes = nest(source, syntax === 'csv' ? placeInCsv(scanner.tokens) : scanner.tokens)
+  const nodes = nest(source, syntax === 'csv' ? chooseCsvEscapes(scanner.tokens) : scanner.tokens)
   return {
     file: source.file,
     type: options.type,

@@ -1,13 +1,14 @@
 import { statementsInTag, valueInName } from '../../diagnostics/compile-errors.ts'
 import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
+import { matchFrom } from '../code/search.ts'
 import type { Interpolation } from '../tree.ts'
 import { readDelimited, readSubstitution } from './code.ts'
 import type { Cursor } from './cursor.ts'
 
 /** What a substitution or inline code starts with. */
-export const HOLE_START = String.raw`[$+*^]\{|\$<|!\{!|<\?`
+export const INTERPOLATION_START = String.raw`[$+*^]\{|\$<|!\{!|<\?`
 
-const HOLE = new RegExp(HOLE_START)
+const INTERPOLATION = new RegExp(INTERPOLATION_START)
 
 const PATH = String.raw`[\p{ID_Start}_$][\p{ID_Continue}$]*(?:\.[\p{ID_Continue}$]+){0,64}`
 const VARIABLE = new RegExp(
@@ -25,29 +26,24 @@ export interface FoundInterpolation {
   end: number
 }
 
-function matchAt(form: RegExp, text: string, at: number): RegExpExecArray | null {
-  form.lastIndex = at
-  return form.exec(text)
-}
-
-/** `<?xml version="1.0"?>`, `<?xpacket end="w"?>`: a name and then an attribute, which code never is. */
+/** `<?xml version="1.0"?>`, `<?xpacket end="w"?>`: a processing instruction. A name followed by an attribute is never code. */
 const INSTRUCTION =
   /<\?(?!(?:js|php|const|let|var|type|return|throw|do|async|await|my|our)\s)[a-z][\w:-]*\s+[a-z][\w:-]*\s*=\s*["']/iy
 const STATEMENTS = /<\?js(?![\w$.])/iy
 
-export const isInstruction = (text: string, at: number): boolean => !!matchAt(INSTRUCTION, text, at)
-export const isStatements = (text: string, at: number): boolean => !!matchAt(STATEMENTS, text, at)
+export const isInstruction = (text: string, at: number): boolean => !!matchFrom(INSTRUCTION, text, at)
+export const isStatements = (text: string, at: number): boolean => !!matchFrom(STATEMENTS, text, at)
 
 /** A substitution that is not an expression. It holds no code, so reading it is cheap and cannot fail. */
 export function substitutionAt(text: string, at: number): FoundInterpolation | undefined {
   const sigil = text[at]
   if (sigil === '$') {
-    const match = matchAt(VARIABLE, text, at)
+    const match = matchFrom(VARIABLE, text, at)
     if (!match) return undefined
     return { hole: { kind: 'variable', at, path: (match[1] ?? match[2]).split('.') }, end: at + match[0].length }
   }
   if (sigil !== '+' && sigil !== '*' && sigil !== '^') return undefined
-  const match = matchAt(NAMED[sigil].form, text, at)
+  const match = matchFrom(NAMED[sigil].form, text, at)
   return match ? { hole: { kind: NAMED[sigil].kind, at, name: match[1] }, end: at + match[0].length } : undefined
 }
 
@@ -64,8 +60,8 @@ export const isInterpolationAt = (text: string, at: number): boolean =>
 export const isEscapedInterpolationAt = (text: string, at: number): boolean =>
   text[at - 1] === '\\' && isInterpolationAt(text, at)
 
-/** The next place in `[from, to)` that starts as a hole does, or -1. */
-export function findInterpolation(text: string, from: number, to: number, pattern = HOLE): number {
+/** The next offset in `[from, to)` where an interpolation may start, or -1. */
+export function findInterpolation(text: string, from: number, to: number, pattern = INTERPOLATION): number {
   const index = text.slice(from, to).search(pattern)
   return index === -1 ? -1 : from + index
 }
@@ -77,7 +73,7 @@ export function refuseInterpolations(cursor: Cursor, from: number, to: number, w
   }
 }
 
-/** Undefined for plain text that only starts as a hole does. */
+/** Undefined if it turns out to be plain text, as `+{1}` is. */
 export function readInterpolation(cursor: Cursor, at: number): FoundInterpolation | undefined {
   const { text } = cursor
   const opener = codeOpenerAt(text, at)

@@ -1,12 +1,13 @@
 import { decodeHTMLAttribute } from 'entities/decode'
 import { badLiteral, literalTooDeep } from '../../diagnostics/compile-errors.ts'
 import { MAX_LITERAL_DEPTH } from '../../diagnostics/limits.ts'
+import { matchFrom } from '../code/search.ts'
 import type { Interpolation, Value } from '../tree.ts'
 import type { Cursor } from './cursor.ts'
 import { isEscapedInterpolationAt, readInterpolation } from './interpolations.ts'
 
 const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}', '<': '>' }
-/** Those that print as they are written, as a key must. `007` stays text. */
+/** Numbers that print exactly as they are written. Only these are numbers as a map's key, and `007` is always text. */
 const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d*[1-9])?$/
 const LOOSE_NUMBER = /^[+-]?(?:(?:0|[1-9]\d{0,14})(?:\.\d+)?|\.\d+)(?:e[+-]?\d{1,2})?$/i
 const WORD_END = /[\s,'"()[\]{}]|=>|=&gt;/y
@@ -93,7 +94,7 @@ class LiteralReader {
     return isNumber ? { kind: 'constant', value: Number(value.value) } : value
   }
 
-  /** Characters and holes, up to where `isEnd` says. `start` is to blame if that never comes. */
+  /** Reads text and interpolations until `isEnd` is true. If it never is, the error points at `start`. */
   #text(isEnd: () => boolean, closer: string, start: number): Value {
     const { text } = this.#cursor
     const literals = ['']
@@ -117,8 +118,7 @@ class LiteralReader {
   }
 
   #sees(pattern: RegExp): boolean {
-    pattern.lastIndex = this.at
-    return pattern.test(this.#cursor.text)
+    return matchFrom(pattern, this.#cursor.text, this.at) !== null
   }
 
   #take(pattern: RegExp): string | undefined {

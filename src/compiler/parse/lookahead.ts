@@ -1,7 +1,7 @@
 import type { Span } from '../../diagnostics/source.ts'
-import { firstWhere } from '../code/search.ts'
+import { findSpan, firstWhere } from '../code/search.ts'
 
-/** Searches the text ahead, and remembers, so that many searches for something far off cost as much as one. */
+/** Searches the source, and caches each result, so that repeated searches for something far ahead stay linear. */
 export class Lookahead {
   readonly #text: string
   readonly #found = new Map<string, { from: number; span: Span | undefined }>()
@@ -15,10 +15,7 @@ export class Lookahead {
   find(pattern: string, from: number): Span | undefined {
     const known = this.#found.get(pattern)
     if (known && known.from <= from && from <= (known.span?.start ?? from)) return known.span
-    const search = new RegExp(pattern, 'gi')
-    search.lastIndex = from
-    const match = search.exec(this.#text)
-    const span = match ? { start: match.index, end: search.lastIndex } : undefined
+    const span = findSpan(new RegExp(pattern, 'gi'), this.#text, from)
     this.#found.set(pattern, { from, span })
     return span
   }

@@ -1,15 +1,16 @@
-// The line that starts the code section, and telling a slip for one from prose.
+// Finds the marker line that starts the code section, such as `__PERL__`, and misspellings of it.
 
 import type { Node } from 'oxc-parser'
 import type { Source, Span } from '../../diagnostics/source.ts'
 import { closest } from '../../diagnostics/suggest.ts'
+import { matchFrom } from '../code/search.ts'
 import { faultOf, parseCode } from '../code/syntax.ts'
 import type { Cursor } from './cursor.ts'
 import { DOCUMENT_END } from './lookahead.ts'
 
 const BLANKS = String.raw`[^\S\n\u2028\u2029]*`
 const MARKER = new RegExp(`^${BLANKS}(__(?:PERL|JS|TS|CODE)__)${BLANKS}$`, 'gim')
-/** These are never prose. `__js__` or `__CODE__` may be Markdown, or a placeholder. */
+/** These are always markers. Others, such as `__js__` and `__CODE__`, may be Markdown, so they count only before code. */
 const CERTAIN = /^__(?:PERL|JS|TS)__$/
 
 /** Characters of no width, which come along when text is pasted. */
@@ -18,9 +19,9 @@ const MARKER_LIKE = new RegExp(
   String.raw`(?:^|(?<=>))${BLANKS}${INVISIBLE}(?=[a-z]{0,10} ?_)(_{0,9} ?([a-z][a-z\d]{1,9}) ?_{0,9})${INVISIBLE}[;:]?(?=\s|$)`,
   'gim',
 )
-const SLIPS: Record<string, string> = { SJ: 'JS', JSX: 'JS', JAVASCRIPT: 'JS', ST: 'TS', TSX: 'TS', TYPESCRIPT: 'TS' }
+const TYPOS: Record<string, string> = { SJ: 'JS', JSX: 'JS', JAVASCRIPT: 'JS', ST: 'TS', TSX: 'TS', TYPESCRIPT: 'TS' }
 
-/** Code that does not parse has no tree, so only the look of a line can tell that it is JavaScript or Perl. */
+/** A line that starts a JavaScript or Perl declaration. This is for code with a syntax error, which has no tree. */
 const DECLARING_LINE = new RegExp(
   String.raw`^[ \t]*(?:export +(?:default +)?)?(?:${[
     String.raw`(?:const|let|var) +(?:[[{]|[\w$]+ *[=:;])`,
@@ -32,37 +33,32 @@ const DECLARING_LINE = new RegExp(
   'm',
 )
 
-/** As in `Thanks`, `Note: example.com` or `well-known`. */
-const isWords = (node: Node): boolean =>
+/** Prose that happens to parse as a statement, such as `Thanks`, `Note: example.com` or `well-known`. */
+const isProse = (node: Node): boolean =>
   node.type === 'LabeledStatement'
-    ? isWords(node.body)
+    ? isProse(node.body)
     : node.type === 'ExpressionStatement' &&
       /^(?:Identifier|Literal|(?:Member|Binary|Sequence)Expression)$/.test(node.expression.type)
 
-/** What a stretch of the page is, if it is read as a module. A few words of prose may parse, and do nothing. */
-export function readingOf(source: Source, { start, end }: Span): 'declarations' | 'statements' | 'words' | 'faulty' {
+/** Parses part of the page as a module, and says what it holds. */
+export function classifyCode(source: Source, { start, end }: Span): 'declarations' | 'statements' | 'prose' | 'faulty' {
   try {
     const result = parseCode(source.text.slice(start, end), (offset) => ({ source, offset: start + offset }))
     if (faultOf(result)) return 'faulty'
     const { body } = result.program
     if (body.some(({ type }) => type.endsWith('Declaration'))) return 'declarations'
-    return result.comments.length === 0 && body.every(isWords) ? 'words' : 'statements'
+    return result.comments.length === 0 && body.every(isProse) ? 'prose' : 'statements'
   } catch {
     // It is too long or too deep for a page's code.
     return 'faulty'
   }
 }
 
-function matchFrom(pattern: RegExp, text: string, from: number): RegExpExecArray | null {
-  pattern.lastIndex = from
-  return pattern.exec(text)
-}
-
 function startsCode(cursor: Cursor, span: Span): boolean {
   const { source, text, ahead } = cursor
-  const reading = cursor.mayGuess ? readingOf(source, span) : 'faulty'
-  cursor.guessed(span.start, span.end)
-  if (reading !== 'faulty') return reading !== 'words'
+  const reading = cursor.canLookAhead ? classifyCode(source, span) : 'faulty'
+  cursor.chargeLookahead(span.start, span.end)
+  if (reading !== 'faulty') return reading !== 'prose'
   const isListing = ['pre', 'code', 'textarea'].some((name) => ahead.isEndTagNext(name, span.start, span.end))
   return !isListing && DECLARING_LINE.test(text.slice(span.start, span.end))
 }
@@ -84,12 +80,12 @@ export interface NearMiss extends Span {
   meant: string
 }
 
-/** What looks like a marker in the markup, which ends at `limit`. */
+/** The misspelt or misplaced markers before `limit`. */
 export function nearMissesIn(text: string, limit: number): NearMiss[] {
   if (!text.includes('_')) return []
   return [...text.slice(0, limit).matchAll(MARKER_LIKE)].flatMap(({ 0: whole, 1: written, 2: word, index }) => {
     const name = word.toUpperCase()
-    const meant = /^(?:PERL|JS|TS|CODE)$/.test(name) ? name : (SLIPS[name] ?? closest(name, ['PERL', 'CODE']))
+    const meant = /^(?:PERL|JS|TS|CODE)$/.test(name) ? name : (TYPOS[name] ?? closest(name, ['PERL', 'CODE']))
     if (!meant || !/_.*_/.test(written)) return []
     const start = index + whole.indexOf(written)
     return { start, end: index + whole.length, written: written.trim(), meant: `__${meant}__` }
@@ -99,11 +95,11 @@ export function nearMissesIn(text: string, limit: number): NearMiss[] {
 /** A near miss that code follows, to the end of the markup or to the tags that close the document. */
 export function findMisspeltMarker(cursor: Cursor): NearMiss | undefined {
   const { source, text, ahead, limit } = cursor
-  // The last is the likeliest, and the cheapest to try.
+  // The last is the likeliest, and the cheapest to parse. The budget keeps a page of many of them linear.
   let budget = 2 * limit
   return nearMissesIn(text, limit).findLast(({ end }) => {
     budget -= limit - end
     const ends = budget < 0 ? [] : new Set([limit, ahead.until(DOCUMENT_END, end, limit)])
-    return [...ends].some((codeEnd) => readingOf(source, { start: end, end: codeEnd }) === 'declarations')
+    return [...ends].some((codeEnd) => classifyCode(source, { start: end, end: codeEnd }) === 'declarations')
   })
 }

@@ -1,4 +1,3 @@
-import type { LandmarkNode } from '../tree.ts'
 import { opensBody, readComment } from './comments.ts'
 import { readElement } from './element.ts'
 import { refuseInterpolations } from './interpolations.ts'
@@ -14,12 +13,12 @@ function readMarkup(scanner: Scanner, at: number): void {
   if (text[at + 1] === '/') readEndTag(scanner, at)
   else if (text.startsWith('<!--', at)) readComment(scanner, at, markupRegion(scanner))
   else if (text.startsWith('<![CDATA[', at) && (scanner.isXml || scanner.open.isInSvg)) readCdata(scanner, at)
-  else if (text[at + 1] === '!') passDeclaration(scanner, at)
+  else if (text[at + 1] === '!') skipDeclaration(scanner, at)
   else readTag(scanner, at, tagNameAt(text, at + 1))
 }
 
 function readTag(scanner: Scanner, at: number, name: string): void {
-  scanner.open.meet(name)
+  scanner.open.closeImplied(name)
   if (!scanner.open.isVerbatim) scanner.tagNames.add(name)
   if (isWebDyneTag(scanner, name)) readWebDyneTag(scanner, at, name, scanner.textContext, () => readHead(scanner))
   else if (name !== 'script' || !readServerScript(scanner, at)) readElement(scanner, at)
@@ -38,18 +37,19 @@ export function readHead(scanner: Scanner): void {
 
 function readCdata(scanner: Scanner, at: number): void {
   scanner.at = at + '<![CDATA['.length
-  scanner.scan(wordsRegion({ escape: 'cdata', markup: false }, (end) => scanner.text.startsWith(']]>', end)))
+  scanner.scan(textRegion({ escape: 'cdata', markup: false }, (end) => scanner.text.startsWith(']]>', end)))
 }
 
-/** Text in which only holes and WebDyne tags count. */
-export function wordsRegion(place: Region['place'], endsAt?: (at: number) => boolean): Region {
-  return { place, endsAt, markup: (scanner, at) => readInWords(scanner, at, place) }
+/** The rules of plain text, in which only interpolations and WebDyne tags count. */
+export function textRegion(place: Region['place'], endsAt?: (at: number) => boolean): Region {
+  return { place, endsAt, markup: (scanner, at) => readTagInText(scanner, at, place) }
 }
 
-function readInWords(scanner: Scanner, at: number, place: Region['place']): void {
+function readTagInText(scanner: Scanner, at: number, place: Region['place']): void {
   const { text, open } = scanner
   const isEndTag = text[at + 1] === '/'
   const name = tagNameAt(text, at + (isEndTag ? 2 : 1))
+  // Elements of the same name are counted, to find the end tag of the one with `nosubst`.
   const isCounted = open.verbatim?.element === name
   if (!isEndTag && !open.isVerbatim) scanner.tagNames.add(name)
   if (isEndTag) {
@@ -59,11 +59,11 @@ function readInWords(scanner: Scanner, at: number, place: Region['place']): void
   else if (isWebDyneTag(scanner, name)) readWebDyneTag(scanner, at, name, place)
   else if (open.isVerbatim) {
     if (isCounted) open.start(name)
-    scanner.serverCode.shown(at, at + 1)
+    scanner.leaks.allowCodeSamples(at, at + 1)
   }
 }
 
-function passDeclaration(scanner: Scanner, at: number): void {
+function skipDeclaration(scanner: Scanner, at: number): void {
   const end = scanner.ahead.until('>', at, scanner.limit)
   if (!scanner.open.isVerbatim) refuseInterpolations(scanner, at, end + 1, 'a declaration')
   scanner.at = end
@@ -72,16 +72,16 @@ function passDeclaration(scanner: Scanner, at: number): void {
 function readEndTag(scanner: Scanner, at: number): void {
   const name = tagNameAt(scanner.text, at + 2)
   if (!scanner.open.isVerbatim) scanner.options.trace?.endTags.push({ name, start: at })
-  const spelt = scanner.open.end(name)
-  if (spelt?.hasBody) scanner.replace(at, scanner.endOfTag(at), { type: 'close', name: spelt.name })
-  else if (spelt) scanner.drop(at, scanner.endOfTag(at))
-  else if (!readWebDyneEndTag(scanner, at, name)) passEndTag(scanner, at, name)
+  const alias = scanner.open.end(name)
+  if (alias?.hasBody) scanner.replace(at, scanner.endOfTag(at), { type: 'close', name: alias.name })
+  else if (alias) scanner.drop(at, scanner.endOfTag(at))
+  else if (!readWebDyneEndTag(scanner, at, name)) skipEndTag(scanner, at, name)
 }
 
-function passEndTag(scanner: Scanner, at: number, name: string): void {
+function skipEndTag(scanner: Scanner, at: number, name: string): void {
   const end = Math.min(scanner.ahead.until('>', at, scanner.limit) + 1, scanner.limit)
   if (!scanner.open.isVerbatim) refuseInterpolations(scanner, at, end, "a tag's name")
   if (!scanner.isXml && (name === 'head' || name === 'body' || name === 'form'))
-    scanner.replace(at, at, { type: 'landmark', at, name: `/${name}` } satisfies LandmarkNode)
+    scanner.replace(at, at, { type: 'landmark', at, name: `/${name}` })
   scanner.at = end
 }

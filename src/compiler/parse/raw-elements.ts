@@ -3,9 +3,10 @@ import { ELEMENT_TEXT } from '../../html/contexts.ts'
 import { scriptKind } from '../../html/elements.ts'
 import { findRawTextEnd } from '../../html/raw-text.ts'
 import { attributeText, findAttribute, type StartTag } from '../../html/start-tag.ts'
-import { placeInCode } from './contexts.ts'
+import { matchFrom } from '../code/search.ts'
+import { chooseCodeEscapes } from './contexts.ts'
 import { DOCUMENT_END } from './lookahead.ts'
-import { wordsRegion } from './markup.ts'
+import { textRegion } from './markup.ts'
 import type { Scanner } from './scanner.ts'
 
 const endTagOf = (name: string): string => String.raw`</${name}(?:[\s/][^<>]*)?>`
@@ -22,7 +23,7 @@ const nextEndTag = ({ ahead, limit }: Scanner, tag: StartTag): number => ahead.u
 
 const hasEndTag = (scanner: Scanner, tag: StartTag): boolean => nextEndTag(scanner, tag) < scanner.limit
 
-/** Whether the next end tag, if there is one, seems to be another element's. */
+/** Whether it has no end tag, or another element of its name opens before the next one. */
 function seemsUnclosed(scanner: Scanner, tag: StartTag): boolean {
   const endTag = nextEndTag(scanner, tag)
   return endTag === scanner.limit || scanner.ahead.until(String.raw`<${tag.name}[\s/>]`, tag.end, endTag) < endTag
@@ -34,7 +35,7 @@ export function endTagAt({ ahead, at, limit }: Scanner, name: string): number | 
   return endTag?.start === at && at < limit ? endTag.end : undefined
 }
 
-/** Whether the element is meant to be empty, though no end tag follows at once. */
+/** Whether the author meant the element to be empty, as in `<script src="a.js"/>`, and so left out its end tag. */
 export function isLeftEmpty(scanner: Scanner, tag: StartTag): boolean {
   if (tag.name === 'style' || tag.name === 'title') return false
   const isUnclosed = seemsUnclosed(scanner, tag)
@@ -56,8 +57,8 @@ export function readRawText(scanner: Scanner, tag: StartTag, isVerbatim: boolean
     return
   }
   const kind = name === 'script' ? scriptKind(attributeText(text, tag, 'type')) : name
-  if (isVerbatim || kind === 'style') passVerbatim(scanner, tag)
-  else if (kind === 'javascript') passVerbatim(scanner, tag, (end) => refuseValues(scanner, tag.end, end))
+  if (isVerbatim || kind === 'style') skipVerbatim(scanner, tag)
+  else if (kind === 'javascript') skipVerbatim(scanner, tag, (end) => refuseValues(scanner, tag.end, end))
   else if (kind === 'json') scanJson(scanner, tag)
   else scanText(scanner, tag)
   if (!isVerbatim && (kind === 'style' || kind === 'javascript'))
@@ -67,18 +68,18 @@ export function readRawText(scanner: Scanner, tag: StartTag, isVerbatim: boolean
   else if (name !== 'style') scanner.replace(scanner.at, scanner.at, `</${name}>`)
 }
 
-/** Passes over content that is left alone. */
-export function passVerbatim(scanner: Scanner, tag: StartTag, check?: (end: number) => void): void {
-  const { text, ahead, limit, serverCode } = scanner
+/** Skips content that is sent as it is. `check` gets the offset where it ends. */
+export function skipVerbatim(scanner: Scanner, tag: StartTag, check?: (end: number) => void): void {
+  const { text, ahead, limit, leaks } = scanner
   const isClosed = hasEndTag(scanner, tag)
   const first = isClosed ? nextEndTag(scanner, tag) : ahead.until(DOCUMENT_END, tag.end, limit)
   const mayHideEnd = isClosed && tag.name === 'script' && ahead.until('<!--', tag.end, first) < first
   const end = mayHideEnd ? hiddenEnd(scanner, tag, first) : first
   scanner.at = end
   check?.(end)
-  const isRunOn = !isClosed || (seemsUnclosed(scanner, tag) && /^[ \t]*<\/?[a-z]/im.test(text.slice(tag.end, end)))
-  if (isRunOn && !scanner.open.isVerbatim) serverCode.swallowed(tag.end, end)
-  serverCode.shown(tag.end, end)
+  const overruns = !isClosed || (seemsUnclosed(scanner, tag) && /^[ \t]*<\/?[a-z]/im.test(text.slice(tag.end, end)))
+  if (overruns && !scanner.open.isVerbatim) leaks.refuseCode(tag.end, end)
+  leaks.allowCodeSamples(tag.end, end)
 }
 
 /** In a script, `<!-- <script>` hides the next end tag. */
@@ -92,19 +93,16 @@ function refuseValues(scanner: Scanner, from: number, to: number): void {
   if (at < to) throw valueInScript(scanner.location(at), 'script')
 }
 
-/** Reads content in which only holes and WebDyne tags count. */
+/** Reads an element's text, in which only interpolations and WebDyne tags count. */
 export function scanText(scanner: Scanner, tag: StartTag): void {
   const end = new RegExp(hasEndTag(scanner, tag) ? endTagOf(tag.name) : DOCUMENT_END, 'iy')
-  const endsAt = (at: number): boolean => {
-    end.lastIndex = at
-    return end.test(scanner.text)
-  }
-  scanner.scan({ ...wordsRegion(ELEMENT_TEXT, endsAt), hasNoElements: tag.name === 'title' })
+  const endsAt = (at: number): boolean => matchFrom(end, scanner.text, at) !== null
+  scanner.scan({ ...textRegion(ELEMENT_TEXT, endsAt), hasNoElements: tag.name === 'title' })
 }
 
 function scanJson(scanner: Scanner, tag: StartTag): void {
   const from = scanner.cutAt(tag.end)
   scanText(scanner, tag)
   scanner.drop(scanner.at, scanner.at)
-  placeInCode(scanner, from)
+  chooseCodeEscapes(scanner, from)
 }

@@ -4,12 +4,13 @@ import { type EscapeContext, TEXT } from '../../html/contexts.ts'
 import { VOID_ELEMENTS } from '../../html/elements.ts'
 import { endsInTagName, sealEntity } from '../../html/escape.ts'
 import { syntaxOf } from '../../html/page-types.ts'
+import { matchFrom } from '../code/search.ts'
 import { definitionOf } from '../tags/index.ts'
 import type { Backticks } from './backticks.ts'
 import { readStatements } from './code.ts'
 import { Cursor } from './cursor.ts'
 import {
-  HOLE_START,
+  INTERPOLATION_START,
   isEscapedInterpolationAt,
   isInstruction,
   isStatements,
@@ -19,36 +20,35 @@ import {
 import { findMisspeltMarker } from './markers.ts'
 import { OpenElements } from './open-elements.ts'
 
-/** A stretch of the page with one set of rules. */
+/** The rules for reading one part of a page: markup, an element's text, or CDATA. */
 export interface Region {
   place: EscapeContext
   /** Reads what starts with `<` here, and moves the cursor on. */
   markup(scanner: Scanner, at: number): void
-  /** Whether `$<name>` is a variable whatever follows. */
+  /** No element can stand here, so `$<name>` is always a variable. */
   hasNoElements?: boolean
   backticks?: Backticks | undefined
   /** Whether the region ends at this `<` or `]`. */
   endsAt?(at: number): boolean
 }
 
-const ANYTHING = new RegExp(String.raw`${HOLE_START}|<[a-z/!]|\]\]>`, 'gi')
+const SYNTAX_START = new RegExp(String.raw`${INTERPOLATION_START}|<[a-z/!]|\]\]>`, 'gi')
 
-/** Walks the text, reads the holes in it, and leaves tags to the region. */
+/** The parser's main loop. It reads interpolations itself, and hands tags to the region. */
 export class Scanner extends Cursor {
   readonly open = new OpenElements()
   readonly isXml = syntaxOf(this.options.type) === 'xml'
   readonly tagNames = new Set<string>()
   /** How many `<perl>` tags are waiting for their end tag. */
   openPerls = 0
-  /** Where a parser would drop a line break. */
+  /** The offset just after the last `<pre>` or `<textarea>`, where a browser drops a line break. */
   breakDroppedAt = -1
 
   /** Reads to the end of the region, or of the markup. */
   scan(region: Region): void {
     let followed = this.at
     for (;;) {
-      ANYTHING.lastIndex = this.at
-      const at = ANYTHING.exec(this.text)?.index ?? this.text.length
+      const at = matchFrom(SYNTAX_START, this.text, this.at)?.index ?? this.text.length
       if (at >= this.limit && this.#isMarkerQuoted()) continue
       if (!this.open.isVerbatim) this.options.trace?.text.push({ start: this.at, end: Math.min(at, this.limit) })
       this.at = Math.min(at, this.limit)
@@ -61,7 +61,7 @@ export class Scanner extends Cursor {
         this.recover(error, at + 2)
       }
       const hasRead = this.tokens.length > tokenCount
-      if (hasRead && this.tokens.at(-1)?.type === 'value') region.backticks?.passValue()
+      if (hasRead && this.tokens.at(-1)?.type === 'value') region.backticks?.skipValue()
       followed = hasRead ? this.at : at
     }
   }
@@ -70,10 +70,10 @@ export class Scanner extends Cursor {
     const { verbatim } = this.open
     if (this.options.trace) this.options.trace.markupEnd = this.limit
     try {
-      if (verbatim) this.serverCode.swallowed(verbatim.from, this.limit)
-      this.serverCode.unsent(this.limit, this.limit)
-      const slip = findMisspeltMarker(this)
-      if (slip) throw misspeltCodeMark(this.location(slip.start), slip.written, slip.meant)
+      if (verbatim) this.leaks.refuseCode(verbatim.from, this.limit)
+      this.leaks.allowCode(this.limit, this.limit)
+      const typo = findMisspeltMarker(this)
+      if (typo) throw misspeltCodeMark(this.location(typo.start), typo.written, typo.meant)
     } catch (error) {
       this.recover(error, this.limit)
     }
@@ -83,11 +83,11 @@ export class Scanner extends Cursor {
   /** Where a tag that takes no attributes ends. */
   endOfTag(at: number): number {
     const end = Math.min(this.ahead.until('>', at, this.limit) + 1, this.limit)
-    if (!this.open.isVerbatim) this.serverCode.swallowed(at + 1, end)
+    if (!this.open.isVerbatim) this.leaks.refuseCode(at + 1, end)
     return end
   }
 
-  /** A value that follows `<` could choose a tag's name. */
+  /** Refuses a value straight after `<`, where it could choose a tag's name. */
   refuseNameAt(at: number, place: EscapeContext): void {
     this.drop(at, at)
     const last = this.tokens.at(-1)
@@ -110,7 +110,7 @@ export class Scanner extends Cursor {
     if (text[at] === '<' && text[at + 1] !== '?') region.markup(this, at)
     else if (this.open.isVerbatim || (region.backticks?.isInside && text.startsWith('${', at))) return
     else if (isInstruction(text, at)) this.at = this.endOfTag(at)
-    else if (text.startsWith('$<', at) && !region.hasNoElements && this.#isPrice(at)) return
+    else if (text.startsWith('$<', at) && !region.hasNoElements && this.#isDollarBeforeTag(at)) return
     else if (isEscapedInterpolationAt(text, at)) {
       this.drop(at - 1, at)
       this.at = at + 2
@@ -119,10 +119,10 @@ export class Scanner extends Cursor {
       const { code, end } = readStatements(this, at)
       this.refuseNameAt(at, region.place)
       this.replace(at, end, { type: 'statements', at, code, place: region.place })
-    } else this.#hole(at, region.place)
+    } else this.#interpolation(at, region.place)
   }
 
-  #hole(at: number, place: EscapeContext): void {
+  #interpolation(at: number, place: EscapeContext): void {
     const found = readInterpolation(this, at)
     if (!found) return
     this.refuseNameAt(at, place)
@@ -131,8 +131,8 @@ export class Scanner extends Cursor {
     this.replace(at, found.end, { type: 'value', at, hole: found.hole, place: this.placeAt(at, place) })
   }
 
-  /** Whether `$<b>` is a dollar sign and then markup. */
-  #isPrice(at: number): boolean {
+  /** Whether `$<b>` is a dollar sign and a tag, as in `$<b>5</b>`, and not the variable `b`. */
+  #isDollarBeforeTag(at: number): boolean {
     const end = substitutionAt(this.text, at)?.end
     if (end === undefined) return true
     const name = this.text.slice(at + 2, end - 1).toLowerCase()
@@ -145,7 +145,7 @@ export class Scanner extends Cursor {
     const element = this.open.verbatim?.element
     if (!element || !this.hasSection || !this.ahead.isEndTagNext(element, this.limit, this.text.length)) return false
     if (this.markerStartsCode()) return false
-    this.passMarkersBefore(this.limit + 1)
+    this.skipMarkersBefore(this.limit + 1)
     return true
   }
 }

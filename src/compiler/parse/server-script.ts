@@ -2,12 +2,12 @@ import { badAttribute, misspeltCodeMark } from '../../diagnostics/compile-errors
 import type { Span } from '../../diagnostics/source.ts'
 import { closest } from '../../diagnostics/suggest.ts'
 import { attributeText, findAttribute, type StartTag } from '../../html/start-tag.ts'
-import { closerCandidates, findCloser } from '../code/closer.ts'
+import { closerCandidates } from '../code/closer.ts'
 import { isModule } from '../code/syntax.ts'
 import { closerAfterCode } from './code.ts'
 import type { Cursor } from './cursor.ts'
 import { DOCUMENT_END } from './lookahead.ts'
-import { readingOf } from './markers.ts'
+import { classifyCode } from './markers.ts'
 
 const END_TAG = /<\/script\s*>/gi
 
@@ -15,23 +15,23 @@ const SERVER_TYPE = 'application/perl'
 
 const typeOf = (text: string, tag: StartTag): string => attributeText(text, tag, 'type')?.trim().toLowerCase() ?? ''
 
-/** A slip such as `<script sever>` would send the server's code to the browser. */
+/** A typo such as `<script sever>` would send the server's code to the browser. */
 function refuseNearMiss(cursor: Cursor, tag: StartTag): void {
   const { source, text, ahead, limit } = cursor
   const type = typeOf(text, tag)
-  const slip = tag.attributes.find(({ name }) => closest(name.replace(/[_-]?side$/i, '_'), ['server']))
+  const typo = tag.attributes.find(({ name }) => closest(name.replace(/[_-]?side$/i, '_'), ['server']))
   const isWrongType = /(?:^|[/-])(?:perl|server)$/.test(type) || closest(type, [SERVER_TYPE])
   const isAsp = attributeText(text, tag, 'runat')?.toLowerCase() === 'server'
-  const written = slip?.name ?? (isWrongType ? `type="${type}"` : isAsp && 'runat="server"')
-  if (!written || !cursor.mayGuess) return
+  const written = typo?.name ?? (isWrongType ? `type="${type}"` : isAsp && 'runat="server"')
+  if (!written || !cursor.canLookAhead) return
   const endTag = ahead.find(END_TAG.source, tag.end) && closerAfterCode(cursor, END_TAG, tag.end)
   const code = { start: tag.end, end: endTag?.start ?? ahead.until(DOCUMENT_END, tag.end, limit) }
-  cursor.guessed(code.start, code.end)
-  if (readingOf(source, code) === 'declarations')
-    throw misspeltCodeMark(cursor.location(slip?.start ?? tag.start), `<script ${written}>`, '<script server>')
+  cursor.chargeLookahead(code.start, code.end)
+  if (classifyCode(source, code) === 'declarations')
+    throw misspeltCodeMark(cursor.location(typo?.start ?? tag.start), `<script ${written}>`, '<script server>')
 }
 
-/** Takes a `<script server>` for the code section. Its syntax is reported later, with that of the other sections. */
+/** Reads a `<script server>` as a code section. False for any other script. Syntax errors are found later, in analysis. */
 export function readServerScript(cursor: Cursor, at: number): boolean {
   const { text, ahead, limit } = cursor
   // Reading each `<script` of a long run that has no `>` would take quadratic time.
@@ -53,17 +53,17 @@ export function readServerScript(cursor: Cursor, at: number): boolean {
   const codeEnd = endTag?.start ?? (isEmpty ? tag.end : ahead.until(DOCUMENT_END, tag.end, limit))
   const end = endTag?.end ?? codeEnd
   cursor.sections.push({ at: tag.end, text: text.slice(tag.end, codeEnd) })
-  cursor.passCode(at, end)
+  cursor.skipCode(at, end)
   cursor.drop(at, end)
   return true
 }
 
 function findEndTag(cursor: Cursor, start: number): Span | undefined {
   const { source, text, ahead, limit } = cursor
-  if (!ahead.find(END_TAG.source, start)) return undefined
-  const first = findCloser(text, END_TAG, start) as Span
+  const first = ahead.find(END_TAG.source, start)
+  if (!first) return undefined
   const likely = closerAfterCode(cursor, END_TAG, start)
-  // An end tag that closes nothing suggests that the one before it was only in a comment.
+  // If a stray `</script>` follows a candidate, the candidate was probably inside a comment of the code.
   const isLast = ({ end }: Span): boolean => !ahead.isEndTagNext('script', end, limit)
   if (likely?.start === first.start && isLast(first)) return first
   const parsing = [...closerCandidates(text, END_TAG, start, limit)].filter((span) =>

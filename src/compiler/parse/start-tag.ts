@@ -8,31 +8,31 @@ import type { Cursor } from './cursor.ts'
 import {
   type FoundInterpolation,
   findInterpolation,
-  HOLE_START,
+  INTERPOLATION_START,
   isInterpolationAt,
   readInterpolation,
   refuseInterpolations,
 } from './interpolations.ts'
 import { isLiteralAt, readLiteral } from './literals.ts'
 
-const HOLE_OR_LITERAL = new RegExp(String.raw`${HOLE_START}|[@%]\{(?<==\s{0,8}["']?\s{0,40}..)`)
+const INTERPOLATION_OR_LITERAL = new RegExp(String.raw`${INTERPOLATION_START}|[@%]\{(?<==\s{0,8}["']?\s{0,40}..)`)
 
 /** A start tag whose code, lists and maps were read first, since they may hold quotes and `>`. */
 export class ParsedTag {
   readonly tag: StartTag
   /** Whether it has `nosubst`, and that is on. */
   readonly isVerbatim: boolean
-  /** Whether anything in the tag starts as a hole does. */
+  /** Whether anything in the tag looks like the start of an interpolation. */
   mayInterpolate = false
   readonly #cursor: Cursor
   readonly #holes = new Map<number, FoundInterpolation | undefined>()
   readonly #literals = new Map<number, { value: Value; end: number }>()
-  /** Waits, since the tag may turn out to have `nosubst`. */
+  /** The first error in its code. It is thrown later, since it does not count if the tag has `nosubst`. */
   #fault: WebDyneError | undefined
 
   constructor(cursor: Cursor, start: number, reads: 'nothing' | 'holes' | 'literals') {
     this.#cursor = cursor
-    const pattern = reads === 'literals' ? HOLE_OR_LITERAL : undefined
+    const pattern = reads === 'literals' ? INTERPOLATION_OR_LITERAL : undefined
     const findOpaque = (from: number, to: number) => this.#findOpaque(from, to, pattern)
     this.tag = cursor.startTags.read(start, reads === 'nothing' ? undefined : findOpaque)
     if (reads !== 'nothing') cursor.options.trace?.startTags.set(start, this.tag)
@@ -46,8 +46,8 @@ export class ParsedTag {
     return this.tag.end !== -1 && this.tag.end <= this.#cursor.limit
   }
 
-  /** Whether it has taken in what follows it, for want of a quote or a `>`. */
-  get hasRunOn(): boolean {
+  /** Whether a missing quote or `>` made it swallow the markup after it. */
+  get overruns(): boolean {
     return this.tag.attributes.some(({ name }) => /["']|^</.test(name) && !name.startsWith('<?'))
   }
 
@@ -55,7 +55,7 @@ export class ParsedTag {
     return this.#fault !== undefined
   }
 
-  holeAt(at: number): FoundInterpolation | undefined {
+  interpolationAt(at: number): FoundInterpolation | undefined {
     return this.#holes.get(at) ?? readInterpolation(this.#cursor, at)
   }
 
@@ -63,7 +63,7 @@ export class ParsedTag {
     return this.#literals.get(at) ?? readLiteral(this.#cursor, at)
   }
 
-  /** The error for a tag that runs on, placed at the quote that is likeliest to be open. */
+  /** The error for a tag that does not end. It points at the quote that is most likely unclosed. */
   unclosedError(): WebDyneError {
     if (this.#fault) return this.#fault
     const { text, limit } = this.#cursor
@@ -77,8 +77,8 @@ export class ParsedTag {
     return unclosedTag(this.#cursor.location(start), name || text.slice(start + 1, start + 20))
   }
 
-  /** Throws what was put off, and refuses a hole outside the attributes' values. */
-  assertSound(): void {
+  /** Throws the first error in its code, and refuses an interpolation outside an attribute's value. */
+  assertValid(): void {
     if (this.#fault) throw this.#fault
     const { start, nameEnd, end, attributes } = this.tag
     refuseInterpolations(this.#cursor, start + 1, nameEnd, "a tag's name")
@@ -91,6 +91,7 @@ export class ParsedTag {
     splitLastSlash(this.#cursor.text, this.tag)
   }
 
+  /** Finds the next interpolation, list or map, which the tag's reader must skip whole. */
   #findOpaque(from: number, to: number, pattern: RegExp | undefined): Span | undefined {
     const { text, limit } = this.#cursor
     const end = Math.min(to, limit)
@@ -101,13 +102,13 @@ export class ParsedTag {
     ) {
       this.mayInterpolate = true
       if (this.#fault) return undefined
-      const stretchEnd = text[at - 1] === '\\' ? undefined : this.#readStretch(at)
-      if (stretchEnd !== undefined) return { start: at, end: stretchEnd }
+      const opaqueEnd = text[at - 1] === '\\' ? undefined : this.#readOpaque(at)
+      if (opaqueEnd !== undefined) return { start: at, end: opaqueEnd }
     }
     return undefined
   }
 
-  #readStretch(at: number): number | undefined {
+  #readOpaque(at: number): number | undefined {
     const cursor = this.#cursor
     try {
       if (isLiteralAt(cursor.text, at)) return this.#literals.set(at, readLiteral(cursor, at)).get(at)?.end

@@ -1,4 +1,4 @@
-import { endTagAt, isLeftEmpty, passVerbatim, scanText } from './raw-elements.ts'
+import { endTagAt, isLeftEmpty, scanText, skipVerbatim } from './raw-elements.ts'
 import type { Scanner } from './scanner.ts'
 import { readStartTag } from './webdyne-tag.ts'
 
@@ -12,7 +12,7 @@ export function readNamedTextarea(scanner: Scanner, at: number): void {
   scanner.replace(at, start.end, { type: 'open', tag })
   // HTML does not count a line break directly after the start tag as content.
   if (scanner.text[start.end] === '\n' && start.end < scanner.limit) scanner.drop(start.end, start.end + 1)
-  if (isVerbatim) passVerbatim(scanner, start)
+  if (isVerbatim) skipVerbatim(scanner, start)
   else scanText(scanner, start)
   scanner.replace(scanner.at, endTagAt(scanner, 'textarea') ?? scanner.at, { type: 'close', name: 'textarea' })
 }

@@ -2,7 +2,7 @@ import type { Span } from '../../diagnostics/source.ts'
 import type { StartTag } from '../../html/start-tag.ts'
 
 /**
- * What the parser passed on its way, since the tree keeps ordinary markup only as text. The linter asks for it.
+ * Where the parser saw ordinary tags and text, which the tree keeps only as strings. The linter needs this.
  * It has nothing from comments, code or the content of a `nosubst` element.
  */
 export class Trace {

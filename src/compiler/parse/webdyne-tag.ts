@@ -1,64 +1,62 @@
 import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
 import type { EscapeContext } from '../../html/contexts.ts'
 import { findAttribute, type StartTag } from '../../html/start-tag.ts'
+import { matchFrom } from '../code/search.ts'
 import { definitionOf } from '../tags/index.ts'
 import type { TagNode } from '../tree.ts'
 import { attributesOf } from './attribute-values.ts'
 import { readContent } from './code.ts'
 import type { Scanner } from './scanner.ts'
-import { SPELLING, takeWrapper } from './spelling.ts'
 import { ParsedTag } from './start-tag.ts'
+import { ALIAS_PREFIX, takeWrapper } from './tag-alias.ts'
 
 const NAME = /[^\s/>]{0,100}/y
 
-export function tagNameAt(text: string, at: number): string {
-  NAME.lastIndex = at
-  return NAME.exec(text)?.[0].toLowerCase() ?? ''
-}
+export const tagNameAt = (text: string, at: number): string => matchFrom(NAME, text, at)?.[0].toLowerCase() ?? ''
 
-/** A `<textarea>` is one only if it has a name, which `readElement` finds out. */
+/** A `<textarea>` is a WebDyne tag only if it has a name, so `readElement` decides that case. */
 export const isWebDyneTag = (scanner: Scanner, name: string): boolean =>
   !scanner.open.isVerbatim && name !== 'textarea' && definitionOf(name, scanner.options) !== undefined
 
-/** Reads the start tag at `at` as the WebDyne tag `name`, which it either is or spells. */
+/** Reads the start tag at `at` as the WebDyne tag `name`. It may be an element with `data-webdyne-NAME`. */
 export function readStartTag(scanner: Scanner, at: number, name: string, place: EscapeContext) {
   scanner.tagNames.add(name)
   scanner.count(at, PIECES_OF_CODE)
-  scanner.serverCode.unsent(at, at + 1)
+  scanner.leaks.allowCode(at, at + 1)
   const parsed = new ParsedTag(scanner, at, 'literals')
-  if (!parsed.isClosed || parsed.hasRunOn) throw parsed.unclosedError()
+  if (!parsed.isClosed || parsed.overruns) throw parsed.unclosedError()
   const { tag: start, isVerbatim } = parsed
-  if (!isVerbatim) parsed.assertSound()
+  if (!isVerbatim) parsed.assertValid()
   parsed.splitLastSlash()
   const attributes = attributesOf(scanner, parsed).filter(
-    (each) => each.name !== 'nosubst' && !each.name.startsWith(SPELLING),
+    (each) => each.name !== 'nosubst' && !each.name.startsWith(ALIAS_PREFIX),
   )
   const tag: TagNode = { type: 'tag', at, name, attributes, children: [], place: scanner.placeAt(at, place) }
   if (start.name !== name) takeWrapper(scanner, tag)
   return { tag, start, isVerbatim }
 }
 
-/** Whether content follows the tag, and then an end tag that no `<perl>` around it is waiting for. */
+/** Whether the tag has content and an end tag of its own: one that no other `<perl>`, outer or later, needs. */
 function hasOwnContent(scanner: Scanner, { name, end }: StartTag): boolean {
   const { ahead, text, limit } = scanner
   const [next] = ahead.tagsFrom(name, end)
   if (!ahead.isEndTagNext(name, end, limit) || ahead.until(String.raw`\S`, end, next) === next) return false
   let wanted = 1 + (name === 'perl' ? scanner.openPerls : 0)
   for (const at of ahead.tagsFrom(name, end)) {
-    if (at >= limit || (at > next && !scanner.mayGuess)) break
+    if (at >= limit || (at > next && !scanner.canLookAhead)) break
     if (text[at + 1] === '/') {
       if (--wanted === 0) return true
       continue
     }
     const later = scanner.startTags.read(at)
-    scanner.guessed(at, later.end === -1 ? text.length : later.end)
+    scanner.chargeLookahead(at, later.end === -1 ? text.length : later.end)
     const needsEndTag = !findAttribute(later, 'require') || findAttribute(later, 'handler')
     if (!later.selfClosing && needsEndTag) wanted++
   }
   return false
 }
 
-/** Reads a WebDyne tag, and its code if it has any. `readHead` reads what belongs to a `<start_html>`. */
+/** Reads a WebDyne tag, and its code if it has any. `readHead` reads the `<meta>` and `<link>` tags after `<start_html>`. */
 export function readWebDyneTag(
   scanner: Scanner,
   at: number,
@@ -77,11 +75,11 @@ export function readWebDyneTag(
     return
   }
   scanner.replace(at, start.end, content === 'none' ? tag : { type: 'open', tag })
-  const isSpelt = start.name !== name
+  const isAlias = start.name !== name
   if (start.name === 'perl' && content === 'markup') scanner.openPerls++
   const verbatimFrom = isVerbatim && content === 'markup' ? start.end : undefined
-  if (!start.selfClosing && (isSpelt || verbatimFrom !== undefined))
-    scanner.open.start(start.name, verbatimFrom, isSpelt ? { name, hasBody: content === 'markup' } : undefined)
+  if (!start.selfClosing && (isAlias || verbatimFrom !== undefined))
+    scanner.open.start(start.name, verbatimFrom, isAlias ? { name, hasBody: content === 'markup' } : undefined)
   if (content !== 'head') return
   readHead?.()
   scanner.replace(scanner.at, scanner.at, { type: 'close', name })

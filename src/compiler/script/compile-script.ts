@@ -2,13 +2,12 @@ import type { OxcError } from 'oxc-transform'
 import { syntaxError } from '../../diagnostics/compile-errors.ts'
 import { usingUnsupported } from '../../diagnostics/load-errors.ts'
 import type { SourceLocation } from '../../diagnostics/source.ts'
+import { bareCode } from '../code/bare.ts'
 import { assertShallow } from '../code/depth.ts'
 import { extractModuleSyntax, type ModuleSyntax, withoutEmptyExports } from './module-syntax.ts'
 import { positionInCode, scriptOffsets } from './offsets.ts'
 import { parseSync, transformSync } from './oxc.ts'
 import { type Dialect, restoreScriptEndTags, stripTypes, TYPESCRIPT_MODULE } from './strip-types.ts'
-
-export { scriptOffsets }
 
 /** Plain JSON data. */
 export interface CompiledScript extends ModuleSyntax {
@@ -24,7 +23,7 @@ const NO_MODULE_SYNTAX = {
   importMetas: [],
 }
 
-/** Turns a TypeScript or JavaScript module into code that `runScript` can run, and that can be collected afterwards. */
+/** Turns a TypeScript or JavaScript module into a function body for `runScript`. Unlike a module, V8 can collect it. */
 export function compileScript(
   text: string,
   locationAt: (offset: number) => SourceLocation,
@@ -35,7 +34,7 @@ export function compileScript(
   // The transformer counts bytes.
   throwFirst(stripped.errors, (byte) => locationAt(Buffer.from(text).toString('utf8', 0, byte).length))
   if (stripped.helpersUsed.usingCtx)
-    throw usingUnsupported(locationAt(Math.max(0, text.search(/\busing +[\w$]+ *[=:]/))))
+    throw usingUnsupported(locationAt(Math.max(0, bareCode(text).search(/\busing +[\w$]+ *[=:]/))))
 
   const code = withoutEmptyExports(`\n${restoreScriptEndTags(stripped.code, text).replace(/^#!/, '//')}`)
   const parsed = /\b(?:im|ex)port\b/.test(code)
@@ -57,7 +56,7 @@ function throwFirst(
   throw syntaxError(locationAt(at), error.message, error.helpMessage ?? undefined)
 }
 
-/** Asking whether the code fits in a plain function costs a tenth of reading its tree. */
+/** Only top-level `await` makes the code invalid inside a plain function. Checking that is far quicker than reading its tree. */
 function hasTopLevelAwait(code: string): boolean {
   if (!code.includes('await')) return false
   return transformSync('script.js', `function f() {${code}\n}`, { sourceType: 'module' }).errors.length > 0

@@ -74,7 +74,7 @@ function exportEdit(code: string, statement: StaticExport, entry: StaticExportEn
   return { start, end: isList ? end : start + 'export'.length, text: '' }
 }
 
-/** The module record leaves these out. One at the very end is usual, and needs no look at the tree. */
+/** Removes each `export {}`, which the parser's module record leaves out. The usual one, at the very end, needs no parse. */
 export function withoutEmptyExports(printed: string): string {
   const code = printed.endsWith('\nexport {};\n') ? printed.slice(0, -'export {};\n'.length) : printed
   if (!code.includes('\nexport {}')) return code

@@ -16,7 +16,7 @@ export function positionInCode(code: string, offset: number): Position {
   return { line: starts.length, column: offset - starts[starts.length - 1] + 1 }
 }
 
-/** Maps a position in the running code to an offset in `text`. The work is done at the first call, and kept. */
+/** Maps a position in the running code to an offset in `text`. The source map is made at the first call. */
 export function scriptOffsets(text: string, dialect: Dialect = TYPESCRIPT_MODULE) {
   let map: SourceMap | undefined
   let starts: number[] | undefined

@@ -1,6 +1,7 @@
 import { extname } from 'node:path'
 import { assertShallow } from '../../compiler/code/depth.ts'
-import { compileScript, scriptOffsets } from '../../compiler/script/compile-script.ts'
+import { compileScript } from '../../compiler/script/compile-script.ts'
+import { scriptOffsets } from '../../compiler/script/offsets.ts'
 import { parseSync } from '../../compiler/script/oxc.ts'
 import type { Dialect } from '../../compiler/script/strip-types.ts'
 import { syntaxError } from '../../diagnostics/compile-errors.ts'

@@ -5,7 +5,7 @@ import { kindOf } from '../../loading/include-paths.ts'
 import type { SitePages } from './pages.ts'
 import type { LintedPage } from './read.ts'
 
-/** Undefined if one of the files is too broken to tell. */
+/** The names of the blocks in these files. Undefined if one of them could not be parsed. */
 export function blockNamesIn(pages: LintedPage[]): string[] | undefined {
   if (pages.some(({ isParsed }) => !isParsed)) return undefined
   return pages.flatMap(({ facts }) =>

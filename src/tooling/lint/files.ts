@@ -28,14 +28,14 @@ export function checkIncludes(page: LintedPage, pages: SitePages): WebDyneError[
   })
 }
 
-/** The flags that the options' extensions give it. */
+/** The page's flags, as the extensions in the options set them. */
 function flagsByChain(page: LintedPage, pages: SitePages): PageFlags {
   const { root } = pages.settings
   const flags: PageFlags = { static: false, ttl: undefined, cache: undefined, layouts: [] }
   try {
     for (const each of pages.extensionsOf(page)) each.page?.(flags, { file: page.source.file, root, base: root })
   } catch {
-    // An extension has not been set up, and may need to be.
+    // The linter does not run an extension's `setup`, and its `page` hook may rely on that.
   }
   return flags
 }

@@ -1,6 +1,6 @@
 const words = (text: string): ReadonlySet<string> => new Set(text.split(/\s+/))
 
-/** Of HTML, past and present, SVG and MathML. None of them is a slip for a WebDyne tag. */
+/** The elements of HTML (obsolete ones too), SVG and MathML. None is taken as a typo for a WebDyne tag. */
 export const HTML_ELEMENTS = words(`a abbr acronym address applet area article aside audio b base bdi bdo big blink
   blockquote body br button canvas caption center cite code col colgroup data datalist dd del details dfn dialog dir div
   dl dt em embed fieldset figcaption figure font footer form frame frameset h1 h2 h3 h4 h5 h6 head header hgroup hr html
@@ -12,7 +12,7 @@ export const HTML_ELEMENTS = words(`a abbr acronym address applet area article a
   polygon polyline rect set stop svg switch symbol text textpath tspan use view
   math merror mfrac mi mn mo mover mpadded mroot mrow ms mspace msqrt mstyle msub msup mtable mtd mtext mtr munder`)
 
-/** Those of the elements that WebDyne tags write, and the global ones. */
+/** The global attributes, and those of the elements that WebDyne tags write. */
 export const HTML_ATTRIBUTES =
   words(`accept accesskey action alt async autocapitalize autocomplete autocorrect autofocus
   capture charset checked class cols contenteditable crossorigin defer dir dirname disabled draggable enctype

@@ -1,7 +1,7 @@
-// Slips in ordinary markup, which the parser passes on as text.
+// Mistakes in ordinary markup, which the parser passes on as text.
 
 import { nearMissesIn } from '../../compiler/parse/markers.ts'
-import { SPELLING } from '../../compiler/parse/spelling.ts'
+import { ALIAS_PREFIX } from '../../compiler/parse/tag-alias.ts'
 import { BUILT_IN_TAGS } from '../../compiler/tags/index.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import {
@@ -10,8 +10,9 @@ import {
   misspeltMarker,
   misspeltTag,
   tagWithoutExtension,
-  unknownSpelling,
+  unknownAlias,
 } from '../../diagnostics/lint-errors.ts'
+import type { Span } from '../../diagnostics/source.ts'
 import { closest } from '../../diagnostics/suggest.ts'
 import { findAttribute } from '../../html/start-tag.ts'
 import { HTML_ELEMENTS } from './html-names.ts'
@@ -22,21 +23,21 @@ const OPTIONAL_TAGS = new Map([
   ['field_error', 'validation()'],
 ])
 
-/** A name with a hyphen is a custom element, unless it is a WebDyne tag's with the wrong dash. */
+/** A name with a hyphen is a custom element, unless it is a WebDyne tag's name with `-` for `_`. */
 function tagMeantBy(name: string, known: string[]): string | undefined {
   if (known.includes(name) || HTML_ELEMENTS.has(name)) return undefined
   return /[:.-]/.test(name) ? known.find((each) => each === name.replaceAll('-', '_')) : closest(name, known)
 }
 
 /** An attribute that is nearly `data-webdyne-TAG`. */
-function checkSpelling(page: LintedPage, written: string, at: number, known: string[]): WebDyneError | undefined {
-  const [, prefix, spelt] = /^data-(\w+)-([\w-]+)$/.exec(written) ?? []
+function checkAlias(page: LintedPage, written: string, at: number, known: string[]): WebDyneError | undefined {
+  const [, prefix, alias] = /^data-(\w+)-([\w-]+)$/.exec(written) ?? []
   if (!prefix) return undefined
-  const tag = spelt.replaceAll('-', '_')
-  if (prefix === 'webdyne' ? known.includes(tag) || known.includes(spelt) : !closest(prefix, ['webdyne'])) return
+  const tag = alias.replaceAll('-', '_')
+  if (prefix === 'webdyne' ? known.includes(tag) || known.includes(alias) : !closest(prefix, ['webdyne'])) return
   const guess = known.includes(tag) ? tag : closest(tag, known)
-  if (guess) return misspeltTag(page.at(at), written, SPELLING + guess)
-  return prefix === 'webdyne' ? unknownSpelling(page.at(at), written) : undefined
+  if (guess) return misspeltTag(page.at(at), written, ALIAS_PREFIX + guess)
+  return prefix === 'webdyne' ? unknownAlias(page.at(at), written) : undefined
 }
 
 export function* checkTagNames(page: LintedPage): Generator<WebDyneError> {
@@ -51,7 +52,7 @@ export function* checkTagNames(page: LintedPage): Generator<WebDyneError> {
     if (extension) yield tagWithoutExtension(page.at(start), name, extension)
     else if (meant) yield misspeltTag(page.at(start), `<${name}>`, `<${meant}>`)
     for (const attribute of tag.attributes) {
-      const fault = checkSpelling(page, attribute.name.toLowerCase(), attribute.start, known)
+      const fault = checkAlias(page, attribute.name.toLowerCase(), attribute.start, known)
       if (fault) yield fault
     }
   }
@@ -69,12 +70,15 @@ export function* checkIncludeContent(page: LintedPage): Generator<WebDyneError> 
   for (const [index, tag] of tags.sort((a, b) => a.start - b.start).entries()) {
     const opening = trace.startTags.get(tags[index - 1]?.start)
     if (!opening || trace.startTags.has(tag.start)) continue
-    const content = source.text.slice(opening.end, tag.start).replace(/<!--.*?(?:-->|$)/gs, '')
-    if (content.trim() !== '') yield includeWithContent(page.at(opening.start))
+    // A run of text ends at a tag, a comment or an interpolation.
+    const isContent = ({ start, end }: Span): boolean =>
+      source.text.slice(start, end).trim() !== '' || (end < tag.start && !source.text.startsWith('<!--', end))
+    if (trace.text.some((span) => span.start >= opening.end && span.end <= tag.start && isContent(span)))
+      yield includeWithContent(page.at(opening.start))
   }
 }
 
-/** The compiler refuses a line such as `__PERL_` only if sound code follows it. */
+/** The compiler refuses a line such as `__PERL_` only if valid code follows it. This reports the rest. */
 export function* checkMarkers(page: LintedPage): Generator<WebDyneError> {
   const { source, trace, faults } = page
   for (const { start, end, written, meant } of nearMissesIn(source.text, trace.markupEnd)) {

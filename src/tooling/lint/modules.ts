@@ -1,16 +1,14 @@
-import { dirname, join, resolve } from 'node:path'
 import { usesImport } from '../../compiler/analyze/script.ts'
 import type { Linked } from '../../compiler/link.ts'
 import { compileScript } from '../../compiler/script/compile-script.ts'
 import { positionInCode, scriptOffsets } from '../../compiler/script/offsets.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { perlModule } from '../../diagnostics/lint-errors.ts'
-import { missingExport, moduleNotFound, pageImported, publicImport } from '../../diagnostics/load-errors.ts'
+import { missingExport, pageImported, publicImport } from '../../diagnostics/load-errors.ts'
 import { withLocation } from '../../diagnostics/scripts.ts'
-import { displayPath, type Source } from '../../diagnostics/source.ts'
-import { didYouMean } from '../../diagnostics/suggest.ts'
-import { neighboursOf, readSource } from '../../loading/files.ts'
-import { libFileOf, looksLikeFile } from '../../loading/lib-modules.ts'
+import type { Source } from '../../diagnostics/source.ts'
+import { readSource } from '../../loading/files.ts'
+import { fileOfModule, libStem, namedModuleNotFound, packageSpecifier } from '../../loading/lib-modules.ts'
 import { resolveModule } from '../../loading/modules/resolve.ts'
 import { dialectOf } from '../../loading/modules/site-module.ts'
 import type { Settings } from '../../options/index.ts'
@@ -19,7 +17,7 @@ import { Routes } from '../../routing/routes.ts'
 import { statsOf } from '../paths.ts'
 
 /** The names that a module exports. Undefined if only running it would tell, as for a package or CommonJS. */
-export type Exports = ReadonlySet<string> | undefined
+type Exports = ReadonlySet<string> | undefined
 
 const OWN_PACKAGE = /^express-webdyne(?:\/|$)/
 
@@ -51,7 +49,7 @@ export class Modules {
     for (const { request, name, as, at } of [...imports, ...reexports]) {
       const offered = linked[request]
       if (name === null || !offered || offered.has(name)) continue
-      // Types are gone from the compiled code, but for their imports, which then nothing uses.
+      // An unused import with a capital is probably a type, and types are not among the exports.
       if (/^[A-Z]/.test(name) && !usesImport(script.code, as)) continue
       faults.push(missingExport(requests[request].specifier, name, [...offered]).locate(locationOf(at)))
     }
@@ -60,24 +58,17 @@ export class Modules {
     return new Set([...[...exports, ...reexports].map(({ as }) => as), ...starred])
   }
 
-  /** Of what `require` or a qualified handler names. Throws if there is no such module. */
+  /** The exports of the module that `require` or a qualified handler names. Throws if there is no such module. */
   named(name: string, isFile: boolean, fromFile: string): Exports {
-    const { root, lib } = this.#settings
-    if (isFile || looksLikeFile(name)) {
-      const path = name.startsWith('~/') ? join(root, name.slice(2)) : resolve(dirname(fromFile), name)
-      if (/\.p[lm]$/.test(path)) throw perlModule(path)
-      return this.#exportsOf(path, fromFile)
-    }
-    const inLib = libFileOf({ settings: this.#settings, folders: this.#folders }, name)
-    if (inLib) return this.#exportsOf(inLib, fromFile)
+    const settings = this.#settings
+    const file = fileOfModule({ settings, folders: this.#folders }, name, isFile, fromFile)
+    if (file && /\.p[lm]$/.test(file)) throw perlModule(file)
+    if (file) return this.#exportsOf(file, fromFile)
     try {
-      return this.#exportsOf(name.replace(/^node::/, 'node:').replaceAll('::', '/'), fromFile)
+      return this.#exportsOf(packageSpecifier(name), fromFile)
     } catch {
-      const stem = join(lib, ...name.split('::'))
-      if (statsOf(`${stem}.pm`)) throw perlModule(`${stem}.pm`)
-      const stems = neighboursOf(stem).map((each) => each.replace(/\.\w+$/, ''))
-      const guess = didYouMean(name.split('::').at(-1) ?? '', stems)
-      throw moduleNotFound(name, guess ?? `There is no \`${displayPath(stem)}.ts\`, and no package of that name.`)
+      const perlFile = `${libStem(settings, name)}.pm`
+      throw statsOf(perlFile) ? perlModule(perlFile) : namedModuleNotFound(settings, name)
     }
   }
 
@@ -88,7 +79,7 @@ export class Modules {
     if (isExternal) return undefined
     if (this.#routes.isAsset(id)) throw publicImport(id)
     if (!this.#known.has(id)) {
-      // Unknown meanwhile, for the sake of cycles.
+      // Set first, so that a cycle of imports ends.
       this.#known.set(id, undefined)
       this.#known.set(id, this.#read(id))
     }

@@ -1,4 +1,4 @@
-// What is left of Perl in a page that compiles.
+// Finds leftover Perl in a page that compiles.
 
 import { perlCode } from '../../diagnostics/compile-errors.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'

@@ -16,7 +16,7 @@ function* checkAttributes(page: LintedPage, tag: TagNode): Generator<WebDyneErro
   const { attributes: known, passesAttributes } = definition
   for (const { name, spelling, at } of tag.attributes) {
     if (known.includes(name)) continue
-    // Where any attribute goes through, only one that looks like a slip for the tag's own is a fault.
+    // On a tag that passes attributes on to HTML, only a likely typo for one of its own is a fault.
     if (passesAttributes && (HTML_ATTRIBUTES.has(name) || !/^\w+$/.test(name) || !closest(name, known))) continue
     yield unknownAttribute(page.at(at), tag.name, spelling, known)
   }
@@ -26,7 +26,7 @@ const opensDocument = (node: TreeNode): boolean => 'name' in node && ['start_htm
 
 function swallows(page: LintedPage, tag: TagNode): boolean {
   if (!tag.unclosed || tag.children.every(isBlank)) return false
-  // In a file of fragments, the last may well run to the end.
+  // In a file of only fragments, the last `<htmx>` may run to the end on purpose.
   if (tag.name === 'htmx') return page.tree.nodes.some(opensDocument)
   return tag.name !== 'block' || attributeOf(tag, 'name', 'each', 'else', 'display') !== undefined
 }

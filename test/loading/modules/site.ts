@@ -1,4 +1,5 @@
-import { compileScript, scriptOffsets } from '../../../src/compiler/script/compile-script.ts'
+import { compileScript } from '../../../src/compiler/script/compile-script.ts'
+import { scriptOffsets } from '../../../src/compiler/script/offsets.ts'
 import { importModule, runScript } from '../../../src/loading/modules/index.ts'
 import { folderWith } from '../../support/folder.ts'
 

@@ -6,14 +6,14 @@ import { definitionOf } from '../tags/index.ts'
 import type { TagNode } from '../tree.ts'
 import type { Cursor } from './cursor.ts'
 
-export const SPELLING = 'data-webdyne-'
+export const ALIAS_PREFIX = 'data-webdyne-'
 
-/** The WebDyne tag that an ordinary element spells with a `data-webdyne-` attribute. */
-export function speltBy(cursor: Cursor, tag: StartTag): string | undefined {
+/** The WebDyne tag that an ordinary element stands for, as `<div data-webdyne-perl>` does for `<perl>`. */
+export function aliasedTag(cursor: Cursor, tag: StartTag): string | undefined {
   for (const { name } of tag.attributes) {
-    if (name.length <= SPELLING.length || !name.toLowerCase().startsWith(SPELLING)) continue
-    const spelt = name.slice(SPELLING.length).toLowerCase()
-    const known = [spelt, spelt.replaceAll('-', '_')].find((each) => definitionOf(each, cursor.options))
+    if (name.length <= ALIAS_PREFIX.length || !name.toLowerCase().startsWith(ALIAS_PREFIX)) continue
+    const alias = name.slice(ALIAS_PREFIX.length).toLowerCase()
+    const known = [alias, alias.replaceAll('-', '_')].find((each) => definitionOf(each, cursor.options))
     if (known) return known
   }
   return undefined

@@ -20,7 +20,7 @@ export function importHint(name: string): string | undefined {
   return entry && `Write \`import { ${name} } from '${entry}'\`.`
 }
 
-/** The likely fix for an error that JavaScript raised, where the message alone tells. */
+/** The likely fix for an error that JavaScript raised, if its message is enough to tell. */
 export function hintFromMessage(error: unknown): string | undefined {
   if (!(error instanceof ReferenceError || error instanceof TypeError)) return undefined
   const message = String(error.message)

@@ -9,14 +9,15 @@ const INLINE_CODE = String.raw`(?<!\\)(?:<\?(?!xml)|!\{!)`
 
 const ANY_CODE = new RegExp(`${SERVER_SCRIPT}|${CODE_TAG}|${INLINE_CODE}`, 'i')
 
-/** Whether text that would be sent has anything in it that starts as server code does. */
+/** Whether text that is about to be sent holds anything that looks like the start of server code. */
 export const holdsServerCode = (text: string): boolean => ANY_CODE.test(text)
 
 /**
  * A quote, tag or element that is left open can swallow the server code after it, which would then go out as text.
- * The parser tells this of each stretch that may rightly hold code, in order, and code anywhere else is refused.
+ * The parser reports, in order, each range where code is allowed. Code between those ranges is refused. The check
+ * searches the text on purpose, since it is for what the parser did not take as code.
  */
-export class ServerCode {
+export class LeakCheck {
   readonly #source: Source
   readonly #ahead: Lookahead
   #checked = 0
@@ -26,22 +27,22 @@ export class ServerCode {
     this.#ahead = ahead
   }
 
-  /** The stretch was read as code, or is left out. */
-  unsent(start: number, end: number): void {
+  /** For a range that is not sent: code, or a comment. Checks the text since the last range. */
+  allowCode(start: number, end: number): void {
     const from = this.#checked
     this.#checked = Math.max(from, end)
     this.#refuse(this.#find(SERVER_SCRIPT, from, start) ?? this.#find(CODE_TAG, from, start))
   }
 
-  /** The author shows the stretch as it is. Only a server script is out of place there. */
-  shown(start: number, end: number): void {
+  /** For a range that the author sends as it is, as under `nosubst`. Only a server script is refused there. */
+  allowCodeSamples(start: number, end: number): void {
     const from = Math.max(start, this.#checked)
-    this.unsent(start, end)
+    this.allowCode(start, end)
     this.#refuse(this.#find(SERVER_SCRIPT, from, end))
   }
 
-  /** The stretch would be shown only because its end is missing. */
-  swallowed(start: number, end: number): void {
+  /** For a range that is sent only because its end is missing. Any code is refused there. */
+  refuseCode(start: number, end: number): void {
     const inlineAt = this.#ahead.until(INLINE_CODE, start, end)
     const tagAt = this.#ahead.until(CODE_TAG, start, end)
     if (inlineAt < end || tagAt < end) this.#refuse(Math.min(inlineAt, tagAt))
@@ -51,7 +52,7 @@ export class ServerCode {
     return this.#ahead.until(SERVER_SCRIPT, start, end) < end
   }
 
-  /** With no end tag to match, as in `title="the <perl> tag"`, it is only a mention. */
+  /** Finds a start tag that has an end tag. One without, as in `title="the <perl> tag"`, is only a mention. */
   #find(pattern: string, from: number, to: number): number | undefined {
     const { text } = this.#source
     for (let at = this.#ahead.until(pattern, from, to); at < to; at = this.#ahead.until(pattern, at + 1, to)) {
