@@ -1,5 +1,5 @@
 import { WebDyneError } from './error.ts'
-import { brief } from './suggest.ts'
+import { brief, didYouMean, listNames } from './suggest.ts'
 
 // A visitor is shown the reason but not the hint, so the reason is what names the option.
 const refusal = (status: number, code: string, reason: string, hint?: string): WebDyneError =>
@@ -65,6 +65,11 @@ export const uploadNotStored = (cause: NodeJS.ErrnoException) =>
 export const uploadGone = (filename: string) =>
   new WebDyneError('upload-gone', `The upload \`${brief(filename)}\` was deleted when the response ended`, {
     hint: 'Await `saveAs()` or `text()` before the page finishes.',
+  })
+
+export const unknownTarget = (id: string, file: string, known: string[]) =>
+  new WebDyneError('unknown-target', `No \`<htmx>\` section that \`${file}\` reached has the target \`${brief(id)}\``, {
+    hint: didYouMean(id, known) ?? (known.length > 0 ? `Its targets are ${listNames(known)}.` : undefined),
   })
 
 export const crossOrigin = (origin: string | undefined) =>

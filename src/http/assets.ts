@@ -2,6 +2,7 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:
 import { basename, dirname } from 'node:path'
 import send from 'send'
 import { respond } from './respond.ts'
+import { isRead } from './url.ts'
 
 export interface AssetOptions {
   /** For a guarded file: shared caches must not keep it, and the browser must ask each time. */
@@ -26,7 +27,7 @@ function restoreHeaders(res: ServerResponse, headers: OutgoingHttpHeaders): void
   }
 }
 
-/** Sends a file that routing has already approved, with ranges and validators. One that has gone goes to `next()`. */
+/** Sends a file that has already been approved, with ranges and validators. One that has gone goes to `next()`. */
 export function sendAsset(
   req: IncomingMessage,
   res: ServerResponse,
@@ -34,15 +35,14 @@ export function sendAsset(
   next: (error?: unknown) => void,
   { isPrivate = false, immutable = false }: AssetOptions = {},
 ): void {
-  if (req.method !== 'GET' && req.method !== 'HEAD') {
-    next()
-    return
-  }
   const { statusCode } = res
   const headers = res.getHeaders()
   const maxAge = immutable ? ONE_YEAR_MS : 0
+  // A page may send a file as its answer to a POST, or with another status.
+  const isReusable = isRead(req) && statusCode === 200
+  const options = { acceptRanges: isReusable, etag: isReusable, lastModified: isReusable, immutable, maxAge }
 
-  send(req, encodeURIComponent(basename(file)), { root: dirname(file), dotfiles: 'allow', immutable, maxAge })
+  send(req, encodeURIComponent(basename(file)), { root: dirname(file), dotfiles: 'allow', ...options })
     .on('headers', () => {
       res.setHeader('X-Content-Type-Options', 'nosniff')
       const isStricter = /\bno-store\b/.test(String(headers['cache-control']))

@@ -141,7 +141,9 @@ export function dispatch(site: Site, req: Incoming, res: ServerResponse, next: N
   if (req.baseUrl !== undefined) reshape(req, res)
   const path = pathOf(req.url ?? '/')
   const ownFile =
-    path.startsWith(VENDOR_PREFIX) && (site.vendor.fileOf(path) ?? site.assets.sharedFile(path, req.url ?? ''))
+    path.startsWith(VENDOR_PREFIX) &&
+    isRead(req) &&
+    (site.vendor.fileOf(path) ?? site.assets.sharedFile(path, req.url ?? ''))
   const route = ownFile ? undefined : site.routes.find(path)
   if (ownFile) sendAsset(req, res, ownFile, next, { immutable: true })
   else if (route === undefined) dispatchMiss(site, req, res, next, path)

@@ -33,6 +33,10 @@ function setOptionHeaders({ site: { settings } }: SiteContext, res: ServerRespon
   for (const name in settings.headers) if (!res.hasHeader(name)) res.setHeader(name, settings.headers[name])
 }
 
+/** Not `+json` types, some of which forbid the parameter. */
+const TEXT_WITHOUT_CHARSET =
+  /^(?!.*;\s*charset=)(?:text\/|application\/(?:json|javascript|xml)\s*(?:;|$)|[^;]*\+xml\b)/i
+
 const hasNoBody = (status: number): boolean => status === 204 || status === 205 || status === 304
 
 function sendContent(
@@ -43,6 +47,8 @@ function sendContent(
 ): void {
   const bytes = Buffer.isBuffer(body) ? body : body.toBuffer()
   const headers = usualHeaders(ctx, res, vary)
+  const ownType = res.getHeader('content-type')
+  if (ownType && TEXT_WITHOUT_CHARSET.test(String(ownType))) res.setHeader('Content-Type', `${ownType}; charset=utf-8`)
   let status = res.statusCode
   if (reuse === 'ready' && status === 200) {
     if (headers.Vary) res.setHeader('Vary', headers.Vary)
@@ -57,7 +63,7 @@ function sendContent(
     respond(res, status, headers)
     return
   }
-  if (!res.hasHeader('content-type')) headers['Content-Type'] = CONTENT_TYPES[type]
+  if (ownType === undefined) headers['Content-Type'] = CONTENT_TYPES[type]
   headers['Content-Length'] = bytes.length
   respond(res, status, headers, bytes)
 }
@@ -92,6 +98,7 @@ function streamEvents(
 
 /** Sends the answer, or hands the request back to the host. */
 export function send(ctx: SiteContext, req: IncomingMessage, res: ServerResponse, answer: Answer, next: Next): void {
+  ctx.ownAnswer?.stopWatching()
   if (answer.kind === 'pass') {
     if (!answer.error && !res.headersSent) res.statusCode = 200
     next(answer.error)
@@ -107,6 +114,8 @@ export function send(ctx: SiteContext, req: IncomingMessage, res: ServerResponse
   if (answer.kind === 'content' && ctx.deferred && !hasNoBody(res.statusCode))
     streamBlocks(ctx, req, res, answer).catch(next)
   else if (answer.kind === 'content') sendContent(ctx, req, res, answer)
+  else if (answer.kind === 'file')
+    sendAsset(req, res, answer.file, next, { isPrivate: !res.hasHeader('cache-control') })
   else if (answer.kind === 'empty') sendEmpty(res, usualHeaders(ctx, res, answer.vary))
   else if (answer.kind === 'events') streamEvents(ctx, req, res, answer, next)
   else if (answer.kind === 'redirect') {

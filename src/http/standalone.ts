@@ -41,6 +41,7 @@ function bodyOf(answer: Answer): Output | Buffer | string {
   if (answer.kind === 'content') return answer.body
   if (answer.kind === 'pass') throw answer.error ?? leftWithoutOutput('called `notFound()`', 404)
   if (answer.kind === 'redirect') throw leftWithoutOutput(`redirected to \`${answer.location}\``, 500)
+  if (answer.kind === 'file') throw leftWithoutOutput('called `sendFile()`', 500)
   return ''
 }
 

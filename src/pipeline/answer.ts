@@ -9,6 +9,8 @@ export type Answer =
   | { kind: 'redirect'; location: string }
   | { kind: 'events'; events: AsyncIterable<unknown> | Iterable<unknown>; locate(error: unknown): WebDyneError }
   | { kind: 'asset'; file: string }
+  /** From `sendFile`. */
+  | { kind: 'file'; file: string }
   /** The page for developers. */
   | { kind: 'report'; error: WebDyneError }
   /** `next()`, or `next(error)`. */

@@ -41,7 +41,7 @@ export function withHook(scope: Scope, name: 'before' | 'load', out: Output | un
 
 /** Whether the page answers with its sections. One may be in a file whose name was computed, and so show only as it runs. */
 export const isFragment = ({ ctx, file, document }: Scope): boolean =>
-  ctx.partial !== undefined && (file.page.hasSections || document.fragments?.wasSeen === true)
+  ctx.partial !== undefined && (file.page.hasSections || !!document.fragments?.reached.size)
 
 /** Runs `load` and the markup. With `wantsSections`, a partial request gets the sections that fire, if there are any. */
 export function renderDocument(start: Scope, out: Output, wantsSections: boolean): Awaitable<Rendered> {
@@ -58,6 +58,7 @@ function conclude(scope: Scope, out: Output): Awaitable<Rendered> {
   const body = fragments ? fragments.answer() : out
   if (body?.pending) return body.finished().then(() => conclude(scope, out))
   if (!fragments) endOfPage(out, scope)
+  else if (process.env.NODE_ENV !== 'production') fragments.warnOfUnknownTargets(scope.file.template.source.file)
   scope.assertLive()
   return { body, scope }
 }

@@ -1,3 +1,4 @@
+import { extname } from 'node:path'
 import { notFound, tooManyHops } from '../diagnostics/chain-errors.ts'
 import { withLocation } from '../diagnostics/scripts.ts'
 import { Output } from '../html/output.ts'
@@ -42,9 +43,22 @@ function answerFile(ctx: SiteContext, { name, from, at }: Extract<Exit, { kind: 
   return serve(ctx, () => content(type, Output.of(text)))
 }
 
-/** What to send for `redirect` or `notFound`. */
+function answerSendFile(ctx: SiteContext, { file, download }: Extract<Exit, { kind: 'send-file' }>): Answer {
+  if (download !== undefined && !ctx.res.headersSent) {
+    const { res } = ctx.express()
+    const type = res.getHeader('content-type')
+    // This sets the type from the name, which the page's own type overrides.
+    res.attachment(String(download))
+    if (type) res.setHeader('Content-Type', type)
+    else if (!extname(String(download))) res.removeHeader('content-type')
+  }
+  return { kind: 'file', file }
+}
+
+/** What to send for `redirect`, `sendFile` or `notFound`. */
 export function answerExit(ctx: SiteContext, exit: Exit): Awaitable<Answer> {
   if (exit.kind === 'not-found') return answerNotFound(ctx)
+  if (exit.kind === 'send-file') return answerSendFile(ctx, exit)
   if (exit.kind === 'redirect') {
     dropContentHeaders(ctx)
     const usual = ctx.method === 'GET' || ctx.method === 'HEAD' ? 302 : 303

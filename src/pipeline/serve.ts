@@ -93,13 +93,13 @@ function throughHooks(ctx: SiteContext, hooks: readonly Extension[], work: Work,
     let inner: Awaitable<Answer> | undefined
     const next = (): Promise<void> => {
       // A hook that took too long has been answered for, and one that wrote to `self.res` has answered.
-      if (ctx.epoch === epoch && !ctx.existingRes?.headersSent) inner ??= rest()
+      if (ctx.epoch === epoch && !ctx.hasAnswered) inner ??= rest()
       return inner instanceof Promise ? inner.then(() => {}) : ANSWERED
     }
     const result = extension.request?.(hookSelf(ctx), next)
     return after(result !== ANSWERED && isThenable(result) ? Promise.resolve(result) : undefined, () => {
       if (inner) return inner
-      if (ctx.existingRes?.headersSent) return { kind: 'empty' }
+      if (ctx.hasAnswered) return { kind: 'empty' }
       throw hookDidNotGoOn(extension.name)
     })
   })
@@ -114,18 +114,23 @@ export function guarded(ctx: SiteContext, work: Work): Awaitable<Answer> {
   } catch (error) {
     return recover(ctx, error)
   }
-  if (!(answer instanceof Promise)) return unlessStopped(ctx, answer)
+  if (!(answer instanceof Promise)) return conclude(ctx, answer)
   return ctx.deadline.within(answer, depth).then(
-    (ready) => unlessStopped(ctx, ready),
+    (ready) => conclude(ctx, ready),
     (error) => recover(ctx, error),
   )
 }
 
-/** A page may have caught its own redirect or error, which still stands. */
-const unlessStopped = (ctx: SiteContext, answer: Answer): Awaitable<Answer> =>
-  ctx.outcome === undefined ? answer : recover(ctx, undefined)
+function conclude(ctx: SiteContext, answer: Answer): Awaitable<Answer> {
+  const own = ctx.ownAnswer?.take()
+  if (own) return guarded(ctx, () => own.then(() => answer))
+  // A page may have caught its own redirect or error, which still stands.
+  return ctx.outcome === undefined ? answer : recover(ctx, undefined)
+}
 
 function recover(ctx: SiteContext, thrown: unknown): Awaitable<Answer> {
+  const own = ctx.ownAnswer?.take()
+  if (own) return guarded(ctx, () => own.then(() => Promise.reject(thrown)))
   const outcome = ctx.takeOutcome() ?? thrown
   const interrupt = isInspectable(outcome) && outcome instanceof Interrupt ? outcome : undefined
   if (interrupt?.unfinished && ctx.hop() <= MAX_HOPS) {

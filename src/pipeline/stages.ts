@@ -220,7 +220,7 @@ function answerOf(run: PageRun): Answer {
 }
 
 function empty(ctx: SiteContext, vary?: string): Answer {
-  if (ctx.status === 200) ctx.res.statusCode = 204
+  if (ctx.status === 200 && !ctx.hasAnswered) ctx.res.statusCode = 204
   return { kind: 'empty', vary }
 }
 

@@ -9,6 +9,7 @@ import type { Params, Vars } from './page-type.ts'
 import { NOTHING_SUBMITTED, type Submitted } from './request/fields.ts'
 import { Input } from './request/input.ts'
 import { blankRequest, cookiesOf, lendExpress } from './request/messages.ts'
+import { OwnAnswer } from './request/own-answer.ts'
 import type { PartialRequest } from './request/partial.ts'
 import { readOnly } from './request/read-only.ts'
 import { Scope } from './scope.ts'
@@ -104,6 +105,9 @@ class RequestState<Site extends Services> {
   waitingAt: SourceLocation | undefined
   /** The response's headers from before the page could change any. `wanted` until it does. */
   headersBefore: OutgoingHttpHeaders | 'wanted' | undefined
+
+  /** Set once code has `self.res`. */
+  ownAnswer: OwnAnswer | undefined
 
   /** What the cache handler returned: undefined for the output that all visitors share, false to cache nothing. */
   cacheKey: string | false | undefined
@@ -225,6 +229,18 @@ class RequestState<Site extends Services> {
     const { req, res } = this
     if (!('app' in req && 'app' in res)) lendExpress(this.app ?? this.site.expressApp(), req, res, this.url, this.base)
     return { req, res: this.isDeferred ? readOnly(res) : res } as { req: Request; res: Response }
+  }
+
+  /** `self.res`, through which code may answer by itself. */
+  lendResponse(): Response {
+    const { res } = this.express()
+    if (this.origin === this && !this.isStandalone) this.ownAnswer ??= new OwnAnswer(res, this.site.info.report)
+    return res
+  }
+
+  /** Whether code has answered through `self.res`, or has begun to. */
+  get hasAnswered(): boolean {
+    return this.#res?.headersSent === true || this.ownAnswer?.pending !== undefined
   }
 
   receive(submitted: Submitted): void {

@@ -11,6 +11,7 @@ export type Exit =
   | { kind: 'redirect'; location: string; status: number | undefined }
   | { kind: 'file'; name: string; from: string; status: number | undefined; at?: SourceLocation | undefined }
   | { kind: 'content'; type: PageType; body: Html; status: number | undefined }
+  | { kind: 'send-file'; file: string; download: string | undefined }
   | { kind: 'not-found' }
 
 /** Thrown to stop a page that has not failed. */
@@ -18,7 +19,9 @@ export class Interrupt extends Error {
   readonly exit: Exit
 
   constructor(exit: Exit) {
-    super(`The page was stopped by \`${exit.kind === 'not-found' ? 'notFound' : 'redirect'}()\``)
+    super(
+      `The page was stopped by \`${exit.kind === 'not-found' ? 'notFound' : exit.kind === 'send-file' ? 'sendFile' : 'redirect'}()\``,
+    )
     this.exit = exit
   }
 

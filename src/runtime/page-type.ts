@@ -43,6 +43,13 @@ export type RedirectTarget = { status?: number } & (
   | { text: string }
 )
 
+export interface SendFileOptions {
+  /** The folder that the file must be in. With it, the file's name may be a visitor's. */
+  root?: string | URL
+  /** Has the browser save the file, under its own name or this one. */
+  download?: boolean | string
+}
+
 /** The request's parameters, as WebDyne's `CGI()` gives them. */
 export interface Cgi {
   param(): string[]
@@ -131,6 +138,11 @@ export interface Page {
   resetForm(): void
   /** A JSON body, parsed. */
   readonly body: unknown
+  /** The bytes of a JSON or URL-encoded body, for checking a signature. */
+  readonly rawBody: Buffer
+  readonly method: string
+  /** Below the mount path and still encoded, as `^{path}` is. */
+  readonly path: string
   readonly cookies: Params
   /** The signed cookies that the host's cookie-parser has verified. */
   readonly signedCookies: Params
@@ -163,6 +175,8 @@ export interface Page {
   redirect(target: string | URL | RedirectTarget): never
   /** Follows a visitor's address, such as `?next=`. Goes to `fallback` if it is empty or on another origin. */
   redirect(url: unknown, options: { fallback: string | URL }): never
+  /** Stops the page and answers with the file, or as `notFound` does if there is none. */
+  sendFile(file: string | URL | undefined, options?: SendFileOptions): never
   notFound(): never
   err(message?: unknown, status?: number): never
 
@@ -190,6 +204,8 @@ export interface Page {
   reset_form: this['resetForm']
   no_cache: this['noCache']
   on_end: this['onEnd']
+  raw_body: this['rawBody']
+  send_file: this['sendFile']
   not_found: this['notFound']
   source_mtime: this['sourceMtime']
   render_time: this['renderTime']

@@ -59,7 +59,6 @@ test.each([
 })
 
 test.each([
-  ['another method', NAME, 'POST'],
   ['a file that has gone', 'gone.css', 'GET'],
   ['a folder', '.hidden', 'GET'],
 ])('%s is left to the host', async (_, name, method) => {

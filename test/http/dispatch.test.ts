@@ -185,3 +185,13 @@ test('close() stops the requests that wait, and refuses new ones', async () => {
   await Promise.all([site.close(), site.close()])
   expect([(await waiting).status, (await site.get('/b')).status, log]).toEqual([503, 503, ['start', 'abort']])
 })
+
+test('an asset or a library is left to the host for another method', async () => {
+  const site = await serve({ 'a.css': 'a', 'a.psp': '<start_html htmx>' })
+  site.install()
+  const [library] = (await site.text('/a')).match(/\/_webdyne\/[^"]+/)
+  for (const url of ['/a.css', library]) {
+    expect((await site.get(url)).status).toBe(200)
+    expect(await site.text(url, { method: 'POST' })).toBe('host: not found')
+  }
+})

@@ -56,7 +56,7 @@ describe('the response', () => {
     expect([status, text]).toEqual([201, 'ok'])
     expect(headers).toMatchObject({
       'x-a': '1, é%E2%82%AC',
-      'content-type': 'text/x',
+      'content-type': 'text/x; charset=utf-8',
       'cache-control': 'private, no-cache',
       'hx-trigger': '{"saved":{"id":1}}',
       'set-cookie': ['a=b%20c; Path=/; HttpOnly; SameSite=Lax', 'd=e; Path=/; SameSite=Lax'],

@@ -43,9 +43,12 @@ export const htmx: TagDefinition = {
     checkMethod(gen, tag)
     const section = gen.page.name('h')
     const flags = { force: flagOf(gen, tag, 'force'), oob: flagOf(gen, tag, 'oob') }
-    gen.line(
-      `const ${section} = ${settingsOf(gen, { holdsSections: findTag(tag.children, 'htmx') !== undefined }, flags)}`,
-    )
+    const named = attributeOf(tag, 'target')
+    const known = {
+      holdsSections: findTag(tag.children, 'htmx') !== undefined,
+      target: named && literalText(named.value),
+    }
+    gen.line(`const ${section} = ${settingsOf(gen, known, flags)}`)
     const mayRun = `$$r.maySectionRun(${gen.scope}, ${section})`
     gen.when(all(mayRun, flagOf(gen, tag, 'display', true), flagOf(gen, tag, 'run', true)), () => {
       const [method, target] = ['method', 'target'].map((name) => expressionOf(gen, attributeOf(tag, name)))

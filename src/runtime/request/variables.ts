@@ -31,10 +31,10 @@ type Reader = (request: RequestFacts) => string | number | undefined
 /** Pages put these in links, where an origin or a second leading slash would lead to another site. */
 export const rooted = (url: string): string => url.replace(/^(?:[a-z][a-z\d+.-]*:\/\/[^/?#]*)?[/\\]*/i, '/')
 
-const uriOf = ({ url }: RequestFacts): string => rooted(url).split('?', 1)[0]
+const uriOf = ({ url }: Pick<RequestFacts, 'url'>): string => rooted(url).split('?', 1)[0]
 const schemeOf = ({ req }: RequestFacts): string => (isSecure(req) ? 'https' : 'http')
 
-function pathOf(request: RequestFacts): string {
+export function pathBelowMount(request: Pick<RequestFacts, 'url' | 'base'>): string {
   const uri = uriOf(request)
   return uri.startsWith(request.base) ? rooted(uri.slice(request.base.length)) : uri
 }
@@ -44,7 +44,7 @@ const FACTS = new Map<string, Reader>([
   ['protocol', ({ req }) => `HTTP/${req.httpVersion ?? '1.1'}`],
   ['scheme', schemeOf],
   ['uri', uriOf],
-  ['path', pathOf],
+  ['path', pathBelowMount],
   ['url', ({ url }) => rooted(url)],
   ['base', ({ base }) => base],
   ['hostname', ({ req }) => hostnameOf(req)],

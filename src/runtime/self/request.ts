@@ -3,6 +3,7 @@ import type { Call } from '../call.ts'
 import type { Context } from '../context.ts'
 import type { Cgi, Params, RequestContext, Upload } from '../page-type.ts'
 import { signedCookiesOf } from '../request/messages.ts'
+import { pathBelowMount } from '../request/variables.ts'
 import { ContextView } from './context-view.ts'
 
 /** Symbols, so that no member that an extension adds can clash with them. */
@@ -45,6 +46,18 @@ export class RequestMembers {
     return this[CONTEXT].submitted.json
   }
 
+  get rawBody(): Buffer {
+    return this[CONTEXT].input.rawBody
+  }
+
+  get method(): string {
+    return this[CONTEXT].method
+  }
+
+  get path(): string {
+    return pathBelowMount(this[CONTEXT])
+  }
+
   get cookies(): Params {
     return this[CONTEXT].cookies
   }
@@ -67,7 +80,7 @@ export class RequestMembers {
   }
 
   get res(): Response {
-    return this[CONTEXT].express().res
+    return this[CONTEXT].lendResponse()
   }
 
   get partial(): boolean {

@@ -4,8 +4,9 @@ import { badArgument, changeInDeferred, raised, responseEnded } from '../../diag
 import { withLocation } from '../../diagnostics/scripts.ts'
 import type { Outcome } from '../context.ts'
 import { exitOf, Interrupt, localUrlOr, statusOf } from '../interrupt.ts'
-import type { RedirectTarget } from '../page-type.ts'
+import type { RedirectTarget, SendFileOptions } from '../page-type.ts'
 import { hostOf, isSecure } from '../request/connection.ts'
+import { sendFileExit } from '../request/send-file.ts'
 import { triggerHeader } from '../request/trigger.ts'
 import { CALL, CONTEXT, RequestMembers } from './request.ts'
 
@@ -83,6 +84,10 @@ export class ResponseMembers extends RequestMembers {
     if (interrupt.exit.kind === 'file' && scope.document.epoch !== undefined)
       interrupt.exit.at = withLocation(interrupt, scope.location(at)).location
     stop(this, interrupt)
+  }
+
+  sendFile(file: unknown, options?: SendFileOptions): never {
+    stop(this, new Interrupt(sendFileExit(file, options)))
   }
 
   notFound(): never {

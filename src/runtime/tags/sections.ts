@@ -1,3 +1,4 @@
+import { unknownTarget } from '../../diagnostics/request-errors.ts'
 import { Output } from '../../html/output.ts'
 import { toArray, toText } from '../../html/values.ts'
 import type { PartialRequest } from '../request/partial.ts'
@@ -10,12 +11,14 @@ export interface Section {
   force: boolean
   oob: boolean
   holdsSections: boolean
+  /** Its `target`, if that is plain text. */
+  target?: string
 }
 
 /** The sections that answer a partial request. */
 export class Fragments {
-  /** Whether rendering has reached any section. */
-  wasSeen = false
+  /** The targets of each section that rendering has reached: undefined for one that may take any. */
+  readonly reached = new Map<Section, unknown[] | undefined>()
   /** Whether the request has all its sections, but for those that are out of band. */
   isAnswered = false
   readonly #request: PartialRequest
@@ -43,6 +46,14 @@ export class Fragments {
     return out
   }
 
+  /** A mistyped id would otherwise be a silent 204. */
+  warnOfUnknownTargets(file: string): void {
+    if ([...this.reached.values()].includes(undefined)) return
+    const known = idsOf([...this.reached.values()].flat(2))
+    for (const id of this.#request.targets)
+      if (!known.includes(id)) process.emitWarning(unknownTarget(id, file, known).message, 'WebDyneWarning')
+  }
+
   /** Undefined if no section fired. */
   answer(): Output | undefined {
     const fired = [...this.#inBand, ...this.#outOfBand]
@@ -53,14 +64,17 @@ export class Fragments {
 }
 
 /** False if the section cannot show whatever its attributes say, so that their code need not run. */
-export function maySectionRun({ ctx, document, isInSection }: Scope, { force, oob }: Section): boolean {
+export function maySectionRun({ ctx, document, isInSection }: Scope, section: Section): boolean {
+  const { force, oob, target } = section
   const { fragments } = document
   if (!fragments) return force || ctx.site.settings.htmxForce
-  fragments.wasSeen = true
+  if (!fragments.reached.has(section)) fragments.reached.set(section, target ? [target] : oob ? [] : undefined)
   return oob || (isInSection ? force : !fragments.isAnswered)
 }
 
 const wordsOf = (value: unknown): string[] => toArray(value).flatMap((item) => toText(item).match(/[^\s,|]+/g) ?? [])
+
+const idsOf = (target: unknown): string[] => wordsOf(target).map((id) => id.replace(/^#/, ''))
 
 function allowsMethod(method: unknown, actual: string): boolean {
   const allowed = wordsOf(method).map((word) => word.toUpperCase())
@@ -84,16 +98,19 @@ function renderFragment(out: Output, outer: Scope, render: Render): Wait {
 export function section(
   out: Output,
   scope: Scope,
-  { force, oob, holdsSections }: Section,
+  settings: Section,
   method: unknown,
   target: unknown,
   render: Render,
 ): Wait {
+  const { force, oob, holdsSections } = settings
   const { ctx, document, isInSection } = scope
   const isAllowed = allowsMethod(method, ctx.method)
   // The `htmxForce` option must not run a section that is meant for DELETE on a GET.
   if (!document.fragments) return force || isAllowed ? render(out, scope) : undefined
-  const targets = target === undefined ? undefined : wordsOf(target).map((id) => id.replace(/^#/, ''))
+  const targets = target === undefined ? undefined : idsOf(target)
+  const { reached } = document.fragments
+  if (targets && !settings.target && !reached.get(settings)?.push(targets)) reached.set(settings, [targets])
   const own = isAllowed && (oob || !isInSection) ? document.fragments.claim(targets, oob) : undefined
   if (own) return renderFragment(own, scope, render)
   // Inside a section that fired, this is markup as in a full page. Outside, it may hold the section that should fire.
