@@ -18,6 +18,15 @@ export function storeFailed(error: unknown): WebDyneError {
   return error.status === 503 ? unavailable(error.code, error.reason, error.hint, error.cause) : error
 }
 
+/** Runs a call to the store, whose failure is a 503. */
+export function withStore<T>(call: () => T): T {
+  try {
+    return call()
+  } catch (error) {
+    throw storeFailed(error)
+  }
+}
+
 export const storeTooSlow = () => unavailable('session-store', 'The session store is not answering')
 
 export const unknownFormat = (what: string, version: unknown) =>

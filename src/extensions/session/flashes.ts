@@ -19,8 +19,8 @@ export class Flashes {
   #added: StoredFlash[] = []
   #shown: string[] = []
 
-  get isChanged(): boolean {
-    return this.hasAdditions || this.#shown.length > 0
+  get hasRemovals(): boolean {
+    return this.#shown.length > 0
   }
 
   get hasAdditions(): boolean {

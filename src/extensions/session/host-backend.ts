@@ -118,6 +118,9 @@ interface PlainRequest {
   sessionOptions?: object
 }
 
+/** About as much JSON as a cookie holds in base64. A browser ignores a larger one, and with it a login. */
+const MAX_COOKIE_JSON_BYTES = 2900
+
 /** A `req.session` with no store behind it, such as cookie-session's. The host saves it. */
 class PlainBackend implements Backend {
   readonly #req: PlainRequest
@@ -151,6 +154,8 @@ class PlainBackend implements Backend {
     else {
       req.session ??= {}
       this.#session = Object.assign(req.session, { webdyne: { ...data, id } })
+      const isTooLarge = () => Buffer.byteLength(JSON.stringify(req.session)) > MAX_COOKIE_JSON_BYTES
+      while (req.sessionOptions && data.flashes?.length && isTooLarge()) data.flashes.shift()
     }
   }
 }

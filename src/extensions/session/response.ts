@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http'
+import type { Writable } from 'node:stream'
 import onHeaders from 'on-headers'
 
 export interface ResponseHooks {
@@ -15,13 +16,27 @@ export function fixHeaders(res: ServerResponse): void {
 }
 
 /**
- * Code that answers through `self.res` does not wait for the chain. This makes its response carry the cookie, and end
- * only once the session is saved. If that fails, the connection is cut, so that no success is reported.
+ * Code that answers through `self.res` does not wait for the chain. This makes its response carry the cookie, and
+ * holds it back until the session is saved. If that fails, the connection is cut, so that no success is reported.
  */
 export function holdResponse(res: ServerResponse, hooks: ResponseHooks): void {
   const { end } = res
   let isEnding = false
-  onHeaders(res, hooks.beforeHeaders)
+  let hasFailed = false
+  const fail = (error: unknown): void => {
+    if (!hasFailed) hooks.report(error)
+    hasFailed = true
+    res.destroy()
+  }
+  onHeaders(res, () => {
+    hooks.beforeHeaders()
+    const saving = hooks.save()
+    if (!saving) return
+    // A client that is told the length has its whole answer before `end` is called. HTTP/2 has a stream for each answer.
+    const output = (res as { stream?: Writable }).stream ?? res.socket
+    output?.cork()
+    saving.then(() => output?.uncork(), fail)
+  })
   res.end = ((...args: Parameters<typeof end>) => {
     if (isEnding) return res
     const finish = () => {
@@ -32,10 +47,7 @@ export function holdResponse(res: ServerResponse, hooks: ResponseHooks): void {
     if (!saving) return finish()
     isEnding = true
     fixHeaders(res)
-    saving.then(finish).catch((error) => {
-      res.destroy()
-      hooks.report(error)
-    })
+    saving.then(finish).catch(fail)
     return res
   }) as typeof end
 }

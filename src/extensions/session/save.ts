@@ -8,13 +8,15 @@ export interface Plan {
   /** The id from now on, if any. */
   to: string | undefined
   isLogout: boolean
+  /** Takes a failure to write what follows a logout, if the page should not fail for it. */
+  onLoss: ((error: unknown) => void) | undefined
   /** What a new id starts from, if the store has nothing under the old one. */
   fallback: SessionData | undefined
   apply(stored: SessionData | undefined): SessionData
 }
 
 /** False if the session ended while the request ran. It then stays ended. */
-export async function save(backend: Backend, { from, to, isLogout, fallback, apply }: Plan): Promise<boolean> {
+export async function save(backend: Backend, { from, to, isLogout, onLoss, fallback, apply }: Plan): Promise<boolean> {
   if (from !== undefined && from === to)
     return backend.update(from, async (current) => current && backend.recordOf(from, apply(dataOf(current)), current))
   const begin = async (old?: SessionRecord): Promise<void> => {
@@ -28,6 +30,7 @@ export async function save(backend: Backend, { from, to, isLogout, fallback, app
       return old && END
     })
   }
-  if (from === undefined || isLogout) await begin()
+  if (isLogout) await begin().catch(onLoss)
+  else if (from === undefined) await begin()
   return true
 }

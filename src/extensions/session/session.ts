@@ -1,7 +1,7 @@
 import type { Page } from '../../extension-api.ts'
 import type { Backend, Found } from './backend.ts'
 import { CookieBackend, type SiteSessions } from './cookie-backend.ts'
-import { hostGaveNone, storeFailed, tooLateForCookie } from './errors.ts'
+import { hostGaveNone, storeFailed, tooLateForCookie, withStore } from './errors.ts'
 import { ExternalStore } from './external-store.ts'
 import { type Flash, Flashes } from './flashes.ts'
 import { hostBackendOf } from './host-backend.ts'
@@ -10,15 +10,6 @@ import { FORMAT, type SessionData } from './record.ts'
 import { holdResponse } from './response.ts'
 import { type Plan, save } from './save.ts'
 import { State } from './state.ts'
-
-/** Runs a call to the backend, whose failure is a 503. */
-function attempt<T>(call: () => T): T {
-  try {
-    return call()
-  } catch (error) {
-    throw storeFailed(error)
-  }
-}
 
 /** One request's view of its session. Nothing is read until it is used, and nothing is written until it is changed. */
 export class Session {
@@ -122,9 +113,12 @@ export class Session {
   flush(): Promise<void> | undefined {
     if (!this.#isOpen) return undefined
     this.#followHost()
-    const isEdited = this.#state.isChanged || this.#flashes.isChanged
+    const isEdited = this.#state.isChanged || this.#flashes.hasAdditions
     const isChanged = this.#id !== this.#savedId || (this.#id !== undefined && isEdited)
-    if (!isChanged && !this.#needsRenewal) return this.#saving
+    if (!isChanged && !this.#needsRenewal && !this.#flashes.hasRemovals) return this.#saving
+    const { report } = this.#self.context.site
+    // A full store refuses a farewell message, but the logout has worked.
+    const onLoss = this.#hasLoggedIn || this.#state.hasAdditions || !this.#flashes.hasAdditions ? undefined : report
     const user = this.#user
     const state = this.#state.takeChanges()
     const flashes = this.#flashes.takeChanges()
@@ -132,6 +126,7 @@ export class Session {
       from: this.#savedId,
       to: this.#id,
       isLogout: this.#hasLoggedOut,
+      onLoss,
       fallback: this.#fallback,
       apply: (old) => ({ ...old, version: FORMAT, user, state: state(old?.state), flashes: flashes(old?.flashes) }),
     }
@@ -139,8 +134,8 @@ export class Session {
     this.#hasLoggedIn = this.#hasLoggedOut = this.#needsRenewal = false
     const saving = Promise.resolve(this.#saving)
       .then(() => this.#save(plan, user))
-      // A renewal that fails can be tried again by the next request.
-      .catch(isChanged ? undefined : this.#self.context.site.report)
+      // The next request can renew the session, or show its messages, again.
+      .catch(isChanged ? undefined : report)
       .finally(() => {
         if (this.#saving === saving) this.#saving = undefined
       })
@@ -194,7 +189,7 @@ export class Session {
   }
 
   #load(): Found | undefined {
-    const found = attempt(() => this.#backend.find())
+    const found = withStore(() => this.#backend.find())
     const data = found?.data
     this.#id = found?.id
     this.#state.stored = data?.state
@@ -217,7 +212,7 @@ export class Session {
 
   #begin(isLogin: boolean): string {
     if (this.#self.res.headersSent) throw tooLateForCookie()
-    this.#id = attempt(() => this.#backend.createId(isLogin))
+    this.#id = withStore(() => this.#backend.createId(isLogin))
     this.#noteChange()
     return this.#id
   }

@@ -109,3 +109,14 @@ test("another machine's logout, between a save's read and its write, stands", as
   await saving
   expect((await there.runAs(cookie)).json).toEqual({ state: {} })
 })
+
+test('an answer of a known length does not arrive before the session is saved', async () => {
+  const store = new expressSession.MemoryStore()
+  const set = store.set.bind(store)
+  store.set = (...args) => setTimeout(set, 100, ...args)
+  const site = await sessionSite({ store })
+  await site.run(
+    'self.login("ada"); self.res.set("Content-Length", 1e5).write("x".repeat(1e5)); await null; self.res.end()',
+  )
+  expect((await site.run()).json.user).toBe('ada')
+})

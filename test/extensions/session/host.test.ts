@@ -11,6 +11,7 @@ const ANSWERS = [
   'self.res.redirect("/quiet")',
   'self.res.write("a"); await null; self.res.end()',
   'self.res.writeHead(200, { "Set-Cookie": "other=1" }).end()',
+  'await new Promise((done) => self.res.sendFile(process.cwd() + "/LICENSE", done))',
 ]
 
 async function withExpressSession({ path = '/', ...options } = {}, files = {}) {
@@ -78,6 +79,14 @@ describe('cookie-session', () => {
     expect((await site.run()).json).toEqual({ state: { b: 2 } })
     await site.run('self.req.session = null; self.login("bob")')
     expect([(await site.run()).json, site.files()]).toEqual([{ user: 'bob', state: {} }, []])
+  })
+
+  test('the oldest flash messages make way when the cookie is full', async () => {
+    const site = await withCookieSession()
+    const { headers } = await site.run('for (let n = 0; n < 50; n++) self.flash("å".repeat(99) + n); self.login("ada")')
+    expect(headers['set-cookie'][0].length).toBeLessThan(4096)
+    const { result, user } = (await site.run('return self.flashes().at(-1).message.slice(-2)')).json
+    expect([result, user]).toEqual(['49', 'ada'])
   })
 
   test('a change that comes after the headers is reported', async () => {

@@ -39,12 +39,15 @@ describe.skipIf(lacksRedis).for([
     const cookies = [
       cookieOf(await site.runAs('', 'self.login("ada")')),
       cookieOf(await site.runAs('', 'self.login("bob")')),
+      cookieOf(await site.runAs('', 'self.login("eve"); self.flash("hello")')),
     ]
     await redis.client.configSet('maxmemory', '1')
 
     expect((await site.runAs(cookies[0], 'self.logout()')).status).toBe(200)
     expect(site.errors).toEqual([])
     expect((await site.runAs(cookies[1], 'self.logout(); self.stateStore({ a: 1 })')).status).toBe(503)
+    expect((await site.runAs(cookies[2], 'return self.flashes().length')).json.result).toBe(1)
+    expect((await site.runAs(cookies[2], 'self.logout(); self.flash("bye")')).status).toBe(200)
     for (const cookie of cookies) expect((await site.runAs(cookie)).json).toEqual({ state: {} })
   })
 })
