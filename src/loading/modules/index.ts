@@ -35,17 +35,17 @@ export function importModule(
   at?: SourceLocation,
 ): LoadedModule | Promise<LoadedModule> {
   const link = new SiteLoader(importer).link(specifier, fromFile, () => at)
-  return whenLoaded(link.module, evaluateLink(link), link.symlink)
+  return whenLoaded(link.module, evaluateLink(link), link.via)
 }
 
 function whenLoaded(
   module: Module,
   wait: void | Promise<void>,
-  symlink?: Dependency,
+  via?: Dependency,
 ): LoadedModule | Promise<LoadedModule> {
   const result = (): LoadedModule => ({
     exports: module.namespace,
-    dependencies: module.dependencies().concat(symlink ?? []),
+    dependencies: module.dependencies().concat(via ?? []),
   })
   return wait ? wait.then(result) : result()
 }

@@ -23,8 +23,8 @@ export interface Binding {
 export interface Link {
   readonly module: Module
   at(): SourceLocation | undefined
-  /** Set if the path leads through a symbolic link. It is stale once that is switched. */
-  readonly symlink?: Dependency | undefined
+  /** The symbolic link or `tsconfig.json` that led to the module. The import is stale once that changes. */
+  readonly via?: Dependency | undefined
 }
 
 /** One instance of a module. An edit makes a new instance, and retires this one. */
@@ -76,7 +76,7 @@ export abstract class Module {
   /** The files and symbolic links that this module and its imports were read from. */
   dependencies(): Dependency[] {
     return [...this.reach()]
-      .flatMap(({ dependency, links }) => [dependency, ...links.map(({ symlink }) => symlink)])
+      .flatMap(({ dependency, links }) => [dependency, ...links.map(({ via }) => via)])
       .filter((dependency) => dependency !== undefined)
   }
 }

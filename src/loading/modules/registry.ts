@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url'
 import { pageImported, publicImport } from '../../diagnostics/load-errors.ts'
 import type { Awaitable } from '../../runtime/steps.ts'
-import { realPathOf } from '../files.ts'
+import { readSource, realPathOf } from '../files.ts'
 import { EsModule } from './es-module.ts'
 import { evaluateLink } from './evaluate.ts'
 import { importedFrom } from './failure.ts'
@@ -65,13 +65,14 @@ export class SiteLoader implements Loader {
     try {
       const exports = provided.get(specifier)
       if (exports) return { module: external(specifier, () => loadProvided(exports)), at }
-      const { id, isExternal, symlink: file } = resolveModule(specifier, fromFile, how)
+      const { id, isExternal, symlink: file, tsconfig } = resolveModule(specifier, fromFile, how)
       if (/\.(?:psp|inc)$/i.test(id)) throw pageImported(specifier)
       const module = isExternal
         ? external(`${how} ${id}`, () => loadWithNode(id, how))
         : this.#siteModule(id, this.#checked)
       const hash = module.dependency?.hash
-      return { module, at, symlink: file && hash ? { file, hash, isFresh: () => realPathOf(file) === id } : undefined }
+      const symlink = file && hash ? { file, hash, isFresh: () => realPathOf(file) === id } : undefined
+      return { module, at, via: symlink ?? (tsconfig ? readSource(tsconfig) : undefined) }
     } catch (cause) {
       throw importedFrom(cause, at())
     } finally {
@@ -138,7 +139,7 @@ function isCurrent(module: Module, checked: Set<Module>): boolean {
   for (const reached of module.reach()) {
     if (checked.has(reached)) continue
     if (reached.isRetired || reached.dependency?.isFresh() === false) return false
-    if (reached.links.some(({ symlink }) => symlink?.isFresh() === false)) return false
+    if (reached.links.some(({ via }) => via?.isFresh() === false)) return false
   }
   return true
 }

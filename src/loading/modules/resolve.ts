@@ -1,6 +1,6 @@
 import { realpathSync, statSync } from 'node:fs'
 import { createRequire, isBuiltin } from 'node:module'
-import { basename, isAbsolute, join, resolve } from 'node:path'
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { moduleFileNotFound, packageNotFound, unresolvable } from '../../diagnostics/load-errors.ts'
 import { neighboursOf } from '../files.ts'
@@ -17,6 +17,8 @@ export interface Resolved {
   isExact: boolean
   /** The path that led to it, if that goes through a symbolic link. */
   symlink?: string | undefined
+  /** The `tsconfig.json` whose `paths` led to it. */
+  tsconfig?: string
 }
 
 const EXTENSIONS = ['.ts', '.js', '.mts', '.mjs', '.cts', '.cjs', '.json']
@@ -27,8 +29,34 @@ export const isTypeScript = (file: string): boolean => /\.[cm]?ts$/.test(file)
 
 let resolver: typeof import('import-meta-resolve') | undefined
 
-/** Finds a module as Node's `import` or `require` would. The extension or `index` may be left out, and `.js` finds `.ts`. */
+/** Finds a module as Node would, or else by the `paths` of the nearest `tsconfig.json`. */
 export function resolveModule(specifier: string, fromFile: string, how: How = 'import'): Resolved {
+  try {
+    return resolveAsNode(specifier, fromFile, how)
+  } catch (error) {
+    const aliased = RELATIVE.test(specifier) || IN_PACKAGE.test(fromFile) ? undefined : followPaths(specifier, fromFile)
+    if (!aliased) throw error
+    return { ...resolveAsNode(aliased.path, fromFile, 'import'), isExact: false, tsconfig: aliased.tsconfig }
+  }
+}
+
+/** The first place in `paths` that has a file. If none has, it is the first, for the error to name. */
+function followPaths(specifier: string, fromFile: string): { path: string; tsconfig: string } | undefined {
+  const { getTsconfig, createPathsMatcher } = require('get-tsconfig') as typeof import('get-tsconfig')
+  try {
+    const found = getTsconfig(dirname(fromFile))
+    const paths = (found?.config.compilerOptions?.paths && createPathsMatcher(found)?.(specifier)) || []
+    // `baseUrl` and a pattern of just `*` match anything, even a package that is only not installed.
+    const isAlias = !paths[0]?.endsWith(`/${specifier}`)
+    const path = paths.find((each) => candidates(each).some(isFile)) ?? (isAlias && paths[0])
+    return found && path ? { path: resolve(path), tsconfig: resolve(found.path) } : undefined
+  } catch (cause) {
+    throw unresolvable(specifier, `The nearest \`tsconfig.json\` cannot be used: ${(cause as Error).message}`, cause)
+  }
+}
+
+/** Beyond Node's rules, the extension or `index` may be left out, and `.js` finds `.ts`. */
+function resolveAsNode(specifier: string, fromFile: string, how: How): Resolved {
   if (isBuiltin(specifier)) return { id: specifier.replace(/^(?:node:)?/, 'node:'), isExternal: true, isExact: true }
   const required = how === 'require' ? requirePathOf(specifier, fromFile) : undefined
   const url = required ? pathToFileURL(required) : locate(specifier, fromFile, how)

@@ -163,3 +163,50 @@ describe('provided modules', () => {
     expect(site.load('given/later').exports.calls).toBe(2)
   })
 })
+
+describe('tsconfig paths', () => {
+  const tsconfig = (paths) => `\ufeff{ // with comments\n"compilerOptions": { "paths": ${JSON.stringify(paths)}, } }`
+  const FILES = {
+    'base.json': tsconfig({
+      '@/*': ['./none/*', './lib/*'],
+      '#tax': ['./lib/tax.ts'],
+      '~/*': ['./lib/*'],
+      pkg: ['./lib/tax'],
+    }),
+    'tsconfig.json': '{ "extends": "./base.json" }',
+    'lib/tax.ts': 'export default 25',
+    'lib/dir/index.ts': "export { default } from '@/tax.js'",
+    'lib/old.cjs': "module.exports = require('~/tax').default",
+    'sub/tsconfig.json': tsconfig({ '@/*': ['./*'] }),
+    'sub/tax.ts': 'export default 7',
+    ...packageOf('pkg', {}, { 'index.js': "module.exports = 'package'" }),
+  }
+  const importedValue = async (site, specifier, page) =>
+    (await site.run(`export { default as value } from '${specifier}'`, page)).exports.value
+
+  test.each([
+    ['@/tax', 25],
+    ['#tax', 25],
+    ['@/dir', 25],
+    ['~/old.cjs', 25],
+    ['pkg', 'package'],
+    ['@/tax', 7, 'sub/deep/page.psp'],
+  ])('%s gives %s', async (specifier, value, page = 'page.psp') => {
+    expect(await importedValue(siteWith(FILES), specifier, page)).toBe(value)
+  })
+
+  test('an edit to them makes the importer stale', async () => {
+    const site = siteWith(FILES)
+    const { dependencies } = await site.run("import '@/tax'", 'sub/page.psp')
+    expect(dependencies.every((each) => each.isFresh())).toBe(true)
+    site.write('sub/tsconfig.json', tsconfig({ '@/*': ['../lib/*'] }))
+    expect(dependencies.every((each) => each.isFresh())).toBe(false)
+  })
+
+  test('a failure names the path that was tried, the package, or the broken file', async () => {
+    const site = siteWith({ ...FILES, 'bad/tsconfig.json': '{ "extends": "./gone.json" }' })
+    expect((await site.failure("import '~/taxes'")).text).toMatch(/page\.psp:1:8.*lib\/taxes/s)
+    expect((await site.failure("import 'absent'")).text).toContain('npm install')
+    expect((await site.failure("import '@/tax'", 'bad/page.psp')).text).toMatch(/tsconfig\.json.*gone\.json/s)
+  })
+})
