@@ -119,13 +119,7 @@ export class Site implements Services {
     this.noPage = emptyPage(root)
     this.folders = new Folders(checkInterval)
     this.routes = new Routes(settings, this.folders, () => this.templates.clear())
-    // Bound, since a shared module would keep a closure, and the whole site with it, for as long as it lives.
-    this.lib = {
-      settings,
-      folders: this.folders,
-      isAsset: this.routes.isAsset.bind(this.routes),
-      startedAt: Date.now(),
-    }
+    this.lib = { settings, folders: this.folders, isAsset: this.routes.isAsset, startedAt: Date.now() }
     this.sources = new Sources(cacheMax, checkInterval)
     this.templates = new Templates(this.lib, compileOptions, this.fingerprint, report, (old) => this.pages.retire(old))
     this.linker = new Linker(settings, this.templates, this.sources)

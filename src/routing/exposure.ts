@@ -1,5 +1,5 @@
 import { basename, extname, sep } from 'node:path'
-import { realPathOf } from '../loading/files.ts'
+import { asMounted, realPathOf } from '../loading/files.ts'
 import type { Settings } from '../options/index.ts'
 
 const PRIVATE_NAME = /^[_.]|^node_modules$|^webdyne\.config\.\w+$/i
@@ -12,14 +12,19 @@ const isPrivateName = (name: string, depth: number): boolean =>
 
 const withSlash = (folder: string): string => (folder.endsWith(sep) ? folder : folder + sep)
 
-/** What visitors may reach. Every path given to it is absolute and real. */
+/** What visitors may reach. Paths are absolute and real. It holds only names, so a module may keep it after its site has gone. */
 export class Exposure {
-  readonly #root: string
-  readonly #assets: ReadonlySet<string>
+  #root = ''
+  #assets: ReadonlySet<string> = new Set()
   /** The server's own folders, where the options put them inside the root. */
-  readonly #hidden: string[]
+  #hidden: string[] = []
 
-  constructor({ root, assets, lib, dataDir, cacheDir, givenPaths }: Settings) {
+  constructor(settings: Settings) {
+    this.update(settings)
+  }
+
+  /** After a deploy has moved the root. */
+  update({ root, assets, lib, dataDir, cacheDir, givenPaths }: Settings): void {
     this.#root = withSlash(root)
     this.#assets = assets
     // After a deploy, the new release may have folders of those names too.
@@ -42,6 +47,12 @@ export class Exposure {
   isPublic(path: string): boolean {
     const names = this.namesOf(path)
     return !!names && !names.some(isPrivateName) && !this.#hidden.some((folder) => withSlash(path).startsWith(folder))
+  }
+
+  /** Whether visitors could download the file as it is. Its path may have links. */
+  readonly isAsset = (file: string): boolean => {
+    const real = realPathOf(file)
+    return [real, asMounted(real)].some((path) => this.kindOf(path) === 'asset' && this.isPublic(path))
   }
 
   /** What the file is served as, if it is public. */

@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path'
-import { asMounted, realPathOf } from '../loading/files.ts'
+import { realPathOf } from '../loading/files.ts'
 import type { Settings } from '../options/index.ts'
 import { followLinks } from '../options/root.ts'
 import { Exposure } from './exposure.ts'
@@ -25,10 +25,12 @@ function remember<Value>(memory: Map<string, Value>, key: string, value: Value):
  * part of a file's path, so no spelling can reach anything else. Each `urlPath` is below the mount and still encoded.
  */
 export class Routes {
+  /** Does not hold the site, which the modules that keep this function may outlive. */
+  readonly isAsset: Exposure['isAsset']
   readonly #settings: Settings
   readonly #folders: Folders
   readonly #onDeploy: (() => void) | undefined
-  #exposure: Exposure
+  readonly #exposure: Exposure
   #tables = new WeakMap<Listing, Table>()
   readonly #walker = new Walker((directory) => this.#tableOf(directory))
   /** These hold for one round. Misses are not kept: they are endless, and cheap to work out. */
@@ -43,6 +45,7 @@ export class Routes {
     this.#settings = settings
     this.#folders = folders
     this.#exposure = new Exposure(settings)
+    this.isAsset = this.#exposure.isAsset
   }
 
   find(urlPath: string): Route | undefined {
@@ -77,14 +80,6 @@ export class Routes {
     return this.#exposure.folderOf(real)
   }
 
-  /** Whether visitors could download the file as it is. */
-  isAsset(file: string): boolean {
-    const real = this.#realPathOf(file)
-    return [real, asMounted(real)].some(
-      (path) => this.#exposure.kindOf(path) === 'asset' && this.#exposure.isPublic(path),
-    )
-  }
-
   /** A route for any page, even one that no URL reaches. */
   routeOf(page: string): PageRoute {
     const file = this.#realPathOf(page)
@@ -104,7 +99,7 @@ export class Routes {
     this.#hits.clear()
     this.#realPaths.clear()
     if (followLinks(this.#settings)) {
-      this.#exposure = new Exposure(this.#settings)
+      this.#exposure.update(this.#settings)
       this.#tables = new WeakMap()
       this.#onDeploy?.()
     }

@@ -93,7 +93,7 @@ describe('headers', () => {
 describe('errors', () => {
   const SETS = "<? self.header('X-A', 1) ?><? self.cookie('a', 1) ?><? self.header('Content-Type', 'text/csv') ?>"
   const files = {
-    'crash.psp': `hush${SETS}<? secret.hush ?>`,
+    'crash.psp': `hush${SETS}<? self.secret.hush ?>`,
     'deny.psp': `hush${SETS}<? err('<members>', 403) ?>`,
     'gone.psp': "<perl>throw Object.assign(new Error('No such order'), { name: 'NotFoundError', status: 404 })</perl>",
     'down.psp': "<? err('hush', 503) ?>",
@@ -105,7 +105,7 @@ describe('errors', () => {
     const site = await serve(files)
     const { status, text, headers } = await site.get('/crash')
     expect([status, headers['x-a'], headers['set-cookie']]).toEqual([500, undefined, undefined])
-    expect(text).toMatch(/^host: \S+crash\.psp:1:\d+: ReferenceError/)
+    expect(text).toMatch(/^host: \S+crash\.psp:1:\d+: TypeError/)
     expect(site.errors).toHaveLength(1)
   })
 
@@ -139,7 +139,7 @@ describe('errors', () => {
   test('onError gets the error and the request', async () => {
     const onError = vi.fn()
     await (await serve({ ...files, ...errorPages }, { onError })).get('/crash?a')
-    expect(onError.mock.calls).toMatchObject([[{ line: 1, cause: { name: 'ReferenceError' } }, { url: '/crash?a' }]])
+    expect(onError.mock.calls).toMatchObject([[{ line: 1, cause: { name: 'TypeError' } }, { url: '/crash?a' }]])
   })
 
   test('by default, only a local and unproxied request sees the source, and none in production', async () => {
