@@ -17,7 +17,7 @@ export type Document = readonly Piece[]
 
 const TEXT: Landmark = { kind: 'text', at: 0 }
 
-function cut(source: Output): Piece[] {
+function cut(source: Output, all = source.landmarks): Piece[] {
   const pieces: Piece[] = []
   let open = TEXT
   let start = 0
@@ -26,7 +26,7 @@ function cut(source: Output): Piece[] {
     if (end > start || kind === 'raw') pieces.push({ kind, key, isDefault: isDefault === true, source, start, end })
     start = end
   }
-  for (const { offset, landmarks } of source.landmarks) {
+  for (const { offset, landmarks } of all) {
     for (const landmark of landmarks) {
       close(offset + landmark.at)
       open = landmark
@@ -68,17 +68,30 @@ function dependsOnRaw(document: Document): boolean {
   return (isOpened || indexOf(before, 'html') !== -1) && bodyEnd(document, start) === document.length
 }
 
+/** Finds the landmarks from the markup itself. It cannot show which tags are defaults, so those keep their landmarks. */
+function readLandmarks(output: Output): Landmarks[] {
+  const defaults = cut(output).filter(({ kind, isDefault }) => kind === 'metadata' && isDefault)
+  const found = literalOf(output.toString()).landmarks.filter(
+    ({ at }) => !defaults.some(({ start, end }) => start <= at && at < end),
+  )
+  const kept = defaults.flatMap(({ kind, key, start, end }) => [
+    { kind, key, isDefault: true, at: start },
+    { ...TEXT, at: end },
+  ])
+  return [{ offset: 0, landmarks: [...kept, ...found].sort((a, b) => a.at - b.at) }]
+}
+
 /** The markup is decoded and tokenized only if raw markup may hold its structure, or the slot that is `wanted`. */
 export function documentOf(output: Output, wanted?: LandmarkKind): Document {
   const document = cut(output)
   const isKnown = !dependsOnRaw(document) && (wanted === undefined || indexOf(document, wanted) !== -1)
-  return isKnown ? document : parseDocument(output.toString())
+  return isKnown ? document : cut(output, readLandmarks(output))
 }
 
 /** The output's landmarks with those in its raw markup, so that what is cached never has to be read again. */
 export const resolvedLandmarks = (output: Output): readonly Landmarks[] =>
   output.landmarks.some(({ landmarks }) => landmarks.some(({ kind }) => kind === 'raw'))
-    ? [{ offset: 0, landmarks: literalOf(output.toString()).landmarks }]
+    ? readLandmarks(output)
     : output.landmarks
 
 export function toOutput(document: Document): Output {

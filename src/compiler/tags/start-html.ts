@@ -160,8 +160,8 @@ function writeIncludes(gen: Generator, tag: TagNode, name: keyof typeof INCLUDES
     if (literalText(attribute.value) === '') return
     for (const file of requireLiterals(gen, attribute, "a file's name, or a list of them")) {
       const index = listInclude(gen, file, attribute.at, { verbatim: true })
-      const element = quoted(INCLUDES[name])
-      gen.line(gen.at(attribute.at, `$$r.includeVerbatim(${gen.out}, ${gen.scope}, ${index}, ${element})`))
+      const rest = `${quoted(INCLUDES[name])}, ${isFromOption(tag, name)}`
+      gen.line(gen.at(attribute.at, `$$r.includeVerbatim(${gen.out}, ${gen.scope}, ${index}, ${rest})`))
     }
   })
 }

@@ -134,8 +134,10 @@ export function includeComputed(
 }
 
 /** A file for the head, as it is. Its own end tag, in a string or a comment, must not end the element early. */
-export function includeVerbatim(out: Output, scope: Scope, index: number, element: string): void {
+export function includeVerbatim(out: Output, scope: Scope, index: number, element: string, isDefault = false): void {
   const { source } = targetOf(scope, index) as PlainFile
-  if (element === '') out.landmarked(literalFor(source))
+  // A default from `startHtml` stays one piece of the head, so that a layout can drop its twin.
+  if (element === '' && isDefault) out.markup(source.text)
+  else if (element === '') out.landmarked(literalFor(source))
   else out.markup(`<${element}>${source.text.replace(new RegExp(`</(?=${element})`, 'gi'), '<\\/')}</${element}>`)
 }

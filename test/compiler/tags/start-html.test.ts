@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { failure, render } from '../../support/render.ts'
+import { serve } from '../../support/site.ts'
 
 const LINKS = /<(?:link|script|style|base)\b[^>]*>/g
 const linksOf = async (source, options) => (await render(source, options)).match(LINKS)?.join('') ?? ''
@@ -80,6 +81,24 @@ describe('the option startHtml', () => {
       '<title>Layout<',
       '<meta name="author" content="Layout">',
     ])
+  })
+
+  test.for([
+    '<start_html static><p><perl>raw("<b>a</b>")</perl>',
+    '<start_html><perl>raw("<meta name=a>")</perl>',
+    '<start_html><link href="a" title="+{t}"><meta name="+{t}">',
+    '<perl>raw("")</perl><start_html>',
+  ])('appears once when raw markup makes the page be read again: %s', async (source) => {
+    const files = {
+      'a.psp': source,
+      '_site.psp': '<start_html title="Layout"><block name="body"></block>',
+      '_h.html': '<link rel="icon" href="i.svg">',
+    }
+    const site = await serve(files, {
+      startHtml: { title: 'Site', script: 'site.js', include: '_h.html', template: '_site.psp' },
+    })
+    for (const output of [await site.text('/a'), await site.text('/a')])
+      expect(output.match(/<title>.*?<|site\.js|i\.svg/g)).toEqual(['<title>Layout<', 'site.js', 'i.svg'])
   })
 
   test.for([
