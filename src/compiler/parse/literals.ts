@@ -122,9 +122,8 @@ class LiteralReader {
   }
 
   #take(pattern: RegExp): string | undefined {
-    if (!this.#sees(pattern)) return undefined
-    const taken = this.#cursor.text.slice(this.at, pattern.lastIndex)
-    this.at = pattern.lastIndex
+    const taken = matchFrom(pattern, this.#cursor.text, this.at)?.[0]
+    this.at += taken?.length ?? 0
     return taken
   }
 

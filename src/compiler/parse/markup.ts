@@ -1,3 +1,4 @@
+import { findSpan } from '../code/search.ts'
 import { opensBody, readComment } from './comments.ts'
 import { readElement } from './element.ts'
 import { refuseInterpolations } from './interpolations.ts'
@@ -24,15 +25,12 @@ function readTag(scanner: Scanner, at: number, name: string): void {
   else if (name !== 'script' || !readServerScript(scanner, at)) readElement(scanner, at)
 }
 
-const HEAD_ITEM = /\s*(?=<(?:meta|link)[\s/>]|<!--)/iy
+const BEFORE_HEAD_ITEM = /\s*(?=<(?:meta|link)[\s/>]|<!--)/iy
 
 /** The `<meta>` and `<link>` tags right after `<start_html>` are its children. */
 export function readHead(scanner: Scanner): void {
-  for (HEAD_ITEM.lastIndex = scanner.at; HEAD_ITEM.test(scanner.text); HEAD_ITEM.lastIndex = scanner.at) {
-    const at = HEAD_ITEM.lastIndex
-    if (at >= scanner.limit || opensBody(scanner, at)) break
-    readMarkup(scanner, at)
-  }
+  const next = () => findSpan(BEFORE_HEAD_ITEM, scanner.text, scanner.at)?.end ?? scanner.limit
+  for (let at = next(); at < scanner.limit && !opensBody(scanner, at); at = next()) readMarkup(scanner, at)
 }
 
 function readCdata(scanner: Scanner, at: number): void {

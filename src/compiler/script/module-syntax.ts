@@ -1,4 +1,5 @@
 import type { EcmaScriptModule, StaticExport, StaticExportEntry, ValueSpan } from 'oxc-parser'
+import { findSpan, matchFrom } from '../code/search.ts'
 import { parseSync } from './oxc.ts'
 
 /** A name taken from another module. Offsets are in the compiled code. */
@@ -51,8 +52,7 @@ function applyEdits(code: string, edits: Edit[]): string {
 
 function defaultExportEdit(code: string, { start }: StaticExport, entry: StaticExportEntry): Edit {
   if (entry.localName.kind === 'Name') return { start, end: entry.start, text: '' }
-  ANONYMOUS_DECLARATION.lastIndex = entry.start
-  const keywords = ANONYMOUS_DECLARATION.exec(code)?.[0]
+  const keywords = matchFrom(ANONYMOUS_DECLARATION, code, entry.start)?.[0]
   return keywords
     ? { start, end: entry.start + keywords.length, text: `${keywords} ${DEFAULT_EXPORT}` }
     : { start, end: start + 'export default'.length, text: `const ${DEFAULT_EXPORT} =` }
@@ -66,9 +66,7 @@ function exportEdit(code: string, statement: StaticExport, entry: StaticExportEn
   if (code.startsWith('import', start)) {
     // The record lists `export { imported }` under the import statement.
     const listStart = code.lastIndexOf('\nexport {', entry.start) + 1
-    EXPORT_LIST.lastIndex = listStart
-    EXPORT_LIST.test(code)
-    return { start: listStart, end: EXPORT_LIST.lastIndex, text: '' }
+    return { start: listStart, end: findSpan(EXPORT_LIST, code, listStart)?.end ?? 0, text: '' }
   }
   const isList = code.startsWith('export {', start) || code.startsWith('export *', start)
   return { start, end: isList ? end : start + 'export'.length, text: '' }
