@@ -63,8 +63,10 @@ function patternOf(gen: Generator, tag: TagNode): string {
 
 /** Inline code sees `match`, unless the code section has something of that name. */
 function apiHandler(gen: Generator, tag: TagNode): Js {
-  const handler = handlerOf(gen, tag, handlerAttribute(tag))
-  return tag.code && !gen.page.names.has('match') ? `($$self, match) => (${handler})($$self, match)` : handler
+  if (!tag.code || gen.page.names.has('match')) return handlerOf(gen, tag, handlerAttribute(tag))
+  // A name that stays free would be looked up as a variable.
+  const code = { ...tag.code, free: tag.code.free.filter(({ name }) => name !== 'match') }
+  return `($$self, match) => (${handlerOf(gen, { ...tag, code }, undefined)})($$self, match)`
 }
 
 export const api: TagDefinition = {
