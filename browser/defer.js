@@ -1,5 +1,8 @@
 // Puts deferred blocks in their places, in browsers that do not, and lets htmx work before the response has ended.
 ;(() => {
+  // htmx would run it again from its history.
+  document.currentScript.remove()
+
   /** A mark is a processing instruction, or a comment in a browser that has none in HTML. */
   function findMark(kind, name) {
     const marks = document.createNodeIterator(

@@ -1,11 +1,10 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http'
-import { escapeHtml } from '../html/escape.ts'
 import { Nesting } from '../html/nesting.ts'
 import type { Output } from '../html/output.ts'
 import type { SiteContext } from '../pipeline/site.ts'
-import { assetUrl } from '../runtime/asset.ts'
 import { mergeVary } from '../runtime/request/messages.ts'
 import type { DeferredBlock } from '../runtime/tags/defer.ts'
+import { endOfContent, scriptTag } from './browser-scripts.ts'
 
 /*
  * A page goes out with a marked place for each deferred block, and a `<template for>` follows when the block is ready.
@@ -14,7 +13,6 @@ import type { DeferredBlock } from '../runtime/tags/defer.ts'
  */
 
 const PLACE = /<\?start name="(webdyne-[\da-f-]+)">(.*?)<\?end name="\1">/gs
-const DOCUMENT_END = /(?:<\/body>\s*)?(?:<\/html>\s*)?$/i
 /** Tells the script that the template before it is complete. */
 const PATCHED = '<!--webdyne:patched-->'
 
@@ -83,12 +81,6 @@ async function prepare(markup: string, blocks: Blocks, around: string, blocked?:
   return typeof shell === 'string' ? prepare(filled, blocks, around, shell) : shell
 }
 
-function scriptTag(ctx: SiteContext, res: ServerResponse): string {
-  const nonce = /script-src[^;,]*'nonce-([\w+/=-]+)'/.exec(String(res.getHeader('content-security-policy')))?.[1]
-  const url = escapeHtml(assetUrl(ctx, '/_webdyne/browser/defer.js'))
-  return `<script${nonce ? ` nonce="${nonce}"` : ''} src="${url}" async></script>`
-}
-
 /** Sends a page and then its deferred blocks. If none is left to follow, it returns the whole page instead. */
 export async function sendDeferred(
   ctx: SiteContext,
@@ -97,12 +89,11 @@ export async function sendDeferred(
   headers: OutgoingHttpHeaders,
 ): Promise<Buffer | undefined> {
   const blocks = ctx.deferred as Blocks
-  const page = bytes.toString('latin1')
   const isShown =
     /^text\/html\b/i.test(String(headers['Content-Type'] ?? res.getHeader('content-type'))) &&
     !/^attachment/i.test(String(res.getHeader('content-disposition')))
-  const ending = DOCUMENT_END.exec(page.slice(-100))?.[0] ?? ''
-  const start = page.slice(0, page.length - ending.length)
+  const end = endOfContent(bytes)
+  const [start, ending] = [bytes.toString('latin1', 0, end), bytes.toString('latin1', end)]
   const isHead = ctx.method === 'HEAD'
   const shell = isHead ? undefined : await prepare(isShown ? start : await fill(start, blocks, () => true), blocks, '')
   if (shell?.places.size === 0) return Buffer.from(shell.markup + ending, 'latin1')
@@ -119,7 +110,7 @@ export async function sendDeferred(
     await Promise.all([...inner.places].map(patch))
   }
 
-  const script = scriptTag(ctx, res)
+  const script = scriptTag(ctx, res, 'defer.js', ' async')
   for (const name in headers) res.setHeader(name, headers[name] as string)
   // A block may read the session when it is too late to say so.
   res.setHeader('Vary', mergeVary(res.getHeader('vary'), 'User-Agent, Cookie'))

@@ -7,6 +7,7 @@ import { mergeVary } from '../runtime/request/messages.ts'
 import { isHtmxRequest } from '../runtime/request/partial.ts'
 import { NO_CACHE } from '../runtime/self/response.ts'
 import { sendAsset } from './assets.ts'
+import { withHtmxNonces } from './browser-scripts.ts'
 import { sendDeferred } from './deferred.ts'
 import { errorPage } from './error-page.ts'
 import { sendEvents } from './events.ts'
@@ -99,6 +100,7 @@ function streamEvents(
 /** Sends the answer, or hands the request back to the host. */
 export function send(ctx: SiteContext, req: IncomingMessage, res: ServerResponse, answer: Answer, next: Next): void {
   ctx.ownAnswer?.stopWatching()
+  if (answer.kind === 'pass' || answer.kind === 'asset') ctx.dropPolicy()
   if (answer.kind === 'pass') {
     if (!answer.error && !res.headersSent) res.statusCode = 200
     next(answer.error)
@@ -111,10 +113,11 @@ export function send(ctx: SiteContext, req: IncomingMessage, res: ServerResponse
     return
   }
   setOptionHeaders(ctx, res)
-  if (answer.kind === 'content' && ctx.deferred && !hasNoBody(res.statusCode))
-    streamBlocks(ctx, req, res, answer).catch(next)
-  else if (answer.kind === 'content') sendContent(ctx, req, res, answer)
-  else if (answer.kind === 'file')
+  if (answer.kind === 'content') {
+    const page = ctx.nonce ? withHtmxNonces(ctx, res, answer) : answer
+    if (ctx.deferred && !hasNoBody(res.statusCode)) streamBlocks(ctx, req, res, page).catch(next)
+    else sendContent(ctx, req, res, page)
+  } else if (answer.kind === 'file')
     sendAsset(req, res, answer.file, next, { isPrivate: !res.hasHeader('cache-control') })
   else if (answer.kind === 'empty') sendEmpty(res, usualHeaders(ctx, res, answer.vary))
   else if (answer.kind === 'events') streamEvents(ctx, req, res, answer, next)

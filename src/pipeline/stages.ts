@@ -3,6 +3,7 @@ import { withBomFirst } from '../html/csv.ts'
 import { bodyOf, type Document, documentOf, parseDocument, toOutput } from '../html/document.ts'
 import { isHtml } from '../html/html.ts'
 import { insertInHead } from '../html/layout.ts'
+import { takesNonces, withNonce } from '../html/nonces.ts'
 import { Output } from '../html/output.ts'
 import type { Settings } from '../options/index.ts'
 import { type ApiMatch, matchApi } from '../routing/api-routes.ts'
@@ -186,10 +187,14 @@ function layouts(run: PageRun): Awaitable<void> {
 const insertions = new WeakMap<Settings, Document>()
 
 function headInsert(run: PageRun): void {
-  const { settings } = run.ctx.site
-  if (run.ctx.partial) return
-  const addition = insertions.get(settings) ?? parseDocument(settings.headInsert)
-  insertions.set(settings, addition)
+  const {
+    site: { settings },
+    partial,
+    nonce,
+  } = run.ctx
+  if (partial) return
+  const addition = (!nonce && insertions.get(settings)) || parseDocument(withNonce(settings.headInsert, nonce))
+  if (!nonce) insertions.set(settings, addition)
   run.finished = insertInHead((run.finished as Document | undefined) ?? documentOf(run.rendered), addition)
 }
 
@@ -214,6 +219,8 @@ function answerOf(run: PageRun): Answer {
   const { ctx, page, rendered, finished } = run
   const answer = content(page.template.type, outputOf(run), varyOf(run))
   if (!(rendered instanceof CachedBody) || ctx.deferred) return answer
+  // After a 304, the browser would hold the old nonce in the page and the new one in the policy.
+  if (ctx.nonce && takesNonces(answer.type)) return answer
   return finished
     ? cachedContent(answer, rendered, ctx.partial !== undefined)
     : { ...answer, body: rendered.buffer, reuse: 'ready' }

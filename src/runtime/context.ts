@@ -3,6 +3,7 @@ import { performance } from 'node:perf_hooks'
 import type { Request, Response } from 'express'
 import type { WebDyneError } from '../diagnostics/error.ts'
 import type { SourceLocation } from '../diagnostics/source.ts'
+import { createNonce } from '../html/nonces.ts'
 import { Deadline } from './deadline.ts'
 import type { Interrupt } from './interrupt.ts'
 import type { Params, Vars } from './page-type.ts'
@@ -68,6 +69,8 @@ export type Context<Site extends Services = Services> = Readonly<RequestState<Si
 export const createContext = <Site extends Services>(site: Site, route: RouteFacts, init: RequestInit): Context<Site> =>
   new RequestState(site, route, init)
 
+const POLICY = 'Content-Security-Policy'
+
 class RequestState<Site extends Services> {
   readonly site: Site
   readonly url: string
@@ -119,6 +122,8 @@ class RequestState<Site extends Services> {
   /** Set if all visitors will share that render. It holds this visitor's variables, which are an error to read. */
   hidden: Scope | undefined
 
+  /** Set if the response has a policy. In a render for the cache it is a stand-in, which no visitor ever sees. */
+  nonce: string | undefined
   /** Whether this is a deferred block's, whose code runs after the response has begun. */
   isDeferred = false
   /** The blocks that will follow the page, by the names of their places. */
@@ -133,6 +138,7 @@ class RequestState<Site extends Services> {
   #hookScope: Scope | undefined
   #entered: unknown[] | undefined
   #atEnd: Array<() => void> | undefined
+  #hostPolicy: OutgoingHttpHeaders[string]
   #hops = 0
   #depth = 0
 
@@ -302,6 +308,19 @@ class RequestState<Site extends Services> {
     this.ttl = ttl
   }
 
+  setPolicy(policyFor: (nonce: string) => string): void {
+    if (!this.nonce) this.#hostPolicy = this.res.getHeader(POLICY)
+    this.nonce ??= createNonce()
+    this.res.setHeader(POLICY, policyFor(this.nonce))
+  }
+
+  /** For an answer that no page wrote, and so has no nonces. */
+  dropPolicy(): void {
+    if (!this.nonce || this.res.headersSent) return
+    if (this.#hostPolicy) this.res.setHeader(POLICY, this.#hostPolicy)
+    else this.res.removeHeader(POLICY)
+  }
+
   refreshCache(isOn: boolean): void {
     this.refreshesCache = isOn
   }
@@ -354,6 +373,7 @@ class RequestState<Site extends Services> {
     fork.setCaching(this.cacheKey, this.ttl)
     fork.refreshesCache = this.refreshesCache
     fork.isDeferred = this.isDeferred
+    fork.nonce = this.nonce && createNonce()
     fork.dependencies = { files: new Map(), libraries: new Map(), expires: undefined }
     if (isFragment ?? !isShared) fork.partial = this.partial
     if (isFragment && this.method !== 'HEAD') fork.method = this.method

@@ -4,6 +4,7 @@ import { withKeyOrder } from '../html/code.ts'
 import { ESCAPERS, type EscapeContext, escapeFor } from '../html/contexts.ts'
 import { linkAttribute, scriptTags, styleTags } from '../html/head.ts'
 import { isHtml, raw } from '../html/html.ts'
+import { withNonce } from '../html/nonces.ts'
 import { Output } from '../html/output.ts'
 import { isOn, isThenable, toText } from '../html/values.ts'
 import { Call } from './call.ts'
@@ -18,7 +19,7 @@ import type { CachedTag } from './services.ts'
 import { resume, type Steps, type Wait } from './steps.ts'
 import { displayBlock, listOf, rebind, renderWith, showQueue } from './tags/blocks.ts'
 import { defer } from './tags/defer.ts'
-import { closeDocument, closeForm, libraryTags, writeMetaTags } from './tags/document.ts'
+import { closeDocument, closeForm, libraryTags, writeMetaTags, writeNonce } from './tags/document.ts'
 import { dump } from './tags/dump.ts'
 import { form, textareaContent } from './tags/forms.ts'
 import { include, includeComputed, includeVerbatim } from './tags/include.ts'
@@ -111,6 +112,8 @@ export const RUNTIME = Object.freeze({
   maySectionRun,
   section,
   writeMetaTags,
+  writeNonce,
+  withNonce,
   styleTags,
   scriptTags,
   linkAttribute,

@@ -83,6 +83,10 @@ export interface RequestContext {
   readonly isShared: boolean
   /** The same object as `self.req`, but cheaper: where the host is not Express, Express's methods are not added. */
   readonly nodeRequest: IncomingMessage
+  /** Undefined until `setPolicy` is called. */
+  readonly nonce: string | undefined
+  /** In a `request` hook: sets the `Content-Security-Policy`, and gives its nonce to the author's scripts and styles. */
+  setPolicy(policyFor: (nonce: string) => string): void
   requestHeader(name: string): string | undefined
   /** Each parameter's values, from the source that wins in `params`. A group that the visitor cleared has none. */
   fields(): Map<string, readonly string[]>

@@ -1,8 +1,9 @@
 import { findLandmarks, type Landmark, UNKNOWN } from '../../html/landmarks.ts'
+import { findNoncePlaces } from '../../html/nonces.ts'
 import type { TextNode, TreeNode } from '../tree.ts'
 
 /** The landmarks that each text node holds, found by reading the file's markup with a filler for each value. */
-export function landmarksOf(nodes: TreeNode[]): Map<TextNode, Landmark[]> {
+export function landmarksOf(nodes: TreeNode[], find = findLandmarks): Map<TextNode, Landmark[]> {
   const texts: Array<{ node: TextNode; start: number; end: number }> = []
   let markup = ''
   const add = (node: TreeNode): void => {
@@ -16,7 +17,7 @@ export function landmarksOf(nodes: TreeNode[]): Map<TextNode, Landmark[]> {
 
   const byNode = new Map<TextNode, Landmark[]>()
   let index = 0
-  for (const landmark of findLandmarks(markup)) {
+  for (const landmark of find(markup)) {
     // A `text` landmark ends a tag, so it belongs to the node before a boundary, and any other to the node after it.
     while (landmark.at >= texts[index].end + (landmark.kind === 'text' ? 1 : 0)) index++
     const { node, start } = texts[index]
@@ -25,3 +26,7 @@ export function landmarksOf(nodes: TreeNode[]): Map<TextNode, Landmark[]> {
   }
   return byNode
 }
+
+/** The places in each text node where a nonce would go. */
+export const noncePlacesOf = (nodes: TreeNode[]): Map<TextNode, Array<{ at: number }>> =>
+  landmarksOf(nodes, (markup) => findNoncePlaces(markup).map((at) => ({ kind: 'text', at })))

@@ -1,12 +1,13 @@
 import { WebDyneError } from '../../diagnostics/error.ts'
 import type { Source } from '../../diagnostics/source.ts'
 import type { Landmark } from '../../html/landmarks.ts'
+import { takesNonces } from '../../html/nonces.ts'
 import type { Manifest, Mention } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
 import type { Code, TagNode, TextNode, Tree, TreeNode } from '../tree.ts'
 import type { CodeFacts, MethodCall, NameUse } from './code.ts'
 import { Deferrals } from './deferred.ts'
-import { landmarksOf } from './document.ts'
+import { landmarksOf, noncePlacesOf } from './document.ts'
 import { passwordNames } from './passwords.ts'
 import type { LexicalScope } from './scope.ts'
 import { analyzeSections, type SectionFacts } from './section.ts'
@@ -26,6 +27,7 @@ export class PageFacts {
   readonly methodCalls: MethodCall[] = []
   /** Where the document's own tags stand, such as `<body>` and `<title>`. */
   readonly landmarks: ReadonlyMap<TextNode, Landmark[]>
+  readonly noncePlaces: ReadonlyMap<TextNode, Array<{ at: number }>>
   readonly deferrals: Deferrals
   readonly #inlineNames = new Set<string>()
   readonly #markup: string[] = []
@@ -38,6 +40,7 @@ export class PageFacts {
   constructor(tree: Tree, source: Source, { onFault }: CompileOptions) {
     this.#source = source
     this.landmarks = landmarksOf(tree.nodes)
+    this.noncePlaces = noncePlacesOf(takesNonces(tree.type) ? tree.nodes : [])
     this.deferrals = new Deferrals(tree.nodes)
     try {
       if (tree.sections.length > 0) this.section = analyzeSections(source, tree.sections)

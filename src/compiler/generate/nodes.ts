@@ -9,6 +9,7 @@ import { declarations, holeValue, writeValue } from './expressions.ts'
 import { hasStatements } from './functions.ts'
 import type { Generator } from './generator.ts'
 import { withVariables } from './names.ts'
+import { writeText } from './text.ts'
 
 /** Writes the nodes of one body. If they hold `<?js ?>`, they must be all of the generator's function. */
 export function writeNodes(gen: Generator, nodes: TreeNode[], isTop = false): void {
@@ -59,7 +60,7 @@ function writeStatements(gen: Generator, siblings: Siblings): void {
 
 function writeEach(gen: Generator, nodes: TreeNode[], siblings: Siblings): void {
   for (const node of nodes) {
-    if (node.type === 'text') gen.text(node.text, gen.page.facts.landmarks.get(node))
+    if (node.type === 'text') writeText(gen, node)
     else if (node.type === 'landmark') writeLandmark(gen, node, siblings.isTop)
     else if (node.type === 'value') gen.inPart(() => writeValue(gen, node.place, holeValue(gen, node.hole)))
     else if (node.type === 'attribute') gen.inPart(() => writeAttributeNode(gen, node.plan, node.holes))

@@ -4,6 +4,7 @@ import { ATTRIBUTE_NAME } from '../../html/head.ts'
 import { passAttribute } from '../generate/attributes.ts'
 import { valueJs } from '../generate/expressions.ts'
 import type { Generator } from '../generate/generator.ts'
+import { writeNonce } from '../generate/text.ts'
 import type { Value } from '../tree.ts'
 import { literalText } from './attributes.ts'
 
@@ -46,6 +47,7 @@ export function writeLinks(gen: Generator, kind: keyof typeof LINKS, value: Valu
   const write = (text: Text): void => {
     const [address, attributes] = splitOnce(text, '#')
     gen.text(start)
+    if (!attributes?.literals.some((literal) => /(?:^|&)nonce=/i.test(literal))) writeNonce(gen)
     passAttribute(gen, element, { spelling: url, value: toValue(address), at })
     writeAttributes(gen, element, attributes, at)
     gen.text(end)
@@ -57,5 +59,8 @@ export function writeLinks(gen: Generator, kind: keyof typeof LINKS, value: Valu
   } else if (value.kind === 'text' && (value.holes.length > 1 || value.literals.some(Boolean)))
     gen.inPart(() => write(value))
   // A whole value may be a list, and may bring its own attributes.
-  else gen.inPart(() => gen.line(`${gen.out}.markup($$r.${kind}Tags(${valueJs(gen, value)}))`))
+  else
+    gen.inPart(() =>
+      gen.line(`${gen.out}.markup($$r.withNonce($$r.${kind}Tags(${valueJs(gen, value)}), $$s.ctx.nonce))`),
+    )
 }

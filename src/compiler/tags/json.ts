@@ -1,6 +1,7 @@
 import { passAttribute } from '../generate/attributes.ts'
 import { any, type Generator, not } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
+import { writeNonce } from '../generate/text.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, expressionOf, flagOf } from './attributes.ts'
 import { writeCached } from './cached.ts'
@@ -23,6 +24,7 @@ function writeJson(gen: Generator, tag: TagNode): void {
   const isBare = tag.place.escape === 'code'
   if (!isBare) {
     gen.text('<script')
+    if (!attributeOf(tag, 'nonce')) writeNonce(gen)
     for (const attribute of tag.attributes)
       if (!ATTRIBUTES.includes(attribute.name)) passAttribute(gen, 'script', attribute)
     const type = attributeOf(tag, 'type')

@@ -23,6 +23,8 @@ interface CachedData {
   landmarks: readonly Landmarks[]
   opensForm: boolean
   opensDocument: boolean
+  /** What stands for the nonce in the bytes, the headers and the blocks. */
+  nonce?: string | undefined
 }
 
 type Headers = CachedOutput['headers']
@@ -53,9 +55,10 @@ export class CachedBody extends Output {
 
 const bodies = new WeakMap<CachedOutput, CachedBody>()
 
-/** Of the sources, and of the `ttl`, which an extension can change while they stay the same. */
+/** Of the sources, and of the `ttl` and the use of nonces, which an extension can change while they stay the same. */
 function versionOf(start: Scope, ttl: number | undefined): string {
   let version = ttl === undefined ? start.file.page.version : `${ttl} ${start.file.page.version}`
+  if (start.ctx.nonce) version += ' nonce'
   for (let scope = start; scope.includer; scope = scope.includer)
     if (scope.includer.file.page !== scope.file.page) version += scope.includer.file.page.version
   return version
@@ -79,9 +82,22 @@ function headersOf({ existingRes: res }: Context): Headers {
   })
 }
 
-function setHeaders(ctx: Context, headers: Headers): void {
+const withOwnNonce = (text: string, standIn: string | undefined, { nonce }: Context): string =>
+  standIn && nonce ? text.replaceAll(standIn, nonce) : text
+
+/** The same bytes if they have no nonce. One is as long as another, so the landmarks hold. */
+function bodyWithOwnNonce(body: Buffer, standIn: string | undefined, { nonce }: Context): Buffer {
+  if (!standIn || !nonce || !body.includes(standIn)) return body
+  const copy = Buffer.from(body)
+  for (let at = body.indexOf(standIn); at !== -1; at = body.indexOf(standIn, at + 1)) copy.write(nonce, at)
+  return copy
+}
+
+function setHeaders(ctx: Context, headers: Headers, standIn: string | undefined): void {
   if (ctx.isDeferred) return
-  for (const [name, value] of headers) {
+  for (const [name, given] of headers) {
+    const own = (text: string): string => withOwnNonce(text, standIn, ctx)
+    const value = typeof given === 'string' ? own(given) : given.map(own)
     const { res } = ctx
     const lower = name.toLowerCase()
     if (lower === 'set-cookie') res.appendHeader(name, value)
@@ -101,7 +117,7 @@ function replay(scope: Scope, data: CachedData, expires: number | undefined): vo
     const block = blocksNamed(scope, name).find(
       (each) => each.index === index && each.template.source.file === resolve(root, file),
     )
-    if (block) scope.queues.of(block).add(raw(markup), data)
+    if (block) scope.queues.of(block).add(raw(withOwnNonce(markup, data.nonce, ctx)), data)
   }
   const { dependencies } = ctx
   if (!dependencies) return
@@ -144,6 +160,7 @@ function* renderEntry(
     landmarks: own.body ? resolvedLandmarks(own.body) : [],
     opensForm: scope.document.isFormOpen,
     opensDocument: scope.document.isOpen,
+    nonce: fork.nonce,
   }
   if (!own.body || fork.status !== 200) return undefined
   const ends = [expires, ttl && Date.now() + ttl * 1000].filter((time) => time !== undefined)
@@ -157,8 +174,11 @@ function* renderEntry(
 }
 
 function useCached(scope: Scope, cached: CachedOutput): CachedBody {
-  setHeaders(scope.ctx, cached.headers)
-  replay(scope, cached.data as CachedData, cached.expires)
+  const data = cached.data as CachedData
+  setHeaders(scope.ctx, cached.headers, data.nonce)
+  replay(scope, data, cached.expires)
+  const bytes = bodyWithOwnNonce(cached.body, data.nonce, scope.ctx)
+  if (bytes !== cached.body) return new CachedBody({ ...cached, body: bytes })
   const body = bodies.get(cached)
   return body ?? (bodies.set(cached, new CachedBody(cached)).get(cached) as CachedBody)
 }
@@ -191,11 +211,11 @@ export function obtainCached(
   return after(obtaining, (cached) => {
     scope.assertLive()
     const ownHeaders = own ? headersOf(own.fork) : []
-    setHeaders(ctx, cached ? ownHeaders.filter(isCookie) : ownHeaders)
+    setHeaders(ctx, cached ? ownHeaders.filter(isCookie) : ownHeaders, own?.fork.nonce)
     if (cached) return useCached(scope, cached)
     if (own?.thrown) throw own.thrown
     if (own?.data) replay(scope, own.data, undefined)
     if (own && own.fork.status !== 200) ctx.res.statusCode = own.fork.status
-    return own?.body
+    return own?.body && ctx.nonce ? Output.of(withOwnNonce(own.body.toString(), own.fork.nonce, ctx)) : own?.body
   })
 }

@@ -37,6 +37,14 @@ export class ContextView implements RequestContext {
     return this.#ctx.req
   }
 
+  get nonce(): string | undefined {
+    return this.#ctx.nonce
+  }
+
+  setPolicy(policyFor: (nonce: string) => string): void {
+    this.#ctx.setPolicy(policyFor)
+  }
+
   requestHeader(name: string): string | undefined {
     const { headers } = this.#ctx.req
     return Object.hasOwn(headers, name.toLowerCase()) ? headers[name.toLowerCase()]?.toString() : undefined

@@ -1,6 +1,7 @@
 import { escapeHtml } from '../../html/escape.ts'
 import { metaTags } from '../../html/head.ts'
 import { literalOf } from '../../html/literal.ts'
+import { nonceAttribute, withNonce } from '../../html/nonces.ts'
 import type { Output } from '../../html/output.ts'
 import type { Scope } from '../scope.ts'
 
@@ -26,6 +27,10 @@ export function endOfPage(out: Output, scope: Scope): void {
   if (ending !== '/html') out.landmarked(ending === '/body' ? END_OF_HTML : END_OF_BODY)
 }
 
+export function writeNonce(out: Output, { ctx }: Scope): void {
+  if (ctx.nonce !== undefined) out.markup(nonceAttribute(ctx.nonce))
+}
+
 export function writeMetaTags(out: Output, meta: unknown, given: string[]): void {
   for (const { markup, key, isDefault } of metaTags(meta, given))
     out.tag(markup, { kind: 'metadata', at: 0, key, isDefault })
@@ -40,5 +45,5 @@ export function libraryTags({ ctx }: Scope, name: string): string {
     if (url.endsWith('.css')) return `<link rel="stylesheet" href="${href}">`
     return `<script src="${href}"${name === 'alpine' ? ' defer' : ''}></script>`
   })
-  return tags.join('')
+  return withNonce(tags.join(''), ctx.nonce)
 }

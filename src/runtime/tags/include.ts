@@ -5,6 +5,7 @@ import type { Source } from '../../diagnostics/source.ts'
 import { type EscapeContext, escapeFor } from '../../html/contexts.ts'
 import { bodyOf, documentOf, headOf, toOutput } from '../../html/document.ts'
 import { type Literal, literalOf } from '../../html/literal.ts'
+import { nonceAttribute, withNonce } from '../../html/nonces.ts'
 import { Output } from '../../html/output.ts'
 import { toText } from '../../html/values.ts'
 import { isConfined, writeConfined } from '../call.ts'
@@ -25,8 +26,10 @@ export interface IncludeSettings {
 
 const literals = new WeakMap<Source, Literal>()
 
-/** A file of markup, which is encoded and read for its head and body only once. */
-function literalFor(source: Source): Literal {
+/** A file of markup, which is encoded and read for its head and body only once, unless it takes a nonce. */
+function literalFor(source: Source, { ctx }: Scope): Literal {
+  const markup = withNonce(source.text, ctx.nonce)
+  if (markup.length > source.text.length) return literalOf(markup)
   if (!literals.has(source)) literals.set(source, literalOf(source.text))
   return literals.get(source) as Literal
 }
@@ -53,7 +56,7 @@ function writePlain(out: Output, scope: Scope, file: PlainFile, settings: Includ
   if (file.kind === 'text') out.markup(escapeFor(settings.place, file.source.text))
   else {
     const markup = new Output()
-    markup.landmarked(literalFor(file.source))
+    markup.landmarked(literalFor(file.source, scope))
     writeParts(out, scope, markup, settings)
   }
 }
@@ -137,7 +140,10 @@ export function includeComputed(
 export function includeVerbatim(out: Output, scope: Scope, index: number, element: string, isDefault = false): void {
   const { source } = targetOf(scope, index) as PlainFile
   // A default from `startHtml` stays one piece of the head, so that a layout can drop its twin.
-  if (element === '' && isDefault) out.markup(source.text)
-  else if (element === '') out.landmarked(literalFor(source))
-  else out.markup(`<${element}>${source.text.replace(new RegExp(`</(?=${element})`, 'gi'), '<\\/')}</${element}>`)
+  if (element === '' && isDefault) out.markup(withNonce(source.text, scope.ctx.nonce))
+  else if (element === '') out.landmarked(literalFor(source, scope))
+  else {
+    const content = source.text.replace(new RegExp(`</(?=${element})`, 'gi'), '<\\/')
+    out.markup(`<${element}${nonceAttribute(scope.ctx.nonce)}>${content}</${element}>`)
+  }
 }
