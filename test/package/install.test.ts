@@ -45,7 +45,7 @@ beforeAll(async () => {
 afterAll(() => rmSync(scratch, { recursive: true, force: true }))
 
 test('holds only what runs, and publint finds nothing', async () => {
-  const RUNS = /^(?:package\.json|README\.md|LICENSE|bin\/\w+\.js|starter\/.+|dist\/.+\.(?:js|d\.ts))$/
+  const RUNS = /^(?:package\.json|README\.md|LICENSE|(?:bin|browser)\/[\w-]+\.js|starter\/.+|dist\/.+\.(?:js|d\.ts))$/
   expect(packed.files.filter((file) => !RUNS.test(file))).toEqual([])
   const tarball = new Uint8Array(readFileSync(packed.tarball)).buffer
   expect((await publint({ pack: { tarball }, level: 'warning' })).messages).toEqual([])
