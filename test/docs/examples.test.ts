@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { importModule } from '../../src/loading/modules/index.ts'
 import { serve } from '../support/site.ts'
 
@@ -57,6 +57,9 @@ async function optionsIn(dir, files) {
   symlinkSync(join(PROJECT, 'node_modules'), join(dir, 'node_modules'))
   if (!files['../webdyne.config.ts']) return {}
   const file = join(dir, 'webdyne.config.ts')
+  // A config file's paths are relative to the current folder.
+  process.chdir(dir)
+  onTestFinished(() => process.chdir(PROJECT))
   const { root: _root, ...options } = (await importModule(file, file, { isAsset: () => false })).exports.default
   return options
 }

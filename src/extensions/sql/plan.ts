@@ -1,3 +1,4 @@
+import { type Comparison, comparisonAt } from './comparison.ts'
 import { connectionSettingOf } from './connection-settings.ts'
 import type { Dialect, Statement } from './drivers/driver.ts'
 import { noStatement, ownPlaceholder, ownTransaction, unclosedQuote, valueInName } from './errors.ts'
@@ -5,11 +6,11 @@ import { type Token, VALUE } from './tokens.ts'
 
 /** Where a value goes. Numbers are positions among the template's values. */
 export type Slot =
-  | { kind: 'value'; index: number }
+  | { kind: 'value'; index: number; comparison?: Comparison | undefined }
   /** The whole of `in (…)`, those words included. */
   | { kind: 'list'; index: number; isNegated: boolean }
   /** A quoted string with values in it, which is bound as one. */
-  | { kind: 'text'; pieces: Array<string | number> }
+  | { kind: 'text'; pieces: Array<string | number>; comparison?: Comparison | undefined }
 
 /** All that is known of a statement before its values are. */
 export interface Plan extends Omit<Statement, 'text' | 'values'> {
@@ -36,8 +37,10 @@ export function planOf(tokens: readonly Token[], dialect: Dialect): Plan {
   if (verb.includes(VALUE)) throw noStatement()
   if (CONTROLS_TRANSACTION.test(verb)) throw ownTransaction(verb)
   const parts: Plan['parts'] = ['']
-  for (const token of tokens) {
+  for (const [at, token] of tokens.entries()) {
     const part = partOf(token)
+    if (dialect === 'sqlite' && typeof part !== 'string' && part.kind !== 'list')
+      part.comparison = comparisonAt(tokens, at)
     parts[parts.length - 1] += token.space + (typeof part === 'string' ? part : '')
     if (typeof part !== 'string') parts.push(part, '')
   }

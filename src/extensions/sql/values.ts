@@ -1,4 +1,5 @@
 import { misplacedList, unbindable, unusableValue } from './errors.ts'
+import { dateText } from './times.ts'
 
 /** What every driver takes. */
 export type Bound = string | number | bigint | Buffer | null
@@ -6,12 +7,6 @@ export type Bound = string | number | bigint | Buffer | null
 export const isList = (value: unknown): value is Iterable<unknown> => Array.isArray(value) || value instanceof Set
 
 export const fitsInteger = (value: bigint): boolean => BigInt.asIntN(64, value) === value
-
-/** With a space for the `T`, so that as text it sorts among the values of SQLite's `current_timestamp`. */
-function dateText(date: Date): string {
-  if (Number.isNaN(date.getTime())) throw unusableValue('an invalid date')
-  return date.toISOString().replace('T', ' ')
-}
 
 /** Booleans become 1 and 0, which PostgreSQL takes for a boolean and for an integer alike. */
 export function toBound(value: unknown): Bound {
@@ -43,12 +38,3 @@ export function toBound(value: unknown): Bound {
 /** A number if that is exact, else the bigint. */
 export const fromInteger = (value: bigint): number | bigint =>
   Number.isSafeInteger(Number(value)) ? Number(value) : value
-
-const TIMESTAMP = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/
-
-/** A time with no zone is in UTC. Undefined if the text is no time, as 30 February is not. */
-export function parseTimestamp(text: string): Date | undefined {
-  const [, day, time = '00:00', zone = 'Z'] = TIMESTAMP.exec(text) ?? []
-  const date = new Date(`${day}T${time}${zone}`)
-  return day && !Number.isNaN(date.getTime()) && new Date(day).toISOString().startsWith(day) ? date : undefined
-}

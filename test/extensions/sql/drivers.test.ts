@@ -55,6 +55,16 @@ describe.each(DRIVERS)('%s', (driver) => {
     ])
   })
 
+  test('writes go on after a query plan is read', async () => {
+    await check({ driver, url: ':memory:' }, [
+      ['create table t (n)', []],
+      ['explain query plan update t set n = 1', [expect.objectContaining({ detail: 'SCAN t' })]],
+      ['explain query plan insert into t values (1)', []],
+      ['insert into t values (2) returning n', [{ n: 2 }]],
+      ['drop table t', []],
+    ])
+  })
+
   test('values and their order arrive whole', async () => {
     await check({ driver, url: ':memory:' }, [
       ["select 'a' || char(0) || 'b' as a, char(0xfeff) as b, '' as c", [{ a: 'a\0b', b: '\ufeff', c: '' }]],

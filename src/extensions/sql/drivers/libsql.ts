@@ -34,30 +34,37 @@ function returningInHex(database: Libsql.Database, write: string, list: readonly
   return `${write} ${items.flatMap((item) => (item[0].text === '*' ? names.map(inHex) : itemInHex(item)))}`
 }
 
-/** Undefined for a statement that gives only names from the schema, which needs no rewriting. */
-function statementInHex(database: Libsql.Database, text: string, columnCount: number): string | undefined {
-  const tokens = [...tokenize(text, 'sqlite')]
-  const [verb, second] = tokens.map(({ lower }) => lower)
-  // The listing of a program quotes the bytes of its blobs as text.
-  if (verb === 'explain' && second !== 'query') throw needsNodeSqlite('`explain` without `query plan`')
-  if (verb === 'explain' || verb === 'pragma') return undefined
-  const start = tokens.findIndex(({ lower, depth }) => lower === 'returning' && depth === 0) + 1
-  if (start === 0) return selectInHex(text, columnCount)
-  return returningInHex(database, joinTokens(tokens.slice(0, start)), tokens.slice(start))
-}
-
 function rowsOf(statement: Libsql.Statement<unknown[]>): NativeStatement['all'] {
   statement.safeIntegers(true).raw(true)
   return (values) => statement.all(values) as unknown[][]
+}
+
+/** libsql leaves an `explain` running after its last row, and then nothing can commit. `get` ends it. */
+function planRowsOf(statement: Libsql.Statement<unknown[]>): NativeStatement['all'] {
+  const all = rowsOf(statement)
+  return (values) => {
+    const rows = all(values)
+    statement.get(values)
+    return rows
+  }
 }
 
 function prepare(database: Libsql.Database, text: string): NativeStatement {
   const original = database.prepare<unknown[]>(text)
   const columns = original.columns()
   if (columns.length === 0) return { columns, all: (values) => original.all(values) as [] }
-  const rewritten = statementInHex(database, text, columns.length)
-  if (!rewritten) return { columns, all: rowsOf(original) }
+  const tokens = [...tokenize(text, 'sqlite')]
+  const [verb, second] = tokens.map(({ lower }) => lower)
+  // The listing of a program quotes the bytes of its blobs as text.
+  if (verb === 'explain' && second !== 'query') throw needsNodeSqlite('`explain` without `query plan`')
+  // These two give only names from the schema, which need no rewriting.
+  if (verb === 'explain') return { columns, all: planRowsOf(original) }
+  if (verb === 'pragma') return { columns, all: rowsOf(original) }
 
+  const start = tokens.findIndex(({ lower, depth }) => lower === 'returning' && depth === 0) + 1
+  const rewritten = start
+    ? returningInHex(database, joinTokens(tokens.slice(0, start)), tokens.slice(start))
+    : selectInHex(text, columns.length)
   const [[encoding]] = rowsOf(database.prepare('pragma encoding'))([])
   const decoder = new TextDecoder(String(encoding), { ignoreBOM: true })
   const decode = (cell: unknown) => (typeof cell === 'string' ? decoder.decode(Buffer.from(cell, 'hex')) : cell)

@@ -1,10 +1,10 @@
 import type Pg from 'pg'
 import { importOptional } from '../../optional.ts'
 import type { Row } from '../types.ts'
-import { fromInteger, parseTimestamp } from '../values.ts'
 import { abortable } from '../waiting.ts'
 import type { BeginOptions, Driver, Lease, Query, Statement } from './driver.ts'
 import { cannotConnect, isLost, translateError } from './postgres-errors.ts'
+import { TIME_SETTINGS, typesOf } from './postgres-types.ts'
 
 /** The advisory lock of `setup` and migrations. Any number will do, if every process uses the same. */
 const SCHEMA_LOCK = 0x77_65_62_64_79_6en
@@ -14,20 +14,6 @@ const BEGIN_EXCLUSIVE = `begin isolation level read committed; select pg_advisor
 
 const CONNECT_TIMEOUT_MS = 30_000
 const CANCEL_TIMEOUT_MS = 2000
-
-const parseNumber = (text: string) => (/^-?\d+$/.test(text) ? fromInteger(BigInt(text)) : Number(text))
-
-/** pg gives large types as text, and reads days and plain times in the local zone. These give what SQLite does. */
-function typesOf({ types }: typeof Pg): Pg.CustomTypesConfig {
-  const { INT8, NUMERIC, DATE, TIMESTAMP } = types.builtins
-  const parsers = new Map<number, (text: string) => unknown>([
-    [INT8, parseNumber],
-    [NUMERIC, parseNumber],
-    [DATE, (text) => text],
-    [TIMESTAMP, (text) => parseTimestamp(text) ?? text],
-  ])
-  return { getTypeParser: (id, format) => parsers.get(id) ?? types.getTypeParser(id, format) }
-}
 
 /** A connection out of the pool. */
 class PostgresLease implements Lease {
@@ -135,7 +121,8 @@ class PostgresDriver implements Driver {
     const lease = new PostgresLease(client, () => this.#cancel(client))
     if (this.#configured.has(client)) return lease
     try {
-      for (const setting of this.#settings) await abortable(signal, lease.run([setting]))
+      for (const setting of [{ text: TIME_SETTINGS, values: [] }, ...this.#settings])
+        await abortable(signal, lease.run([setting]))
       this.#configured.add(client)
       return lease
     } catch (error) {

@@ -1,7 +1,8 @@
 import { LRUCache } from 'lru-cache'
 import { type FailureKind, isSqlError, refused, unusableValue } from '../errors.ts'
+import { parseTimestamp, withStoredText } from '../times.ts'
 import type { Row } from '../types.ts'
-import { fromInteger, parseTimestamp } from '../values.ts'
+import { fromInteger } from '../values.ts'
 import { type ColumnKind, kindOf } from './column-kind.ts'
 import type { Query, Statement } from './driver.ts'
 
@@ -67,7 +68,8 @@ function decode(value: unknown, kind: ColumnKind): unknown {
   if (typeof value === 'bigint') return kind === 'boolean' ? value !== 0n : fromInteger(value)
   if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.length)
   if (typeof value !== 'string') return value instanceof ArrayBuffer ? Buffer.from(value) : value
-  if (kind === 'timestamp') return parseTimestamp(value) ?? value
+  const date = kind === 'timestamp' && parseTimestamp(value)
+  if (date) return withStoredText(date, value, 'sqlite')
   return kind === 'json' ? parseJson(value) : value
 }
 

@@ -1,5 +1,6 @@
 import type { ColumnKind } from '../drivers/column-kind.ts'
-import { fitsInteger, parseTimestamp, toBound } from '../values.ts'
+import { parseTimestamp } from '../times.ts'
+import { fitsInteger, toBound } from '../values.ts'
 import { badField } from './errors.ts'
 import type { Column } from './table.ts'
 
