@@ -1,3 +1,6 @@
+import type { EscapeContext } from '../html/contexts.ts'
+import type { WrittenAttribute } from '../html/spread.ts'
+
 /** A name that the page gives, and where. */
 export interface Mention {
   name: string
@@ -21,6 +24,14 @@ export interface ApiRoute {
   methods?: string[] | undefined
 }
 
+/** A use of a component. `name` is the whole tag's, such as `ui:card`. */
+export interface ComponentCall extends Mention {
+  place: EscapeContext
+  attributes: WrittenAttribute[]
+  /** The body is the fill `default`. */
+  fills: Mention[]
+}
+
 /** What can be known of a page without running it. Generated code refers to list items by their index. */
 export interface Manifest {
   flags: OwnFlags
@@ -30,6 +41,11 @@ export interface Manifest {
   includes: Array<Mention & { verbatim: boolean; nocache: boolean }>
   requires: Array<Mention & { isFile: boolean; imports: string[] }>
   apis: ApiRoute[]
+  components: ComponentCall[]
+  /** What the file declares, if it is a component. */
+  props: Array<Mention & { isRequired: boolean }>
+  slots: string[]
+  hasComputedSlot: boolean
   /** Each use of a handler. */
   handlers: Mention[]
   /** The code section's top-level names. */
@@ -61,6 +77,10 @@ export const emptyManifest = (): Manifest => ({
   includes: [],
   requires: [],
   apis: [],
+  components: [],
+  props: [],
+  slots: [],
+  hasComputedSlot: false,
   handlers: [],
   names: [],
   inlineNames: [],

@@ -20,6 +20,10 @@ export interface CompileOptions {
   htmlParam: Record<string, string>
   startHtml?: Record<string, DefaultAttribute>
   customTags: Record<string, CustomTagShape>
+  /** Such as `ui`, for `<ui:card>`. */
+  componentPrefixes?: readonly string[]
+  /** Whether the file is used as a component, so that `<props>` and `<slot>` are WebDyne's. */
+  isComponent?: boolean
   /** With this, the compiler reports a fault and carries on where it can. The result is then not fit to run. */
   onFault?: (error: WebDyneError) => void
   /** The parser fills this in. */

@@ -58,6 +58,10 @@ export interface TagNode {
   code?: Code
   /** The element that the `data-webdyne-` spelling puts around the output. */
   wrapper?: { element: string; attributes: Attribute[] }
+  /** For `#attributes`, which stands for the attributes of an ordinary element that has a spread: that element. */
+  element?: string
+  /** It is an extension's. */
+  isCustom?: true
   /** It takes a body and has no end tag. */
   unclosed?: true
 }
@@ -89,6 +93,9 @@ export type Interpolation =
   | { kind: 'variable'; at: number; path: string[] }
   | { kind: 'parameter' | 'cgi' | 'request'; at: number; name: string }
   | { kind: 'code'; at: number; code: Code }
+
+/** The name of the attribute that stands for `...${object}`. */
+export const SPREAD = '...'
 
 export interface Attribute {
   /** In lower case. */

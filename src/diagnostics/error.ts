@@ -70,7 +70,7 @@ export class WebDyneError extends Error {
   }
 
   /** @internal */
-  reachedFrom(how: 'included' | 'imported', location: SourceLocation): this {
+  reachedFrom(how: 'included' | 'imported' | 'used', location: SourceLocation): this {
     if (!this.#location) return this.locate(location)
     const step = `${how} from ${describeLocation(location)}`
     if (this.#trail.length < MAX_TRAIL && !this.#trail.includes(step)) this.#trail.push(step)

@@ -68,8 +68,8 @@ export const waitInCallback = () =>
   })
 
 export const includesTooDeep = () =>
-  new WebDyneError('includes-too-deep', `Includes nest more than ${MAX_INCLUDE_DEPTH} deep`, {
-    hint: 'Does a file include itself?',
+  new WebDyneError('includes-too-deep', `Includes and components nest more than ${MAX_INCLUDE_DEPTH} deep`, {
+    hint: 'Does a file include or use itself without end?',
   })
 
 const FALLBACK_HINT = "To follow a visitor's address, such as `?next=`, write `redirect(url, { fallback: '/' })`."

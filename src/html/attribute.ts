@@ -72,6 +72,7 @@ export function dataAttribute(
   name: string,
   value: unknown,
   siblings: Record<string, unknown> = {},
+  xml = false,
 ): AttributeContent {
   const kind = attributeKind(element, name.toLowerCase())
   if (!ATTRIBUTE_NAME.test(name)) throw badAttributeName(name)
@@ -79,11 +80,11 @@ export function dataAttribute(
   if (value === false) return undefined
   const keyword = kind === 'meta-content' ? 'http-equiv' : 'type'
   const given = kind === 'meta-content' || kind === 'control-value' ? toText(siblings[keyword]) : ''
-  const key = `${element} ${name} ${given}`
+  const key = `${xml} ${element} ${name} ${given}`
   let plan = dataPlans.get(key)
   if (!plan) {
     const sibling: Sibling = (other) => (other === keyword ? [given] : undefined)
-    plan = planAttribute({ element, name, literals: ['', ''], sibling })
+    plan = planAttribute({ element, name, literals: ['', ''], sibling, xml })
     dataPlans.set(key, plan)
   }
   return attributeContent(plan, [value])

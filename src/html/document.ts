@@ -123,7 +123,7 @@ export function bodyStart(document: Document): number {
   return 1 + Math.max(headRange(document)?.[1] ?? -1, indexOf(document, 'html'), indexOf(document, 'doctype'))
 }
 
-function bodyEnd(document: Document, start: number): number {
+export function bodyEnd(document: Document, start: number): number {
   const body = lastIndexOf(document, '/body', start)
   const end = body === -1 ? lastIndexOf(document, '/html', start) : body
   return end === -1 ? document.length : end

@@ -1,4 +1,5 @@
 import {
+  bodyEnd,
   bodyOf,
   bodyStart,
   type Document,
@@ -133,6 +134,15 @@ export function fillLayout(rendered: Document, content: Document, titlePattern?:
   }
   return filled
 }
+
+/** Adds to the end of the head, or where a browser would begin one. */
+export function insertMetadata(document: Document, addition: Document): Document {
+  const end = headRange(withHeadTags(document)) ? undefined : preambleEnd(document)
+  return end === undefined ? insertInHead(withHeadTags(document), addition) : document.toSpliced(end, 0, ...addition)
+}
+
+export const appendToBody = (document: Document, addition: Document): Document =>
+  document.toSpliced(bodyEnd(document, bodyStart(document)), 0, ...addition)
 
 /** Adds to the end of the head, if there is one. */
 export function insertInHead(document: Document, addition: Document): Document {

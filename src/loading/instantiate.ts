@@ -21,7 +21,6 @@ export interface LoadedTemplate extends Template {
   /** Those that it imports. */
   readonly imports: readonly Dependency[]
   readonly before: unknown
-  readonly load: unknown
   readonly chain: unknown
 }
 
@@ -33,6 +32,7 @@ type Factory = (
   imported: Table,
 ) => {
   main: Render
+  props: Render | undefined
   blocks: Body[]
   apis: Render[]
   names: Table
@@ -68,7 +68,13 @@ function* steps(lib: Lib, file: PageSource, compiled: CompiledPage, options: Com
   const literals = compiled.literals.map((each) =>
     typeof each === 'string' ? new Literal(each) : new Literal(...each),
   )
-  const { main, apis, names, blocks: bodies } = (exports.$$page as Factory)(RUNTIME, literals, compiled.data, imported)
+  const {
+    main,
+    props,
+    apis,
+    names,
+    blocks: bodies,
+  } = (exports.$$page as Factory)(RUNTIME, literals, compiled.data, imported)
   const hook = (name: keyof Manifest['hooks']) => (manifest.hooks[name] === undefined ? exports[name] : names[name])
   const blocks: Block[] = []
   const template: LoadedTemplate = {
@@ -79,6 +85,7 @@ function* steps(lib: Lib, file: PageSource, compiled: CompiledPage, options: Com
     mtime,
     manifest,
     main,
+    props,
     apis,
     blocks,
     imports,

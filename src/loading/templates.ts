@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import { performance } from 'node:perf_hooks'
 import { LRUCache } from 'lru-cache'
 import { PageCache } from '../cache/index.ts'
+import { prefixOf } from '../compiler/components.ts'
 import { sourceFromString } from '../compiler/decode.ts'
 import { type CompiledPage, compilePage, tagNamesIn } from '../compiler/index.ts'
 import type { CompileOptions } from '../compiler/options.ts'
@@ -14,7 +15,7 @@ import type { Lib } from './lib-modules.ts'
 
 interface Entry {
   readonly file: PageSource
-  readonly type: PageType
+  readonly options: CompileOptions
   readonly compiled: CompiledPage
   /** Undefined until the code section runs, and again if it fails. */
   template: Awaitable<LoadedTemplate> | undefined
@@ -27,7 +28,7 @@ export const NOW = Number.POSITIVE_INFINITY
 /** Compiled pages and includes: in memory, and in `cacheDir` if there is one. */
 export class Templates {
   readonly #lib: Lib
-  readonly #options: CompileOptions
+  readonly #options: () => CompileOptions
   readonly #fingerprint: string
   readonly #onRetire: (template: LoadedTemplate) => void
   readonly #entries: LRUCache<string, Entry>
@@ -36,7 +37,7 @@ export class Templates {
 
   constructor(
     lib: Lib,
-    options: CompileOptions,
+    options: () => CompileOptions,
     fingerprint: string,
     report: (error: unknown) => void,
     onRetire: (template: LoadedTemplate) => void,
@@ -54,8 +55,8 @@ export class Templates {
    * The file with its code section run. `time` is when the request began, and `includerType` is the type of a file whose
    * name gives it none.
    */
-  get(file: string, time: number, includerType?: PageType): Awaitable<LoadedTemplate> {
-    return this.#loaded(this.#entry(file, time, includerType))
+  get(file: string, time: number, includerType?: PageType, isComponent = false): Awaitable<LoadedTemplate> {
+    return this.#loaded(this.#entry(file, time, includerType, isComponent))
   }
 
   /** Runs none of the page's code. */
@@ -65,7 +66,7 @@ export class Templates {
 
   /** The names of a page's tags, as far as it can be read. For a page that may not compile. */
   tagNamesIn(file: string): string[] {
-    return tagNamesIn(readSource(file).source, { ...this.#options, type: pageTypeOf(file) ?? 'html' })
+    return tagNamesIn(readSource(file).source, { ...this.#options(), type: pageTypeOf(file) ?? 'html' })
   }
 
   fromString(text: string, file: string): Awaitable<LoadedTemplate> {
@@ -77,7 +78,7 @@ export class Templates {
       const source = sourceFromString(text, file)
       entry = this.#compile(
         { file, hash, source, mtime: Date.now(), isFresh: () => true },
-        pageTypeOf(file) ?? 'html',
+        { ...this.#options(), type: pageTypeOf(file) ?? 'html' },
         undefined,
       )
       this.#entries.set(key, entry)
@@ -99,30 +100,38 @@ export class Templates {
     await this.#disk?.settled()
   }
 
-  #entry(file: string, time: number, includerType: PageType = 'html'): Entry {
-    const key = includerType === 'html' || pageTypeOf(file) ? file : `${includerType}:${file}`
+  #entry(file: string, time: number, includerType: PageType = 'html', isComponent = false): Entry {
+    const typed = includerType === 'html' || pageTypeOf(file) ? file : `${includerType}:${file}`
+    const key = isComponent ? `component:${typed}` : typed
     const known = this.#entries.get(key)
     if (known && time - known.checkedAt < this.#lib.settings.checkInterval) return known
-    if (known?.file.isFresh()) {
+    if (known?.file.isFresh() && this.#hasSamePrefixes(known)) {
       known.checkedAt = performance.now()
       this.#recheckModules(known)
       return known
     }
     // If the new text does not compile, the old entry stays due for a check, and so is never served.
     if (known) known.checkedAt = Number.NEGATIVE_INFINITY
-    const entry = this.#compile(readSource(file), pageTypeOf(file) ?? includerType, key)
+    const options = { ...this.#options(), type: pageTypeOf(file) ?? includerType, isComponent }
+    const entry = this.#compile(readSource(file), options, key)
     this.#entries.set(key, entry)
     return entry
   }
 
-  #compile(file: PageSource, type: PageType, diskKey: string | undefined): Entry {
-    const version = `${file.hash} ${this.#fingerprint}`
+  /** `<ui:card>` is plain HTML until the folder `_ui` is made. */
+  #hasSamePrefixes({ compiled, options }: Entry): boolean {
+    const mayDiffer = compiled.manifest.tagNames.some(prefixOf)
+    return !mayDiffer || String(options.componentPrefixes) === String(this.#options().componentPrefixes)
+  }
+
+  #compile(file: PageSource, options: CompileOptions, diskKey: string | undefined): Entry {
+    const version = `${file.hash} ${this.#fingerprint} ${options.componentPrefixes}`
     let compiled = diskKey === undefined ? undefined : this.#disk?.read(diskKey, version)
     if (!compiled) {
-      compiled = compilePage(file.source, { ...this.#options, type }).page
+      compiled = compilePage(file.source, options).page
       if (diskKey !== undefined) this.#disk?.write(diskKey, version, compiled)
     }
-    return { file, type, compiled, template: undefined, checkedAt: performance.now() }
+    return { file, options, compiled, template: undefined, checkedAt: performance.now() }
   }
 
   #recheckModules(entry: Entry): void {
@@ -134,7 +143,7 @@ export class Templates {
 
   #loaded(entry: Entry): Awaitable<LoadedTemplate> {
     if (entry.template) return entry.template
-    const loading = instantiate(this.#lib, entry.file, entry.compiled, { ...this.#options, type: entry.type })
+    const loading = instantiate(this.#lib, entry.file, entry.compiled, entry.options)
     entry.template = loading
     if (loading instanceof Promise) {
       this.#loading.set(loading, { source: entry.file.source, offset: entry.compiled.manifest.awaitAt ?? 0 })

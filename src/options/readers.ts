@@ -119,6 +119,16 @@ const onError: Reader<Settings['onError']> = (value, name) => {
   return value as Settings['onError']
 }
 
+const components: Reader<Settings['components']> = (value, name) => {
+  if (!isRecord(value)) throw invalidOption(name, "an object such as `{ ui: '_ui' }`", value)
+  const entries = Object.entries(value).map(([prefix, folder]) => {
+    if (!/^[a-z][a-z\d_-]*$/i.test(prefix)) throw invalidOption(name, 'keyed by prefixes such as `ui`', prefix)
+    const path = absolutePath(folder, `${name}.${prefix}`)
+    return [prefix.toLowerCase(), typeof folder === 'string' && !folder.startsWith('file://') ? folder : path]
+  })
+  return Object.fromEntries(entries)
+}
+
 export const READERS: { [Name in keyof Options]-?: Reader<Settings[Name]> } = {
   root: absolutePath,
   lib: absolutePath,
@@ -132,6 +142,7 @@ export const READERS: { [Name in keyof Options]-?: Reader<Settings[Name]> } = {
   documentDefault,
   assets,
   chain: readChain,
+  components: optional(components),
   strictVars: flag,
   storeComments: flag,
   delayedBlockRender: flag,

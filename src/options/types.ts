@@ -37,6 +37,8 @@ export interface Options {
   assets?: readonly string[] | boolean
   /** Extensions: a list, or lists by folder, as in `{ '/': [session()], '/admin': [guard(fn)] }`. Default: none. */
   chain?: Chain
+  /** The folder of components for each prefix, relative to the root. Default: `{ ui: '_ui' }` if that folder exists. */
+  components?: Readonly<Record<string, string | URL>>
   /** Makes a `${name}` that was never supplied an error. Default: true. */
   strictVars?: boolean
   /** Sends HTML comments, without running the code in them. Default: false. */
@@ -110,6 +112,8 @@ export interface Settings {
   assets: ReadonlySet<string>
   /** Outermost first. */
   chain: FolderChain[]
+  /** A relative path starts at the root. */
+  components: Record<string, string> | undefined
   strictVars: boolean
   storeComments: boolean
   delayedBlockRender: boolean

@@ -46,7 +46,7 @@ export const isFragment = ({ ctx, file, document }: Scope): boolean =>
 /** Runs `load` and the markup. With `wantsSections`, a partial request gets the sections that fire, if there are any. */
 export function renderDocument(start: Scope, out: Output, wantsSections: boolean): Awaitable<Rendered> {
   const { ctx, document } = start
-  if (wantsSections && ctx.partial) document.fragments = new Fragments(ctx.partial)
+  if (wantsSections && ctx.partial) document.fragments = new Fragments(ctx.partial, start.file.page.hasSections)
   return after(withHook(start, 'load', out), (scope) => {
     scope.assertLive()
     return after(scope.file.template.main(out, scope), () => conclude(scope, out))

@@ -120,5 +120,5 @@ export function applyLayouts(
         throw layoutWithoutBody(layout.location(0))
       return fillLayout(document, content, title)
     })
-  return reduce(layouts.reverse(), wrap, page)
+  return reduce(layouts.toReversed(), wrap, page)
 }

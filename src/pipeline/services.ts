@@ -36,7 +36,7 @@ export function* loadComputed(name: string, scope: Scope, nocache: boolean): Ste
   }
   const time = nocache ? NOW : ctx.time
   const linked = yield* wait(site.linker.link(yield* wait(site.templates.get(file, time, template.type)), time, choose))
-  for (const { template: member, includes } of ctx.dependencies ? linked.page.files.values() : []) {
+  for (const { template: member, includes } of ctx.dependencies ? linked.page.reached : []) {
     const { source, hash, imports } = member as LoadedTemplate
     const plain = includes.flatMap((target) =>
       target.kind === 'markup' || target.kind === 'text' ? site.sources.read(target.source.file) : [],

@@ -11,6 +11,7 @@ import { printError } from '../diagnostics/report.ts'
 import { closing } from '../diagnostics/run-errors.ts'
 import { withLocation } from '../diagnostics/scripts.ts'
 import type { PageType } from '../html/page-types.ts'
+import { Components } from '../loading/components.ts'
 import type { Lib } from '../loading/lib-modules.ts'
 import { Linker } from '../loading/linker.ts'
 import { Sources } from '../loading/sources.ts'
@@ -36,9 +37,21 @@ import { Chains, customTagsOf } from './chains.ts'
 import { Pages } from './pages.ts'
 import { loadComputed, moduleHandler } from './services.ts'
 
-export function compileOptionsOf(settings: Settings, type: PageType): CompileOptions {
+export function compileOptionsOf(
+  settings: Settings,
+  type: PageType,
+  components = new Components(settings, new Folders(0)),
+): CompileOptions {
   const { storeComments, dtd, htmlParam, startHtml, chain } = settings
-  return { type, storeComments, dtd, htmlParam, startHtml, customTags: customTagsOf(chain) }
+  return {
+    type,
+    storeComments,
+    dtd,
+    htmlParam,
+    startHtml,
+    customTags: customTagsOf(chain),
+    componentPrefixes: Object.keys(components.folders()),
+  }
 }
 
 function emptyPage(root: string): LinkedFile {
@@ -110,7 +123,6 @@ export class Site implements Services {
   constructor(settings: Settings, expressApp: Services['expressApp']) {
     const { root, checkInterval, cacheDir, cacheStore, cacheMax } = settings
     const report = (error: unknown): void => this.log(withLocation(error))
-    const compileOptions = compileOptionsOf(settings, 'html')
     this.settings = settings
     this.expressApp = expressApp
     this.info = siteInfoOf(settings, report)
@@ -121,14 +133,17 @@ export class Site implements Services {
     this.routes = new Routes(settings, this.folders, () => this.templates.clear())
     this.lib = { settings, folders: this.folders, isAsset: this.routes.isAsset, startedAt: Date.now() }
     this.sources = new Sources(cacheMax, checkInterval)
+    const components = new Components(settings, this.folders)
+    const compileOptions = () => compileOptionsOf(settings, 'html', components)
     this.templates = new Templates(this.lib, compileOptions, this.fingerprint, report, (old) => this.pages.retire(old))
-    this.linker = new Linker(settings, this.templates, this.sources)
+    this.linker = new Linker({ settings, templates: this.templates, sources: this.sources, components })
     this.apiRoutes = new ApiRoutes(settings, this.routes, this.templates)
     this.cache = new OutputCache({ cacheDir, cacheStore, checkInterval, report })
     this.broadcast = new Broadcast(settings.broker, report)
     this.vendor = new Vendor(settings)
     this.assets = new Assets(this.routes, checkInterval)
     this.assets.share('browser', (name) => join(BROWSER_SCRIPTS, name))
+    this.assets.share('components', (path) => components.assetAt(path))
     this.#chains = new Chains(settings.chain, this.info)
     this.pages = new Pages(settings, this.#chains)
   }

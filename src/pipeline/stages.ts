@@ -17,6 +17,7 @@ import { type Answer, content } from './answer.ts'
 import { cachedContent } from './cached/finished.ts'
 import { askCacheHandler, renderCachedDocument } from './cached/index.ts'
 import { CachedBody } from './cached/render.ts'
+import { withComponentAssets } from './component-assets.ts'
 import { isFragment, renderDocument, withHook } from './document.ts'
 import { answerEvents } from './events.ts'
 import { chooserOf, hookSelf } from './hooks.ts'
@@ -64,6 +65,7 @@ export function stagesOf(
     [csvBom, template.type === 'csv'],
     [bodyOnly, isHtml],
     [layouts, isHtml && flags.layouts.length > 0],
+    [componentAssets, isHtml],
     [headInsert, isHtml && settings.headInsert !== ''],
     [filters, isHtml && chain.filters.length > 0],
   ]
@@ -182,6 +184,14 @@ function layouts(run: PageRun): Awaitable<void> {
   return after(applyLayouts(run.ctx, run.layouts, documentOf(run.rendered), run.scope), (document) => {
     run.finished = document
   })
+}
+
+function componentAssets(run: PageRun): void {
+  const { ctx, scope, layouts = [] } = run
+  const hasAssets = ({ scope: { file } }: { scope: Scope }) => file.page.assets.length > 0
+  if (!ctx.usedAssets && (ctx.partial || !(hasAssets(run) || layouts.some(hasAssets)))) return
+  const usable = [...layouts.map((layout) => layout.scope), scope].flatMap(({ file }) => file.page.assets)
+  run.finished = withComponentAssets(ctx, (run.finished as Document | undefined) ?? documentOf(run.rendered), usable)
 }
 
 const insertions = new WeakMap<Settings, Document>()

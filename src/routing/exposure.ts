@@ -1,4 +1,4 @@
-import { basename, extname, sep } from 'node:path'
+import { basename, extname, resolve, sep } from 'node:path'
 import { asMounted, realPathOf } from '../loading/files.ts'
 import type { Settings } from '../options/index.ts'
 
@@ -24,12 +24,13 @@ export class Exposure {
   }
 
   /** After a deploy has moved the root. */
-  update({ root, assets, lib, dataDir, cacheDir, givenPaths }: Settings): void {
+  update({ root, assets, lib, dataDir, cacheDir, givenPaths, components = {} }: Settings): void {
     this.#root = withSlash(root)
     this.#assets = assets
     // After a deploy, the new release may have folders of those names too.
     const inRelease = [givenPaths.dataDir, givenPaths.cacheDir ?? root].map(realPathOf)
-    this.#hidden = [lib, dataDir, cacheDir ?? root, ...inRelease]
+    const ofComponents = Object.values(components).map((folder) => realPathOf(resolve(root, folder)))
+    this.#hidden = [lib, dataDir, cacheDir ?? root, ...inRelease, ...ofComponents]
       .map(withSlash)
       .filter((folder) => folder !== this.#root && folder.startsWith(this.#root))
   }

@@ -109,6 +109,9 @@ class RequestState<Site extends Services> {
   /** The response's headers from before the page could change any. `wanted` until it does. */
   headersBefore: OutgoingHttpHeaders | 'wanted' | undefined
 
+  /** The URL paths of the style sheets and scripts of the components that have been rendered. */
+  usedAssets: Set<string> | undefined
+
   /** Set once code has `self.res`. */
   ownAnswer: OwnAnswer | undefined
 
@@ -206,6 +209,11 @@ class RequestState<Site extends Services> {
   hookScope(): Scope {
     this.#hookScope ??= Scope.forHooks(this)
     return this.#hookScope
+  }
+
+  useAsset(path: string): void {
+    this.usedAssets ??= new Set()
+    this.usedAssets.add(path)
   }
 
   get existingHookScope(): Scope | undefined {

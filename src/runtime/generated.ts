@@ -6,6 +6,7 @@ import { linkAttribute, scriptTags, styleTags } from '../html/head.ts'
 import { isHtml, raw } from '../html/html.ts'
 import { withNonce } from '../html/nonces.ts'
 import { Output } from '../html/output.ts'
+import { mergeAttributes } from '../html/spread.ts'
 import { isOn, isThenable, toText } from '../html/values.ts'
 import { Call } from './call.ts'
 import { fail, waitOn } from './fail.ts'
@@ -18,6 +19,7 @@ import { CALL, type RequestMembers } from './self/request.ts'
 import type { CachedTag } from './services.ts'
 import { resume, type Steps, type Wait } from './steps.ts'
 import { displayBlock, listOf, rebind, renderWith, showQueue } from './tags/blocks.ts'
+import { component, fillFor, slot } from './tags/component.ts'
 import { defer } from './tags/defer.ts'
 import { closeDocument, closeForm, libraryTags, writeMetaTags, writeNonce } from './tags/document.ts'
 import { dump } from './tags/dump.ts'
@@ -109,6 +111,10 @@ export const RUNTIME = Object.freeze({
   include,
   includeComputed,
   includeVerbatim,
+  component,
+  fillFor,
+  slot,
+  mergeAttributes,
   maySectionRun,
   section,
   writeMetaTags,

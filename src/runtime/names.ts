@@ -1,6 +1,7 @@
 // What generated code calls when its own quick look has not found a name.
 
 import { unknownField, unknownVariable } from '../diagnostics/run-errors.ts'
+import { ORIGINS } from '../html/spread.ts'
 import { isThenable, unawaited } from '../html/values.ts'
 import { hintForName } from './hints.ts'
 import type { Vars } from './page-type.ts'
@@ -43,13 +44,14 @@ export function assignable(scope: Scope, name: string): Vars {
   throw unknownVariable(name, `Declare it with \`let\`, or set a variable with \`vars.${name} = …\`.`)
 }
 
-/** A field of null, an item past the end of a list and an absent parameter are empty. */
+/** A field of null, an item past the end of a list, and an absent parameter or attribute are empty. */
 export function field(scope: Scope, owner: unknown, name: string, ownerPath: string): unknown {
   if (owner === null || owner === undefined) return undefined
   if (owner instanceof Map) return owner.has(name) || !/^\d+$/.test(name) ? owner.get(name) : owner.get(Number(name))
   const fields: object = Object(owner)
   if (supplies(fields, name)) return fields[name]
   if (isThenable(owner)) throw unawaited(owner)
-  if (/^\d+$/.test(name) || !scope.ctx.site.settings.strictVars || owner === scope.ctx.input.params) return undefined
+  const isOptional = /^\d+$/.test(name) || ORIGINS in fields || owner === scope.ctx.input.params
+  if (isOptional || !scope.ctx.site.settings.strictVars) return undefined
   throw unknownField(ownerPath, name, Object.keys(fields))
 }

@@ -40,6 +40,14 @@ export function fieldsOf(value: unknown): Vars {
   return Array.isArray(value) || isHtml(value) ? NO_VARS : (value as Vars)
 }
 
+/** Where a component was used, and the fills that it was given. */
+export interface Caller {
+  scope: Scope
+  /** Side by side. A fill whose `if` is off is undefined. */
+  names: ReadonlyArray<{ name: string }>
+  fills: ReadonlyArray<Render | undefined> | undefined
+}
+
 /** One place in a render: the variables in force, and the file that the place is in. */
 export class Scope {
   // One is made for each row, and `declare` spares it from setting every field twice.
@@ -53,7 +61,9 @@ export class Scope {
   declare file: LinkedFile
   /** The place that included the file. */
   declare includer: Scope | undefined
-  /** How many includes lead to the file. */
+  /** Set inside a component. */
+  declare caller: Caller | undefined
+  /** How many includes and components lead to the file. */
   declare depth: number
   declare queues: Queues
   /** The file's named blocks, by index, that have been made anew to see the names of a `<?js ?>`. */
@@ -69,6 +79,7 @@ export class Scope {
     this.document = from.document
     this.file = from.file
     this.includer = from.includer
+    this.caller = from.caller
     this.depth = from.depth
     this.queues = from.queues
     this.closures = from.closures
@@ -78,7 +89,17 @@ export class Scope {
   /** The top of a page or layout, or of a render for the cache. */
   static root(ctx: Context, file: LinkedFile, parent?: Scope, document = documentState(ctx.epoch)): Scope {
     const queues = new Queues()
-    const top = { ctx, document, file, includer: undefined, depth: 0, queues, closures: undefined, isInSection: false }
+    const top = {
+      ctx,
+      document,
+      file,
+      includer: undefined,
+      caller: undefined,
+      depth: 0,
+      queues,
+      closures: undefined,
+      isInSection: false,
+    }
     return new Scope(top, NO_VARS, parent)
   }
 
@@ -120,12 +141,35 @@ export class Scope {
     return scope
   }
 
-  /** Moves this scope to the file that another is in. A shared render must not see the names of a visitor's `<?js ?>`. */
+  /** The top of a component that is used here. It sees none of these variables, handlers or blocks. */
+  component(file: LinkedFile, caller: Caller): Scope {
+    const scope = new Scope(this, NO_VARS, undefined)
+    scope.file = file
+    scope.includer = scope.closures = undefined
+    scope.caller = caller
+    scope.depth++
+    if (file.page.blocksByName.size > 0) scope.queues = new Queues()
+    return scope
+  }
+
+  /** The place of a fill: among the caller's variables, but in this render and at this depth. */
+  inCaller(): Scope {
+    const { scope: caller } = this.caller as Caller
+    const scope = new Scope(this, caller.vars, caller.parent, caller.isData).moveTo(caller)
+    scope.queues = caller.queues
+    scope.depth = this.depth
+    scope.isInSection = this.isInSection
+    return scope
+  }
+
+  /** Moves this scope to the file that another is in. A shared render must not see a visitor's `<?js ?>` names or fills. */
   moveTo(other: Scope): this {
+    const isCutOff = this.ctx.isShared && other.ctx !== this.ctx
+    this.caller = isCutOff ? undefined : other.caller
     this.file = other.file
     this.includer = other.includer
     this.depth = other.depth
-    this.closures = this.ctx.isShared && other.ctx !== this.ctx ? undefined : other.closures
+    this.closures = isCutOff ? undefined : other.closures
     this.isInSection = other.isInSection
     return this
   }
@@ -140,4 +184,7 @@ export class Scope {
   }
 }
 
-type Place = Pick<Scope, 'ctx' | 'document' | 'file' | 'includer' | 'depth' | 'queues' | 'closures' | 'isInSection'>
+type Place = Pick<
+  Scope,
+  'ctx' | 'document' | 'file' | 'includer' | 'caller' | 'depth' | 'queues' | 'closures' | 'isInSection'
+>

@@ -6,8 +6,11 @@ import type { Vars } from './page-type.ts'
 import type { Scope } from './scope.ts'
 import type { Wait } from './steps.ts'
 
-/** A generated function. With `part`, it may skip the code of the document's other part. */
-export type Render = (out: Output, scope: Scope, part?: 'head' | 'body') => Wait
+/**
+ * A generated function. The `argument` of a file's is `'head'` or `'body'` if it may skip the code of the other part, and
+ * that of a fill is its slot's `param`.
+ */
+export type Render = (out: Output, scope: Scope, argument?: unknown) => Wait
 
 /** The named blocks and literal includes inside a body, by their index in its template. */
 export interface Holds {
@@ -35,6 +38,9 @@ export interface Template {
   readonly mtime: number
   readonly manifest: Manifest
   readonly main: Render
+  /** A component's: sets its variables from the list that a call passes. */
+  readonly props?: Render | undefined
+  readonly load?: unknown
   readonly blocks: readonly Block[]
   readonly meta: Vars
   /** Where to look for a handler: the top-level names, the exports, then each required module. */

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
 import { personalInShared } from '../diagnostics/run-errors.ts'
 import type { Vars } from './page-type.ts'
-import type { Scope } from './scope.ts'
+import { NO_VARS, Scope } from './scope.ts'
 
 /** A class's getters count. What every object inherits does not. */
 export const supplies = (vars: object | undefined, name: string): vars is Vars =>
@@ -13,7 +13,9 @@ function ownHolder(start: Scope, name: string): Vars | undefined {
     if (supplies(scope.vars, name)) return scope.vars
   const { resLocals, hidden } = start.ctx
   if (supplies(resLocals, name)) return resLocals
-  if (hidden && ownHolder(hidden, name)) throw personalInShared(`the variable \`${name}\`, which comes from outside it`)
+  // A component could not have seen the variables around it anyway.
+  if (hidden && ownHolder(start.caller ? new Scope(hidden, NO_VARS, undefined) : hidden, name))
+    throw personalInShared(`the variable \`${name}\`, which comes from outside it`)
   return undefined
 }
 

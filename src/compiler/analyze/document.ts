@@ -11,6 +11,7 @@ export function landmarksOf(nodes: TreeNode[], find = findLandmarks): Map<TextNo
     if (node.type === 'text') markup += node.text
     else if (node.type === 'value') markup += UNKNOWN
     else if (node.type === 'attribute') markup += `${node.plan.lead}="${UNKNOWN}"`
+    else if (node.type === 'tag' && node.element) markup += ` name="${UNKNOWN}"`
     else if (node.type === 'tag') node.children.forEach(add)
   }
   nodes.forEach(add)

@@ -20,6 +20,8 @@ export const HOOKS = ['before', 'load', 'chain'] as const
 export class PageFacts {
   /** Undefined if the page has no code section, or if that does not parse and faults are being collected. */
   readonly section: SectionFacts | undefined
+  /** The top of the file. */
+  readonly nodes: TreeNode[]
   /** Every WebDyne tag, in the order of the source. */
   readonly tags: TagNode[] = []
   /** The uses of names that neither a piece of code nor a `<?js ?>` around it declares, in the code section too. */
@@ -39,6 +41,7 @@ export class PageFacts {
 
   constructor(tree: Tree, source: Source, { onFault }: CompileOptions) {
     this.#source = source
+    this.nodes = tree.nodes
     this.landmarks = landmarksOf(tree.nodes)
     this.noncePlaces = noncePlacesOf(takesNonces(tree.type) ? tree.nodes : [])
     this.deferrals = new Deferrals(tree.nodes)

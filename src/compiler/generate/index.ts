@@ -3,6 +3,7 @@ import { PageFacts } from '../analyze/index.ts'
 import type { Splice } from '../code/splice.ts'
 import { handlersNamedIn, type Manifest } from '../manifest.ts'
 import type { CompileOptions } from '../options.ts'
+import { propsFunction } from '../tags/props.ts'
 import type { Snippet, Tree, TreeNode } from '../tree.ts'
 import { quoted } from './expressions.ts'
 import { Generator } from './generator.ts'
@@ -39,6 +40,7 @@ export function generate(
   const page = new PageState(source, options, facts, writeNodes)
   const { manifest } = page
   const gen = new Generator(page)
+  const props = options.isComponent ? propsFunction(page, tree) : 'undefined'
   writeNodes(gen, tree.nodes, true)
   const main = gen.finish(0)
   const inline = [...page.snippets]
@@ -66,7 +68,7 @@ export function generate(
     'function $$factory($$r, $$L, $$D) {',
     ...page.hoisted,
     `const $$main = ${main};`,
-    `return { main: $$main, blocks: [${page.blockBodies.join(', ')}], apis: [${page.apiRenders.join(', ')}], names: $$names };`,
+    `return { main: $$main, props: ${props}, blocks: [${page.blockBodies.join(', ')}], apis: [${page.apiRenders.join(', ')}], names: $$names };`,
     '}\n',
   ].join('\n')
   return {

@@ -1,9 +1,10 @@
+import { misplacedSpread } from '../../diagnostics/component-errors.ts'
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { findLandmarks } from '../../html/landmarks.ts'
 import { rebindBlocks } from '../tags/block.ts'
 import { definitionOf, type Siblings } from '../tags/index.ts'
 import { readPageFlags } from '../tags/page-flags.ts'
-import type { LandmarkNode, TagNode, TreeNode } from '../tree.ts'
+import { type LandmarkNode, SPREAD, type TagNode, type TreeNode } from '../tree.ts'
 import { passAttribute, writeAttributeNode } from './attributes.ts'
 import { declarations, holeValue, writeValue } from './expressions.ts'
 import { hasStatements } from './functions.ts'
@@ -78,6 +79,8 @@ function writeTag(gen: Generator, tag: TagNode, siblings: Siblings): void {
   const definition = definitionOf(tag.name, gen.page.options)
   const { wrapper } = tag
   const write = () => definition?.generate(tag, gen, siblings)
+  const spread = tag.attributes.find(({ name }) => name === SPREAD)
+  if (spread && !definition?.takesSpreads) throw misplacedSpread(gen.location(spread.at), tag.name)
   if (!definition) readPageFlags(gen, tag.attributes)
   else if (definition.shapesDocument) write()
   else if (!wrapper) gen.inPart(write)

@@ -3,7 +3,7 @@ import { attributeKind, isCode } from '../../html/attribute-kinds.ts'
 import { planAttribute } from '../../html/attribute-plan.ts'
 import { type AttributeSpan, findAttribute, leadStart } from '../../html/start-tag.ts'
 import { encodedOf } from '../request-url.ts'
-import type { Attribute, AttributeNode, Interpolation, Value } from '../tree.ts'
+import { type Attribute, type AttributeNode, type Interpolation, SPREAD, type Value } from '../tree.ts'
 import { Backticks } from './backticks.ts'
 import type { Cursor } from './cursor.ts'
 import { findInterpolation, isEscapedInterpolationAt, substitutionAt } from './interpolations.ts'
@@ -82,15 +82,21 @@ function isDollarBeforeTag({ text, ahead }: Cursor, at: number, end: number): bo
   return nameEnd !== undefined && ahead.isEndTagNext(text.slice(at + 2, nameEnd - 1).toLowerCase(), nameEnd, end)
 }
 
-/** The attributes of a WebDyne tag. Of two with one name, the first counts, as in HTML. */
-export function attributesOf(cursor: Cursor, parsed: ParsedTag): Attribute[] {
-  const byName = new Map<string, Attribute>()
-  for (const span of parsed.tag.attributes) {
-    const name = span.name.toLowerCase()
-    if (byName.has(name)) continue
-    byName.set(name, { name, spelling: span.name, at: span.start, value: readValue(cursor, parsed, span) })
-  }
-  return [...byName.values()]
+/** The first of a name counts, as in HTML. Only a WebDyne tag's may be lists and maps. */
+export function attributesOf(cursor: Cursor, parsed: ParsedTag, takesLiterals = true): Attribute[] {
+  const names = new Set<string>()
+  return parsed.tag.attributes.flatMap((span): Attribute | [] => {
+    const { start: at, name: spelling } = span
+    const spread = parsed.isSpread(span) && parsed.interpolationAt(at + SPREAD.length)
+    if (spread) return { name: SPREAD, spelling: SPREAD, at, value: textValue(['', ''], [spread.hole]) }
+    const name = spelling.toLowerCase()
+    // A plain `...` could pass for a spread.
+    if (names.has(name) || name === SPREAD) return []
+    names.add(name)
+    if (takesLiterals || !span.value) return { name, spelling, at, value: readValue(cursor, parsed, span) }
+    const { literals, holes } = splitValue(cursor, parsed, span)
+    return { name, spelling, at, value: textValue(literals, holes) }
+  })
 }
 
 function readValue(cursor: Cursor, parsed: ParsedTag, span: AttributeSpan): Value {

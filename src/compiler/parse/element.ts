@@ -1,3 +1,4 @@
+import { TEXT } from '../../html/contexts.ts'
 import { FIRST_BREAK_ELEMENTS, VOID_ELEMENTS } from '../../html/elements.ts'
 import {
   type AttributeSpan,
@@ -8,7 +9,7 @@ import {
   type StartTag,
 } from '../../html/start-tag.ts'
 import { flagsNode } from '../tags/page-flags.ts'
-import { attributeNode, splitValue } from './attribute-values.ts'
+import { attributeNode, attributesOf, splitValue } from './attribute-values.ts'
 import { readHead } from './markup.ts'
 import { readRawText, takesRawText } from './raw-elements.ts'
 import type { Scanner } from './scanner.ts'
@@ -57,7 +58,11 @@ function endsInInterpolation({ text }: Scanner, { tag, mayInterpolate }: ParsedT
 function readAsWebDyne(scanner: Scanner, tag: StartTag): boolean {
   const alias = aliasedTag(scanner, tag)
   if (alias) readWebDyneTag(scanner, tag.start, alias, scanner.textContext, () => readHead(scanner))
-  else if (tag.name === 'textarea' && findAttribute(tag, 'name') && !scanner.isXml)
+  else if (
+    tag.name === 'textarea' &&
+    tag.attributes.some(({ name }) => /^(?:name$|\.{3}\$\{)/i.test(name)) &&
+    !scanner.isXml
+  )
     readNamedTextarea(scanner, tag.start)
   else return tag.name === 'meta' && readPageFlags(scanner, tag)
   return true
@@ -78,6 +83,12 @@ function readAttributes(scanner: Scanner, parsed: ParsedTag): void {
   const nosubst = findAttribute(tag, 'nosubst')
   const substitutes = parsed.mayInterpolate && !parsed.isVerbatim
   if (substitutes) parsed.assertValid()
+  if (substitutes && tag.attributes.some((each) => parsed.isSpread(each))) {
+    const attributes = attributesOf(scanner, parsed, false).filter(({ name }) => name !== 'nosubst')
+    const node = { type: 'tag', at: tag.start, name: '#attributes', element: tag.name, place: TEXT } as const
+    scanner.replace(tag.nameEnd, tag.attributes.at(-1)?.end ?? tag.nameEnd, { ...node, attributes, children: [] })
+    return
+  }
   for (const attribute of tag.attributes) {
     if (attribute === nosubst) scanner.replace(leadStart(text, nosubst), nosubst.end, gapAfter(text, tag, nosubst))
     else if (substitutes) readAttribute(scanner, parsed, attribute)
@@ -104,6 +115,8 @@ function enter(scanner: Scanner, tag: StartTag, isVerbatim: boolean): void {
   if (!isXml && (name === 'head' || name === 'body'))
     scanner.replace(end, end, { type: 'landmark', at: tag.start, name })
   if (takesRawText(scanner, tag)) readRawText(scanner, tag, isVerbatim)
-  else if (!tag.selfClosing && (isXml || !VOID_ELEMENTS.has(name)))
+  else if (!tag.selfClosing && (isXml || !VOID_ELEMENTS.has(name))) {
     scanner.open.start(name, isVerbatim ? end : undefined)
+    scanner.nesting.start(name, name === 'template' && findAttribute(tag, 'shadowrootmode') ? 'shadow' : 'element')
+  }
 }

@@ -1,7 +1,7 @@
 import type { Source } from '../../diagnostics/source.ts'
 import { syntaxOf } from '../../html/page-types.ts'
 import type { CompileOptions } from '../options.ts'
-import type { Tree } from '../tree.ts'
+import type { Tree, TreeNode } from '../tree.ts'
 import { Backticks } from './backticks.ts'
 import { chooseCalendarEscapes, withCalendarLines } from './calendar.ts'
 import { trimBeforeXmlDeclaration } from './comments.ts'
@@ -29,12 +29,27 @@ export function parse(source: Source, options: CompileOptions): Tree {
   if (syntax === 'css') chooseCssEscapes(scanner)
   if (syntax === 'ics') chooseCalendarEscapes(scanner.tokens)
   const nodes = nest(source, syntax === 'csv' ? chooseCsvEscapes(scanner.tokens) : scanner.tokens)
+  if (options.isComponent && isMarkup) trim(nodes)
   return {
     file: source.file,
     type: options.type,
     nodes: syntax === 'ics' ? withCalendarLines(nodes) : nodes,
     sections: scanner.sections,
     tagNames: [...scanner.tagNames],
+  }
+}
+
+/** The white space around a component's markup would show beside one that is used inside a line of text. */
+function trim(nodes: TreeNode[]): void {
+  const shown = nodes.filter((node) => !(node.type === 'tag' && node.name === 'props'))
+  for (const [ordered, space] of [
+    [shown, /^[ \t\n]+/],
+    [shown.toReversed(), /(?<![ \t\n])[ \t\n]+$/],
+  ] as const) {
+    for (const node of ordered) {
+      if (node.type === 'text') node.text = node.text.replace(space, '')
+      if (node.type !== 'text' || node.text !== '') break
+    }
   }
 }
 

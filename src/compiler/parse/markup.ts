@@ -71,6 +71,7 @@ function readEndTag(scanner: Scanner, at: number): void {
   const name = tagNameAt(scanner.text, at + 2)
   if (!scanner.open.isVerbatim) scanner.options.trace?.endTags.push({ name, start: at })
   const alias = scanner.open.end(name)
+  if (alias?.hasBody) scanner.nesting.end(name, true)
   if (alias?.hasBody) scanner.replace(at, scanner.endOfTag(at), { type: 'close', name: alias.name })
   else if (alias) scanner.drop(at, scanner.endOfTag(at))
   else if (!readWebDyneEndTag(scanner, at, name)) skipEndTag(scanner, at, name)

@@ -18,6 +18,7 @@ import {
   substitutionAt,
 } from './interpolations.ts'
 import { findMisspeltMarker } from './markers.ts'
+import { Nesting } from './nesting.ts'
 import { OpenElements } from './open-elements.ts'
 
 /** The rules for reading one part of a page: markup, an element's text, or CDATA. */
@@ -37,6 +38,7 @@ const SYNTAX_START = new RegExp(String.raw`${INTERPOLATION_START}|<[a-z/!]|\]\]>
 /** The parser's main loop. It reads interpolations itself, and hands tags to the region. */
 export class Scanner extends Cursor {
   readonly open = new OpenElements()
+  readonly nesting = new Nesting()
   readonly isXml = syntaxOf(this.options.type) === 'xml'
   readonly tagNames = new Set<string>()
   /** How many `<perl>` tags are waiting for their end tag. */
@@ -136,7 +138,8 @@ export class Scanner extends Cursor {
     const end = substitutionAt(this.text, at)?.end
     if (end === undefined) return true
     const name = this.text.slice(at + 2, end - 1).toLowerCase()
-    if (definitionOf(name, this.options) || (!this.isXml && VOID_ELEMENTS.has(name))) return true
+    const definition = definitionOf(name, this.options)
+    if ((definition && !definition.isContextual) || (!this.isXml && VOID_ELEMENTS.has(name))) return true
     return this.ahead.isEndTagNext(name, end, this.limit)
   }
 

@@ -2,8 +2,14 @@ import { tooManyAttributes, unclosedTag } from '../../diagnostics/compile-errors
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { MAX_ATTRIBUTES } from '../../diagnostics/limits.ts'
 import type { Span } from '../../diagnostics/source.ts'
-import { attributeText, findAttribute, type StartTag, splitLastSlash } from '../../html/start-tag.ts'
-import type { Value } from '../tree.ts'
+import {
+  type AttributeSpan,
+  attributeText,
+  findAttribute,
+  type StartTag,
+  splitLastSlash,
+} from '../../html/start-tag.ts'
+import { SPREAD, type Value } from '../tree.ts'
 import type { Cursor } from './cursor.ts'
 import {
   type FoundInterpolation,
@@ -48,7 +54,7 @@ export class ParsedTag {
 
   /** Whether a missing quote or `>` made it swallow the markup after it. */
   get overruns(): boolean {
-    return this.tag.attributes.some(({ name }) => /["']|^</.test(name) && !name.startsWith('<?'))
+    return this.tag.attributes.some(({ name }) => /["']|^</.test(name) && !/^(?:<\?|\.{3}\$\{)/.test(name))
   }
 
   get hasFault(): boolean {
@@ -82,9 +88,15 @@ export class ParsedTag {
     if (this.#fault) throw this.#fault
     const { start, nameEnd, end, attributes } = this.tag
     refuseInterpolations(this.#cursor, start + 1, nameEnd, "a tag's name")
-    for (const { start, name } of attributes)
-      refuseInterpolations(this.#cursor, start, start + name.length, "an attribute's name")
+    for (const each of attributes.filter((each) => !this.isSpread(each)))
+      refuseInterpolations(this.#cursor, each.start, each.start + each.name.length, "an attribute's name")
     refuseInterpolations(this.#cursor, attributes.at(-1)?.end ?? nameEnd, end, "an attribute's name")
+  }
+
+  /** Whether it is `...${object}`. */
+  isSpread({ name, start, value }: AttributeSpan): boolean {
+    if (value || this.isVerbatim || !name.startsWith(`${SPREAD}\${`)) return false
+    return this.interpolationAt(start + SPREAD.length)?.end === start + name.length
   }
 
   splitLastSlash(): void {

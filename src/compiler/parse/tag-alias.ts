@@ -13,7 +13,10 @@ export function aliasedTag(cursor: Cursor, tag: StartTag): string | undefined {
   for (const { name } of tag.attributes) {
     if (name.length <= ALIAS_PREFIX.length || !name.toLowerCase().startsWith(ALIAS_PREFIX)) continue
     const alias = name.slice(ALIAS_PREFIX.length).toLowerCase()
-    const known = [alias, alias.replaceAll('-', '_')].find((each) => definitionOf(each, cursor.options))
+    const known = [alias, alias.replaceAll('-', '_')].find((each) => {
+      const definition = definitionOf(each, cursor.options)
+      return definition && !definition.isContextual && !each.startsWith('#')
+    })
     if (known) return known
   }
   return undefined

@@ -2,7 +2,7 @@ import { PIECES_OF_CODE } from '../../diagnostics/limits.ts'
 import type { EscapeContext } from '../../html/contexts.ts'
 import { findAttribute, type StartTag } from '../../html/start-tag.ts'
 import { matchFrom } from '../code/search.ts'
-import { definitionOf } from '../tags/index.ts'
+import { definitionOf, isComponentTag } from '../tags/index.ts'
 import type { TagNode } from '../tree.ts'
 import { attributesOf } from './attribute-values.ts'
 import { readContent } from './code.ts'
@@ -15,8 +15,12 @@ const NAME = /[^\s/>]{0,100}/y
 export const tagNameAt = (text: string, at: number): string => matchFrom(NAME, text, at)?.[0].toLowerCase() ?? ''
 
 /** A `<textarea>` is a WebDyne tag only if it has a name, so `readElement` decides that case. */
-export const isWebDyneTag = (scanner: Scanner, name: string): boolean =>
-  !scanner.open.isVerbatim && name !== 'textarea' && definitionOf(name, scanner.options) !== undefined
+export function isWebDyneTag({ open, nesting, options }: Scanner, name: string): boolean {
+  const definition = open.isVerbatim || name === 'textarea' ? undefined : definitionOf(name, options)
+  if (!definition?.isContextual) return definition !== undefined
+  if (name === 'fill') return nesting.isDirectlyInComponent
+  return options.isComponent === true && !(name === 'slot' && nesting.isInShadow)
+}
 
 /** Reads the start tag at `at` as the WebDyne tag `name`. It may be an element with `data-webdyne-NAME`. */
 export function readStartTag(scanner: Scanner, at: number, name: string, place: EscapeContext) {
@@ -32,6 +36,7 @@ export function readStartTag(scanner: Scanner, at: number, name: string, place: 
     (each) => each.name !== 'nosubst' && !each.name.startsWith(ALIAS_PREFIX),
   )
   const tag: TagNode = { type: 'tag', at, name, attributes, children: [], place: scanner.placeAt(at, place) }
+  if (Object.hasOwn(scanner.options.customTags, name)) tag.isCustom = true
   if (start.name !== name) takeWrapper(scanner, tag)
   return { tag, start, isVerbatim }
 }
@@ -75,6 +80,8 @@ export function readWebDyneTag(
     return
   }
   scanner.replace(at, start.end, content === 'none' ? tag : { type: 'open', tag })
+  if (content === 'markup')
+    scanner.nesting.start(start.name, isComponentTag(name, scanner.options) ? 'component' : 'tag')
   const isAlias = start.name !== name
   if (start.name === 'perl' && content === 'markup') scanner.openPerls++
   const verbatimFrom = isVerbatim && content === 'markup' ? start.end : undefined
@@ -87,7 +94,10 @@ export function readWebDyneTag(
 
 /** Reads the end tag of a WebDyne tag. False for any other. */
 export function readWebDyneEndTag(scanner: Scanner, at: number, name: string): boolean {
-  if (!isWebDyneTag(scanner, name)) return false
+  const isContextual = definitionOf(name, scanner.options)?.isContextual === true && name !== 'props'
+  const isTag = isWebDyneTag(scanner, name)
+  const closesTag = scanner.nesting.end(name, isTag || isContextual)
+  if (isContextual ? !closesTag && !(isTag && name === 'slot') : !isTag) return false
   if (name === 'perl' && scanner.openPerls > 0) scanner.openPerls--
   scanner.replace(at, scanner.endOfTag(at), { type: 'close', name })
   return true

@@ -3,23 +3,27 @@ import { quoted, valueJs } from '../generate/expressions.ts'
 import { hasStatements, innerFunction } from '../generate/functions.ts'
 import type { Generator } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
-import type { TagNode } from '../tree.ts'
+import type { Attribute, TagNode } from '../tree.ts'
 import { attributeOf, requireLiteral } from './attributes.ts'
 
-const VARIABLE_NAME = /^(?!__proto__$)[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
+export const isVariableName = (name: string): boolean =>
+  /^(?!__proto__$)[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name)
 
-function variableName(gen: Generator, tag: TagNode, attributeName: string): string | undefined {
-  const attribute = attributeOf(tag, attributeName)
-  if (!attribute) return undefined
-  if (!attributeOf(tag, 'each'))
-    throw missingAttribute(gen.location(attribute.at), 'block', `\`each\` to go with \`${attributeName}\``)
+export function variableName(gen: Generator, attribute: Attribute): string {
   const name = requireLiteral(gen, attribute, "a variable's name")
-  if (!VARIABLE_NAME.test(name)) throw badAttribute(gen.location(attribute.at), attributeName, "a variable's name")
+  if (!isVariableName(name)) throw badAttribute(gen.location(attribute.at), attribute.name, "a variable's name")
   return name
 }
 
+function loopName(gen: Generator, tag: TagNode, attributeName: string): string | undefined {
+  const attribute = attributeOf(tag, attributeName)
+  if (attribute && !attributeOf(tag, 'each'))
+    throw missingAttribute(gen.location(attribute.at), 'block', `\`each\` to go with \`${attributeName}\``)
+  return attribute && variableName(gen, attribute)
+}
+
 /** In place, which is fastest, unless they hold `<?js ?>`, whose `return` and names must stay inside the block. */
-function writeChildren(gen: Generator, tag: TagNode): void {
+export function writeChildren(gen: Generator, tag: TagNode): void {
   if (!hasStatements(tag.children)) gen.nodes(tag.children)
   else gen.call(tag.at, 'renderWith', innerFunction(gen, tag, (inner) => inner.nodes(tag.children)).js)
 }
@@ -27,7 +31,7 @@ function writeChildren(gen: Generator, tag: TagNode): void {
 /** Writes a block's children: once, or for each item of its `each`. */
 export function writeRepeated(gen: Generator, tag: TagNode): void {
   const each = attributeOf(tag, 'each')
-  const [itemName, indexName] = ['as', 'index'].map((name) => variableName(gen, tag, name))
+  const [itemName, indexName] = ['as', 'index'].map((name) => loopName(gen, tag, name))
   if (!each) {
     writeChildren(gen, tag)
     return

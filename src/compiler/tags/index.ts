@@ -1,9 +1,11 @@
+import { prefixOf } from '../components.ts'
 import type { Generator } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { CompileOptions } from '../options.ts'
 import type { TagNode, TreeNode } from '../tree.ts'
 import { api } from './api.ts'
 import { block } from './block.ts'
+import { component, fill } from './component.ts'
 import { customTag } from './custom.ts'
 import { dump } from './dump.ts'
 import { endHtml } from './end-html.ts'
@@ -17,7 +19,9 @@ import { htmx } from './htmx.ts'
 import { include } from './include.ts'
 import { json } from './json.ts'
 import { perl } from './perl.ts'
+import { props, slot } from './props.ts'
 import { REWRITING_TAGS } from './rewritten.ts'
+import { spreadAttributes } from './spread.ts'
 import { startHtml } from './start-html.ts'
 
 /** The nodes of the body that a tag is in. */
@@ -33,6 +37,9 @@ export interface TagDefinition {
   attributes: readonly string[]
   /** Whether other attributes go to the element that it writes. */
   passesAttributes?: boolean
+  takesSpreads?: boolean
+  /** Whether it is WebDyne's only in some places, and elsewhere an ordinary element. */
+  isContextual?: boolean
   /** Whether it often writes nothing, and then should have no wrapper either. */
   isConditional?: boolean
   /** Whether it writes the head's or the body's own tags. */
@@ -80,9 +87,15 @@ const NEWER_TAGS = new Set(['defaults'])
 
 export const isReservedTag = (name: string): boolean => BUILT_IN_TAGS.has(name) && !NEWER_TAGS.has(name)
 
-export function definitionOf(name: string, { customTags, type }: CompileOptions): TagDefinition | undefined {
-  if (name.startsWith('#')) return REWRITING_TAGS.get(name)
+const COMPONENT_TAGS = new Map(Object.entries({ '#attributes': spreadAttributes, fill, props, slot }))
+
+export const isComponentTag = (name: string, { componentPrefixes, customTags }: CompileOptions): boolean =>
+  componentPrefixes?.includes(prefixOf(name) ?? '') === true && !Object.hasOwn(customTags, name)
+
+export function definitionOf(name: string, options: CompileOptions): TagDefinition | undefined {
+  const { customTags, type } = options
   if (isReservedTag(name)) return BUILT_IN_TAGS.get(name)
   if (Object.hasOwn(customTags, name)) return customTag(customTags[name])
-  return type === 'html' ? BUILT_IN_TAGS.get(name) : undefined
+  if (isComponentTag(name, options)) return component
+  return COMPONENT_TAGS.get(name) ?? REWRITING_TAGS.get(name) ?? (type === 'html' ? BUILT_IN_TAGS.get(name) : undefined)
 }

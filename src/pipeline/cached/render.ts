@@ -10,6 +10,7 @@ import { mergeVary } from '../../runtime/request/messages.ts'
 import { Scope } from '../../runtime/scope.ts'
 import { type Awaitable, after, drive, type Steps, wait } from '../../runtime/steps.ts'
 import { blocksNamed } from '../../runtime/tags/blocks.ts'
+import { noteAssets } from '../../runtime/tags/component.ts'
 import type { Site, SiteContext } from '../site.ts'
 import { refuseHostData } from './privacy.ts'
 
@@ -20,6 +21,8 @@ interface CachedData {
   libraries: Array<[name: string, urls: string]>
   /** Blocks that the render queued for the rest of the page. */
   blocks: Array<[file: string, name: string, index: number, markup: string]>
+  /** Those of the components that it rendered. */
+  assets: string[]
   landmarks: readonly Landmarks[]
   opensForm: boolean
   opensDocument: boolean
@@ -113,6 +116,7 @@ function replay(scope: Scope, data: CachedData, expires: number | undefined): vo
   const { root } = ctx.site.info
   document.isFormOpen ||= data.opensForm
   document.isOpen ||= data.opensDocument
+  noteAssets(scope, data.assets)
   for (const [file, name, index, markup] of data.blocks) {
     const block = blocksNamed(scope, name).find(
       (each) => each.index === index && each.template.source.file === resolve(root, file),
@@ -157,6 +161,7 @@ function* renderEntry(
     blocks: scope.queues
       .leftovers()
       .map(([{ template, name, index }, markup]) => [inRoot(template.source.file), name, index, markup]),
+    assets: [...(fork.usedAssets ?? [])],
     landmarks: own.body ? resolvedLandmarks(own.body) : [],
     opensForm: scope.document.isFormOpen,
     opensDocument: scope.document.isOpen,

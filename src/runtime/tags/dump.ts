@@ -42,7 +42,9 @@ const SECTIONS: Record<SectionName, [title: string, read: (scope: Scope) => Entr
 }
 
 function passwordNames(scope: Scope): Set<string> {
-  const templates = [...scope.includers()].flatMap(({ file }) => [...file.page.files.keys()])
+  const templates = [...scope.includers()].flatMap(({ file }) =>
+    [file, ...file.page.reached].map(({ template }) => template),
+  )
   return new Set([scope.ctx.template, ...templates].flatMap((template) => template?.manifest.passwordNames ?? []))
 }
 

@@ -1,7 +1,9 @@
+import { ownAttributeInSpread } from '../../diagnostics/component-errors.ts'
 import { choicesOf, textsOf } from '../../html/forms/choices.ts'
 import { otherAttributes, showsInput } from '../../html/forms/fields.ts'
 import { isClearable, type Sent, selectedOf } from '../../html/forms/selection.ts'
 import { Output } from '../../html/output.ts'
+import type { MergedAttributes } from '../../html/spread.ts'
 import { isList } from '../../html/values.ts'
 import { Call } from '../call.ts'
 import type { Scope } from '../scope.ts'
@@ -25,8 +27,8 @@ const sent = (scope: Scope, name: string): Sent => scope.ctx.input.stateOf(name)
 function nextSent(scope: Scope, name: string, hasUniqueName: boolean, isDisabled: boolean): Sent {
   const values = sent(scope, name)
   if (!values || values.length < 2) return values?.length ? values : undefined
-  const { document, includer } = scope
-  if (hasUniqueName && !includer) return values.slice(-1)
+  const { document, includer, caller } = scope
+  if (hasUniqueName && !includer && !caller) return values.slice(-1)
   if (isDisabled) return undefined
   document.turns ??= new Map()
   const turn = document.turns.get(name) ?? 0
@@ -61,12 +63,26 @@ export function textareaContent(out: Output, scope: Scope, render: Render): Wait
   return content.pending ? content.finished().then(write) : write()
 }
 
+/** An attribute that a form tag reads for itself, and that is not HTML's, would be lost in a spread. */
+function refuseInSpread({ byName }: MergedAttributes, tag: string, names: readonly string[]): void {
+  const found = names.find((name) => byName.has(name))
+  if (found !== undefined) throw ownAttributeInSpread(tag, found)
+}
+
+function spreadValue(merged: MergedAttributes, name: string, isFlag: boolean): unknown {
+  const value = merged.value(name)
+  if (isFlag) return value === '' && merged.byName.get(name)?.written?.form === 'fixed' ? true : value
+  return value === false ? undefined : value
+}
+
 /** What the code of form tags calls, as `$$r.form`. */
 export const form = Object.freeze({
   open: openForm,
   sent,
   nextSent,
   addedAttributes,
+  refuseInSpread,
+  spreadValue,
   showsInput,
   choicesOf,
   textsOf,

@@ -21,13 +21,16 @@ export class Fragments {
   readonly reached = new Map<Section, unknown[] | undefined>()
   /** Whether the request has all its sections, but for those that are out of band. */
   isAnswered = false
+  /** Whether the page is known to have sections, so that what is outside them will not be sent. */
+  readonly hasSections: boolean
   readonly #request: PartialRequest
   /** Alpine AJAX may ask for several targets. */
   readonly #waiting: Set<string>
   readonly #inBand: Output[] = []
   readonly #outOfBand: Output[] = []
 
-  constructor(request: PartialRequest) {
+  constructor(request: PartialRequest, hasSections: boolean) {
+    this.hasSections = hasSections
     this.#request = request
     this.#waiting = new Set(request.targets)
   }

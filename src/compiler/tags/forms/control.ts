@@ -6,11 +6,11 @@ import type { Js } from '../../generate/page-state.ts'
 import type { Attribute, TagNode } from '../../tree.ts'
 import { attributeOf, flagValue, literalText } from '../attributes.ts'
 import type { Siblings, TagDefinition } from '../index.ts'
+import { HTML_FLAGS, type Passed, withSpreads } from './spread.ts'
 import { textOf, writeTextAttribute } from './text.ts'
 import { hasUniqueName } from './unique-name.ts'
 
 const COMMON = ['name', 'label', 'linebreak', 'force', 'disabled']
-const HTML_FLAGS = ['checked', 'disabled', 'multiple']
 
 /** A form control as it is generated. Each of its attributes is evaluated once, however often it is written. */
 export class Control {
@@ -19,15 +19,18 @@ export class Control {
   readonly name: Text | undefined
   /** The attributes that go to the element as they are. */
   readonly others: Attribute[]
+  /** In place of `others`, if the tag has a spread. */
+  readonly passed: Passed | undefined
   readonly #siblings: Siblings
 
-  constructor(gen: Generator, tag: TagNode, siblings: Siblings, own: readonly string[]) {
+  constructor(gen: Generator, tag: TagNode, siblings: Siblings, own: readonly string[], passed?: Passed) {
+    this.passed = passed
     this.gen = gen
     this.tag = tag
     this.#siblings = siblings
     const name = attributeOf(tag, 'name')
     this.name = name && textOf(gen, name)
-    this.others = tag.attributes.filter((each) => !own.includes(each.name) && attributeOf(tag, each.name) === each)
+    this.others = passed ? [] : tag.attributes.filter((each) => !own.includes(each.name))
   }
 
   /** Evaluates the code now, and returns a name for its value. Its errors are reported at the tag. */
@@ -70,7 +73,8 @@ export class Control {
   }
 
   writeAttribute(name: string, text: Text | undefined): void {
-    if (text) writeTextAttribute(this.gen, name, text)
+    const isGiven = text === this.name && this.passed ? `${text?.js} !== ''` : true
+    if (text) this.gen.when(isGiven, () => writeTextAttribute(this.gen, name, text))
   }
 
   writeIf(condition: Condition, markup: string): void {
@@ -80,7 +84,8 @@ export class Control {
   /** Code for the attributes that extensions add. `written` names those that the tag always writes. */
   addedAttributes(element: string, written: readonly string[]): Js {
     const { gen, tag } = this
-    const taken = gen.page.constant([...new Set(['name', ...written, ...tag.attributes.map(({ name }) => name)])])
+    const own = gen.page.constant([...new Set(['name', ...written, ...tag.attributes.map(({ name }) => name)])])
+    const taken = this.passed ? `[...${own}, ...${this.passed.names}]` : own
     const given = [gen.scope, tag.at, quoted(tag.name), quoted(element), this.name?.js ?? '""', taken]
     return gen.at(tag.at, `$$r.form.addedAttributes(${given.join(', ')})`)
   }
@@ -88,6 +93,7 @@ export class Control {
   /** The rest of the start tag. */
   finishTag(element: string, written: readonly string[], type?: Text): void {
     for (const attribute of this.others) passAttribute(this.gen, element, attribute, type)
+    this.passed?.write(element)
     this.gen.line(`${this.gen.out}.markup(${this.addedAttributes(element, written)})`)
     this.gen.text('>')
   }
@@ -112,13 +118,16 @@ export function controlTag(own: readonly string[], write: (control: Control) => 
   return {
     attributes,
     passesAttributes: true,
+    takesSpreads: true,
     content: () => 'none',
     generate(tag, gen, siblings) {
       gen.raw('{')
-      const control = new Control(gen, tag, siblings, attributes)
-      write(control)
-      // A group lists `linebreak` as its own, and breaks between its buttons.
-      if (!own.includes('linebreak')) control.writeIf(control.flag('linebreak'), '<br>')
+      withSpreads(gen, tag, attributes, (merged, passed) => {
+        const control = new Control(gen, merged, siblings, attributes, passed)
+        write(control)
+        // A group lists `linebreak` as its own, and breaks between its buttons.
+        if (!own.includes('linebreak')) control.writeIf(control.flag('linebreak'), '<br>')
+      })
       // With its semicolon, a long form does not look like one chained expression to the depth guard.
       gen.line('}')
     },

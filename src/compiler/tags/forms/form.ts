@@ -1,22 +1,27 @@
 import { passAttribute } from '../../generate/attributes.ts'
 import { attributeOf } from '../attributes.ts'
 import type { TagDefinition } from '../index.ts'
+import { withSpreads } from './spread.ts'
 import { textOf, writeTextAttribute } from './text.ts'
 
 /** `defaults` are the attributes that the form has unless the tag says otherwise. */
 const startTag = (defaults: Record<string, string>): TagDefinition => ({
   attributes: Object.keys(defaults),
   passesAttributes: true,
+  takesSpreads: true,
   content: () => 'none',
 
   generate(tag, gen) {
     gen.line(`$$r.form.open(${gen.out}, ${gen.scope})`)
-    gen.text('<form')
-    for (const [name, fallback] of Object.entries(defaults))
-      writeTextAttribute(gen, name, textOf(gen, attributeOf(tag, name), fallback))
-    for (const attribute of tag.attributes)
-      if (!Object.hasOwn(defaults, attribute.name)) passAttribute(gen, 'form', attribute)
-    gen.text('>')
+    withSpreads(gen, tag, Object.keys(defaults), (merged, passed) => {
+      gen.text('<form')
+      for (const [name, fallback] of Object.entries(defaults))
+        writeTextAttribute(gen, name, textOf(gen, attributeOf(merged, name), fallback))
+      for (const attribute of passed ? [] : tag.attributes)
+        if (!Object.hasOwn(defaults, attribute.name)) passAttribute(gen, 'form', attribute)
+      passed?.write('form')
+      gen.text('>')
+    })
   },
 })
 

@@ -1,34 +1,31 @@
 import { passAttribute } from '../../generate/attributes.ts'
 import { all, any, not } from '../../generate/generator.ts'
-import type { Attribute } from '../../tree.ts'
 import type { TagDefinition } from '../index.ts'
 import { CHOICE_ATTRIBUTES, ChoiceList } from './choice-list.ts'
 import { type Control, controlTag } from './control.ts'
 import { withLegend } from './label.ts'
 
 /** Only one element can have these. */
-const isUnique = ({ name }: Attribute): boolean => name === 'id' || name === 'autofocus'
+const UNIQUE = ['id', 'autofocus']
 
-/** Runs the attributes' code once, and returns a function that writes them for each button. */
-function evaluateOnce({ gen }: Control, attributes: Attribute[]): () => void {
+/** Runs the code of the unique attributes, or of the others, once. Returns a function that writes them for a button. */
+function evaluateOnce({ gen, others, passed }: Control, isUnique: boolean): () => void {
+  const attributes = others.filter(({ name }) => UNIQUE.includes(name) === isUnique)
   const write = (): void => {
     for (const attribute of attributes) passAttribute(gen, 'input', attribute)
+    passed?.write('input', UNIQUE, isUnique)
   }
-  if (attributes.every(({ value }) => value.kind === 'constant')) return write
+  if (!passed && attributes.every(({ value }) => value.kind === 'constant')) return write
   const markup = gen.captured(write)
   return () => gen.line(`${gen.out}.append(${markup})`)
 }
 
 export const group = (type: 'checkbox' | 'radio'): TagDefinition =>
   controlTag([...CHOICE_ATTRIBUTES, 'type', 'linebreak'], (control) => {
-    const { gen, others } = control
+    const { gen } = control
     const choices = new ChoiceList(control)
     const linebreak = control.flag('linebreak')
-    const writeUnique = evaluateOnce(control, others.filter(isUnique))
-    const writeShared = evaluateOnce(
-      control,
-      others.filter((each) => !isUnique(each)),
-    )
+    const [writeUnique, writeShared] = [evaluateOnce(control, true), evaluateOnce(control, false)]
     const added = control.bind(control.addedAttributes('input', ['type', 'value', 'checked']))
     withLegend(control, () =>
       choices.writeEach(control.sent(), type === 'checkbox', (item) => {

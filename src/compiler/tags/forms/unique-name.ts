@@ -1,8 +1,10 @@
+import { prefixOf } from '../../components.ts'
+import { hasSpread } from '../../generate/spread.ts'
 import type { TreeNode } from '../../tree.ts'
 import { attributeOf, literalText } from '../attributes.ts'
 import type { Siblings } from '../index.ts'
 
-/** How many tags have each name. An include, a computed name or `<?js ?>` counts under `undefined`. */
+/** How many tags have each name. An include, a component, a spread, a computed name or `<?js ?>` counts under `undefined`. */
 type Counts = Map<string | undefined, number>
 
 const counted = new WeakMap<TreeNode[], Counts>()
@@ -13,7 +15,8 @@ function count(nodes: TreeNode[], counts: Counts): Counts {
     if (node.type === 'statements') add(undefined)
     if (node.type !== 'tag') continue
     const name = attributeOf(node, 'name')
-    if (name || node.name === 'include') add(name && literalText(name.value))
+    if (node.name === 'include' || prefixOf(node.name) || hasSpread(node.attributes)) add(undefined)
+    else if (name) add(literalText(name.value))
     count(node.children, counts)
   }
   return counts
