@@ -6,7 +6,7 @@ export function assertFunction(value: unknown, extension: string, example: strin
 }
 
 export function assertOptions(value: unknown, extension: string, known: readonly string[]): void {
-  if (typeof value !== 'object' || value === null || Array.isArray(value))
+  if (typeof value !== 'object' || value === null || Array.isArray(value) || value instanceof URL)
     throw badArgument(`The argument of \`${extension}()\``, `an object, as in \`${extension}({ ${known[0]}: … })\``)
   const unknown = Object.keys(value).find((name) => !known.includes(name))
   if (unknown !== undefined) throw unknownOption(extension, unknown, known)

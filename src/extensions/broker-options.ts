@@ -1,4 +1,5 @@
-import { badArgument, unknownOption } from './errors.ts'
+import { assertOptions } from './arguments.ts'
+import { badArgument } from './errors.ts'
 
 export interface BrokerOptions {
   url: string | URL
@@ -6,13 +7,9 @@ export interface BrokerOptions {
   channel?: string
 }
 
-const OPTIONS = ['url', 'channel']
-
 /** Checks all but the `url`. `owner` is the function that was given the options. */
 export function brokerChannelOf(owner: string, options: BrokerOptions): string {
-  if (typeof options !== 'object' || options === null || options instanceof URL)
-    throw badArgument(`The argument of \`${owner}()\``, 'an object, such as `{ url }`')
-  for (const name of Object.keys(options)) if (!OPTIONS.includes(name)) throw unknownOption(owner, name, OPTIONS)
+  assertOptions(options, owner, ['url', 'channel'])
   const { channel = 'webdyne' } = options
   if (typeof channel === 'string' && /^[\w.:-]{1,63}$/.test(channel)) return channel
   throw badArgument(`The \`channel\` of \`${owner}()\``, 'up to 63 letters, digits, `_`, `.`, `:` and `-`')

@@ -1,9 +1,7 @@
 import type { Extension, Page } from '../extension-api.ts'
+import { isThenable } from '../html/values.ts'
 import { assertFunction } from './arguments.ts'
 import { refusedByGuard } from './errors.ts'
-
-const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
 
 /**
  * Runs `check` ahead of every page and asset in the folder. It refuses with `redirect`, `notFound` or `err`, or by
@@ -17,12 +15,12 @@ export function guard(check: (self: Page) => unknown): Extension {
     name: 'guard',
     assets: true,
     request(self, next) {
-      const goOn = (verdict: unknown): Promise<void> => {
+      const proceed = (verdict: unknown): Promise<void> => {
         if (verdict === false) throw refusedByGuard()
         return next()
       }
       const verdict = check(self)
-      return isThenable(verdict) ? verdict.then(goOn) : goOn(verdict)
+      return isThenable(verdict) ? verdict.then(proceed) : proceed(verdict)
     },
   }
 }

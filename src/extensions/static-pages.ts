@@ -3,7 +3,7 @@ import { assertOptions, isPositive } from './arguments.ts'
 import { badArgument } from './errors.ts'
 
 export interface StaticPagesOptions {
-  /** For how many seconds output is kept. Default: until the source changes. */
+  /** For how many seconds output is cached. Default: until the source changes. */
   ttl?: number | undefined
 }
 

@@ -1,12 +1,12 @@
-/** The end of a name, with a page's type if it has one. A language goes before it: `feed.de.xml.psp`. */
-const ENDING = /(?:\.(?:html|xml|svg|json|csv|txt|js|css)\.(?:psp|inc)|\.[^./\\]*)?$/i
+import { pageTypeOf } from '../../html/page-types.ts'
 
+/** Splits a name where a language goes, which is before a page's type: `feed.de.xml.psp`. */
 function split(file: string): [stem: string, ending: string] {
-  const at = file.search(ENDING)
+  const at = file.search(pageTypeOf(file) ? /\.\w+\.\w+$/ : /(?:\.[^./\\]*)?$/)
   return [file.slice(0, at), file.slice(at)]
 }
 
-/** What stands where a language would: `de` for `about.de.psp`. */
+/** The part of a file's name that may be a language: `de` for `about.de.psp`. */
 export const suffixOf = (file: string): string | undefined => /\.([\w-]+)$/.exec(split(file)[0])?.[1]
 
 /** The file for a language if there is one, trying `pt` after `pt-BR`. */

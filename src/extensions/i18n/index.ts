@@ -26,7 +26,7 @@ export function i18n(options: I18nOptions): Extension {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) throw noLanguages()
   for (const name of Object.keys(options)) if (name !== 'languages') throw unknownOption(name)
   const languages = new Languages(options.languages)
-  const known = (self: Page) => self.context.state.get(languages) as string | undefined
+  const chosen = (self: Page) => self.context.state.get(languages) as string | undefined
 
   function choose(self: Page, canSetHeaders = true): string {
     const { context } = self
@@ -40,9 +40,9 @@ export function i18n(options: I18nOptions): Extension {
     return language
   }
 
-  // Chosen on first use, which is the choice of the page's file. A `request` hook would cost each request its
-  // synchronous path, miss the error pages of outer guards, and run for guarded assets.
-  const languageOf = (self: Page): string => known(self) ?? choose(self)
+  // `chooseFile` asks first. A `request` hook would make every request async, miss the error pages of outer guards,
+  // and run for guarded assets.
+  const languageOf = (self: Page): string => chosen(self) ?? choose(self)
 
   return {
     name: 'i18n',
@@ -50,7 +50,7 @@ export function i18n(options: I18nOptions): Extension {
     members: {
       get language(): string {
         const self = this as Page
-        return known(self) ?? choose(self, !self.res.headersSent)
+        return chosen(self) ?? choose(self, !self.res.headersSent)
       },
     },
     chooseFile: (file, self, exists) => translationOf(file, languageOf(self), exists),

@@ -27,7 +27,7 @@ export interface AtomicStore {
 const tombstoneOf = (id: string): string => `${id}-ended`
 
 /** Calls a store's method, which takes a callback but may also throw or reject. */
-function called(call: (done: (error?: unknown, value?: unknown) => void) => unknown): Promise<unknown> {
+function promised(call: (done: (error?: unknown, value?: unknown) => void) => unknown): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const result = call((error, value) => (error ? reject(error) : resolve(value)))
     if (result instanceof Promise) result.catch(reject)
@@ -93,7 +93,7 @@ export class ExternalStore implements Store {
   }
 
   async #write(id: string, record: SessionRecord, wasStored: boolean): Promise<boolean> {
-    await called((done) => this.#store.set(id, record as never, done))
+    await promised((done) => this.#store.set(id, record as never, done))
     const hasEnded = wasStored && (await this.#get(tombstoneOf(id))) !== undefined
     if (hasEnded) await this.#destroy(id)
     return !hasEnded
@@ -102,20 +102,20 @@ export class ExternalStore implements Store {
   /** A full store refuses the tombstone, but still deletes. That may make room for a second try. */
   async #end(id: string): Promise<false> {
     const tombstone = { cookie: createCookie({ maxAge: TOMBSTONE_LIFE_MS }) }
-    const bury = () => this.#write(tombstoneOf(id), tombstone, false).catch(() => false)
-    const isBuried = await bury()
+    const writeTombstone = () => this.#write(tombstoneOf(id), tombstone, false).catch(() => false)
+    const hasTombstone = await writeTombstone()
     await this.#destroy(id)
-    if (!isBuried && (await bury())) await this.#destroy(id)
+    if (!hasTombstone && (await writeTombstone())) await this.#destroy(id)
     return false
   }
 
   #destroy(id: string): Promise<unknown> {
-    return called((done) => this.#store.destroy(id, done))
+    return promised((done) => this.#store.destroy(id, done))
   }
 
   async #get(id: string): Promise<SessionRecord | undefined> {
     try {
-      return ((await called((done) => this.#store.get(id, done))) as SessionRecord | null) ?? undefined
+      return ((await promised((done) => this.#store.get(id, done))) as SessionRecord | null) ?? undefined
     } catch (error) {
       // By express-session's contract, this is "no such session".
       if (codeOf(error) === 'ENOENT') return undefined

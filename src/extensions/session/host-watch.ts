@@ -29,7 +29,7 @@ export class HostWatch {
     const { sessionStore } = req as { sessionStore?: unknown }
     if (sessionStore instanceof EventEmitter) this.#watch(sessionStore)
     const hasSession = hasHostSession(req)
-    // One such page answers paths both inside and outside the middleware's mount path.
+    // `_404.psp` is never noted, since it answers paths both inside and outside the middleware's mount path.
     if (this.#usesHost.get(page) === hasSession || page.endsWith('_404.psp')) return
     if (!this.isMissing(page, req)) this.#usesHost.set(page, hasSession)
   }

@@ -48,11 +48,11 @@ export function session(options: SessionOptions = {}): Extension<Omit<SessionMem
       sites.set(site, { ...settings, store, signer: new Signer(settings.secrets, site.dataDir) })
     },
     request(self, next) {
-      const visitor = sessionOf(self)
-      visitor.isInHook = true
-      return (visitor.prefetch()?.then(next) ?? next()).then(() => {
-        visitor.isInHook = false
-        return visitor.flush()
+      const session = sessionOf(self)
+      session.isInHook = true
+      return (session.prefetch()?.then(next) ?? next()).then(() => {
+        session.isInHook = false
+        return session.flush()
       })
     },
     close: (site) => sites.get(site)?.store.close(),

@@ -24,7 +24,7 @@ export interface Settings {
   secrets: readonly string[] | undefined
   store: SessionStore | undefined
   maxAge: number | undefined
-  /** Of a stored session, in milliseconds. */
+  /** How long an unused session stays in the store, in milliseconds. */
   life: number
 }
 

@@ -104,7 +104,7 @@ export class Session {
     this.#open()
     this.#backend.logout?.()
     this.#end()
-    // A farewell is for the next page, whether it was given before the logout or after.
+    // A message that this request added before the logout is still meant for the next page.
     if (this.#flashes.hasAdditions && !this.#self.res.headersSent) this.#begin(false)
     this.#noteChange()
   }
@@ -117,7 +117,7 @@ export class Session {
     const isChanged = this.#id !== this.#savedId || (this.#id !== undefined && isEdited)
     if (!isChanged && !this.#needsRenewal && !this.#flashes.hasRemovals) return this.#saving
     const { report } = this.#self.context.site
-    // A full store refuses a farewell message, but the logout has worked.
+    // A logout has worked even if a full store refuses the flash message that follows it.
     const onLoss = this.#hasLoggedIn || this.#state.hasAdditions || !this.#flashes.hasAdditions ? undefined : report
     const user = this.#user
     const state = this.#state.takeChanges()
@@ -158,7 +158,7 @@ export class Session {
     this.#abandon()
   }
 
-  /** The browser keeps the cookie that it has. */
+  /** After a save that did not happen, the response leaves the browser's cookie as it is. */
   #abandon(): void {
     this.#isUnpublished = false
     this.#backend.abandon?.()
@@ -195,7 +195,8 @@ export class Session {
     this.#state.stored = data?.state
     this.#flashes.stored = data?.flashes
     if (!this.#hasLoggedIn) this.#user = data?.user
-    // A login form that is sent twice must not lose the basket. But what a logout ended never comes back.
+    // If a login form is sent twice, the second finds the old id gone. A guest's data still moves to the new id.
+    // A user's does not, since a logout may be what ended it.
     this.#fallback = found?.isStored && data?.user !== undefined ? undefined : data
     return found
   }
@@ -228,7 +229,7 @@ export class Session {
     const { report } = this.#self.context.site
     const flush = () => this.flush()
     this.#isUnpublished = true
-    // As in an event stream or `onEnd`.
+    // Nothing else would save a change that is made in an event stream or in `onEnd`.
     if (!this.isInHook) Promise.resolve().then(flush).catch(report)
     if (this.#isHolding) return
     this.#isHolding = true

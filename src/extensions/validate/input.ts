@@ -1,13 +1,11 @@
 import type { Page } from '../../extension-api.ts'
+import { isRecord } from '../../options/values.ts'
 import { formPathOf, keysOfName, nest } from './nest.ts'
 import { check, type Issue, keysOf, type Schema, type Verdict } from './schema.ts'
 import { ANY, type Shape, shapeOf } from './shape.ts'
 
 type Fields = Record<string, unknown>
 type Sent = Map<string, readonly unknown[]>
-
-const isRecord = (value: unknown): value is Fields =>
-  typeof value === 'object' && value !== null && !Array.isArray(value)
 
 /** A JSON body's fields keep their types. None hides what `params` shows, which a guard may have checked. */
 function jsonFields({ body, params, form }: Page): Fields {

@@ -45,13 +45,13 @@ export function died(name: string, code: number | null, signal: string | null) {
   )
 }
 
-const wrote = (name: string, what: string) =>
+const badOutput = (name: string, what: string) =>
   fault(502, 'worker-nonsense', `The worker \`${name}\` wrote ${what}`, PROTOCOL)
 
 export const badAnswer = (name: string, text: string) =>
-  wrote(name, `${JSON.stringify(text.slice(0, 80))}, which answers no call`)
+  badOutput(name, `${JSON.stringify(text.slice(0, 80))}, which answers no call`)
 
-export const answerTooLong = (name: string) => wrote(name, `an answer of more than ${MAX_ANSWER_MIB} MiB`)
+export const answerTooLong = (name: string) => badOutput(name, `an answer of more than ${MAX_ANSWER_MIB} MiB`)
 
 export function timedOut(name: string, timeout: number, isProcess: boolean) {
   const hint = `${isProcess ? 'Does it end each answer with a line break, and flush it? ' : ''}If it needs longer, raise \`timeout\`.`

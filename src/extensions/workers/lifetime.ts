@@ -35,7 +35,7 @@ function startWatchdog(pid: number): ChildProcess | undefined {
       detached: true,
       env: {},
     })
-    // Without a `/bin/sh`, the end of the worker's input and our exit handler must do.
+    // Without a `/bin/sh`, the worker still sees its input end, and the `exit` handler still kills it.
     unref(watchdog.on('error', () => {}))
     return watchdog
   } catch {

@@ -1,3 +1,4 @@
+import { isRecord } from '../../options/values.ts'
 import { badName, invalidOption, needsCommandOrUrl, noWorkers, unknownOption } from './errors.ts'
 import { MAX_PROCESSES } from './limits.ts'
 
@@ -11,7 +12,7 @@ export interface CommandWorker {
   cwd?: string | undefined
   /** Added to the server's environment. */
   env?: Readonly<Record<string, string | undefined>> | undefined
-  /** Files and folders, from `cwd`, whose edits start it again as edits to its script do. */
+  /** Files and folders, from `cwd`, to watch as well as its script. An edit restarts the processes. */
   watch?: readonly string[] | undefined
   /** How long one call may take, in milliseconds. Default: the site's `timeout`. */
   timeout?: number | undefined
@@ -28,8 +29,6 @@ export type WorkerOptions = CommandWorker | UrlWorker
 
 type Rule = [expected: string, holds: (value: unknown) => boolean]
 
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value)
 const isText = (value: unknown): boolean => typeof value === 'string' && !value.includes('\0')
 const isTexts = (value: unknown): value is string[] => Array.isArray(value) && value.every(isText)
 const isWhole = (value: unknown, max: number): boolean =>

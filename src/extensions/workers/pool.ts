@@ -32,7 +32,7 @@ export class Pool implements Transport {
 
   send(call: Call, signal: AbortSignal): Promise<Answer> {
     if (this.#waiting.size >= MAX_WAITING) return Promise.reject(tooBusy(this.name))
-    if (this.#scripts.haveChanged()) {
+    if (this.#scripts.hasChanged()) {
       for (const worker of this.#processes) worker.retire()
       this.#resetBackoff()
     }

@@ -16,7 +16,7 @@ export class Remote implements Transport {
   readonly #timeout: number
   readonly #client: typeof http | typeof https
   readonly #agent: http.Agent
-  /** For each call under way, the way to fail it. */
+  /** For each call under way, a function that fails it. */
   readonly #calls = new Set<(reason: unknown) => void>()
 
   constructor(name: string, options: UrlWorker, site: SiteInfo) {

@@ -27,7 +27,7 @@ function addVersions(path: string, versions: string[], withFolders: boolean): vo
   }
 }
 
-/** Notices edits to a command's script and to what `watch` lists. It looks only when asked. */
+/** Notices edits to a command's script and to what `watch` lists, at most once in each `checkInterval`. */
 export class ScriptWatcher {
   readonly #options: CommandWorker
   readonly #checkInterval: number
@@ -40,7 +40,7 @@ export class ScriptWatcher {
     this.#version = this.#read()
   }
 
-  haveChanged(): boolean {
+  hasChanged(): boolean {
     if (performance.now() - this.#checkedAt < this.#checkInterval) return false
     this.#checkedAt = performance.now()
     const last = this.#version

@@ -83,6 +83,9 @@ describe('files', () => {
     ['/v1.2/', 'v1.2/index.psp', 'v1.2/index.de.psp'],
     ['/users/7', 'users/[id].psp', 'users/[id].de.psp'],
     ['/feed.xml', 'feed.xml.psp', 'feed.de.xml.psp'],
+    ['/news.rss', 'news.rss.psp', 'news.de.rss.psp'],
+    ['/docs/a/b', 'docs/[...id].psp', 'docs/[...id].de.psp'],
+    ['/post-7', 'post-[id].psp', 'post-[id].de.psp'],
     ['/nowhere', '_404.psp', '_404.de.psp'],
   ])('%s has a translation', async (path, original, translation) => {
     const site = await siteWith({ [original]: 'Hello +{id}', [translation]: 'Hallo +{id}' })
