@@ -236,3 +236,14 @@ test.for(['', '?next=//other.example'])("the hint for a visitor's address names 
   await site.get(`/a${query}`)
   expect(site.errors[0].hint).toContain('{ fallback')
 })
+
+test.for(['/.//other.example', '..//other.example', '/a/%2e%2e//other.example'])(
+  'a redirect to %s stays on this origin, for htmx too',
+  async (next) => {
+    const site = await running("self.redirect(self.form.next, { fallback: '/home' })")
+    for (const sent of [{}, { 'hx-request': 'true' }]) {
+      const { headers } = await site.get('/a', { form: { next }, headers: sent })
+      expect(new URL(headers.location ?? headers['hx-redirect'], site.url).origin).toBe(site.url)
+    }
+  },
+)

@@ -69,7 +69,7 @@ const fieldError: CustomTag = {
  *
  * @example
  * async function before(self) {
- *   const order = self.context.method === 'POST' && (await self.validate(Order))
+ *   const order = self.method === 'POST' && (await self.validate(Order))
  *   if (order) self.redirect(`/orders/${await save(order)}`)
  * }
  */

@@ -90,7 +90,7 @@ describe('files', () => {
   ])('%s has a translation', async (path, original, translation) => {
     const site = await siteWith({ [original]: 'Hello +{id}', [translation]: 'Hallo +{id}' })
     const [english, german] = [await site.get(path), await site.get(path, de)]
-    const id = path === '/users/7' ? '7' : ''
+    const id = /(?:7|a\/b)$/.exec(path)?.[0] ?? ''
     expect([english.text, german.text]).toEqual([`Hello ${id}`, `Hallo ${id}`])
     expect(german.headers['content-type']).toBe(english.headers['content-type'])
     expect(german.headers['content-language']).toBe('de')
