@@ -4,6 +4,7 @@ import {
   displayPath,
   errorPage,
   isForDocument,
+  isHandshake,
   isLocalAndUnproxied,
   printError,
   publicMessage,
@@ -47,11 +48,13 @@ function sendReloadingFailure(res: ServerResponse, error: WebDyneError | undefin
 
 async function answer(live: LiveSite, channel: ReloadChannel, req: IncomingMessage, res: ServerResponse) {
   if (req.url === SCRIPT_PATH) return sendClient(res)
+  if (channel.accept(req, res)) return
   await live.settled
   const { site, fault } = live
   if (isForDocument(req.headers)) injectReload(req, res, channel.version)
-  // Data files written during a request cause no reload. An event stream lasts too long to count as one.
-  if (!req.headers.accept?.includes('event-stream')) res.once('close', live.watcher.beginRender())
+  // Data files written during a request cause no reload. An event stream or a WebSocket lasts too long to count as one.
+  if (!req.headers.accept?.includes('event-stream') && !isHandshake(req.headers))
+    res.once('close', live.watcher.beginRender())
   if (site && !fault) listenerOf(site, (_, error) => sendReloadingFailure(res, error, site.settings))(req, res)
   else if (fault && isLocalAndUnproxied(req)) sendHtml(res, 500, errorPage(fault))
   else sendReloadingFailure(res, fault)
@@ -73,7 +76,6 @@ export const dev = command({
     process.on('unhandledRejection', report).on('uncaughtException', report)
 
     const server = new GracefulServer((req, res) => void answer(live, channel, req, res), options)
-    channel.attach(server.http)
     const signalled = stopSignal()
     try {
       const url = urlOf(options.host, await listen(server.http, options))

@@ -13,6 +13,7 @@ export interface OwnFlags {
   ttl?: number
   cache?: Mention
   sse?: Mention
+  ws?: Mention
   /** An empty name opts out of layouts. */
   template?: Mention
 }
@@ -68,7 +69,7 @@ export interface Manifest {
 
 /** Each place where a tag or a flag of the page names a function. */
 export const handlersNamedIn = ({ handlers, flags }: Manifest): Mention[] =>
-  [handlers, flags.cache ?? [], flags.sse ?? []].flat()
+  [handlers, flags.cache ?? [], flags.sse ?? [], flags.ws ?? []].flat()
 
 export const emptyManifest = (): Manifest => ({
   flags: {},

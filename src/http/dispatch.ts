@@ -10,6 +10,7 @@ import type { AssetRoute, PageRoute } from '../routing/routes.ts'
 import { VENDOR_PREFIX } from '../routing/vendor.ts'
 import { type ApiPath, createContext } from '../runtime/context.ts'
 import { assertFewParameters } from '../runtime/request/fields.ts'
+import { upgrades } from '../runtime/request/handshake.ts'
 import { partialOf } from '../runtime/request/partial.ts'
 import type { Awaitable } from '../runtime/steps.ts'
 import { sendAsset } from './assets.ts'
@@ -21,6 +22,8 @@ import { dropSlashIfNotFound, redirectSlash } from './redirects.ts'
 import { reshape } from './reshape.ts'
 import { type Next, send } from './send.ts'
 import { type Incoming, isBareMount, isRead, pathOf, prefixOf } from './url.ts'
+
+const MAX_MOUNT_DEPTH = 8
 
 function begin(
   site: Site,
@@ -107,6 +110,8 @@ function dispatchPage(
   route: PageRoute,
   api: ApiPath,
 ): void {
+  const upgrade = req.headers.upgrade && upgrades.get(req)
+  if (upgrade) upgrade.isClaimed = true
   const ctx = begin(site, req, res, route, api)
   if (!api.isExact) ctx.setApi(true)
   finish(ctx, res, next, answerPage(ctx, res))
@@ -133,6 +138,21 @@ function dispatchMiss(site: Site, req: Incoming, res: ServerResponse, next: Next
   const route = api?.route ?? site.routes.findWithCatchAlls(path)
   if (route?.kind === 'page') dispatchPage(site, req, res, next, route, { rest: api?.rest ?? '/', path, isExact: !api })
   else dispatchNotFound(site, req, res, next, path)
+}
+
+/** Whether a page takes WebSockets at this URL, wherever the site may be mounted. None of a page's code runs for this. */
+export function mayTakeSocket(site: Site, url: string): boolean {
+  const segments = pathOf(url).split('/').slice(1)
+  return segments.slice(0, MAX_MOUNT_DEPTH + 1).some((_, depth) => {
+    try {
+      const path = `/${segments.slice(depth).join('/')}`
+      const route = site.routes.find(path) ?? site.routes.findWithCatchAlls(path)
+      return route?.kind === 'page' && site.templates.compiled(route.file).manifest.flags.ws !== undefined
+    } catch {
+      // The page shows its own error.
+      return true
+    }
+  })
 }
 
 /** Answers a request, or calls `next`. */

@@ -3,6 +3,7 @@ import { toJson } from '../html/code.ts'
 import { escapeHtml } from '../html/escape.ts'
 import { isHtml } from '../html/html.ts'
 import { toText } from '../html/values.ts'
+import type { Awaitable } from '../runtime/steps.ts'
 
 interface Envelope {
   event?: unknown
@@ -25,8 +26,9 @@ const isGiven = (value: unknown): boolean => value !== undefined && value !== nu
 
 const oneLine = (value: unknown): string => toText(value).replace(/[\0\r\n]+/g, ' ')
 
-async function dataText(data: unknown): Promise<string> {
-  if (isHtml(data)) return data.text()
+/** Markup as it is, an object as JSON, and anything else as escaped text. */
+export function dataText(data: unknown): Awaitable<string> {
+  if (isHtml(data)) return data.pending ? data.text() : data.toString()
   // Without a `<`, JSON is harmless even when a client swaps it into the page.
   if (typeof data === 'object' && data !== null) return toJson(data)
   return escapeHtml(toText(data).replace(LINE_END, '\n'))

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders, ServerResponse } from 'node:http'
-import { setImmediate } from 'node:timers/promises'
 import { isNavigation, wantsDocument } from '../runtime/request/partial.ts'
 import { formatEvent } from './event-format.ts'
+import { isAbort, pump } from './pump.ts'
 import { whenResponseEnds } from './response-end.ts'
 
 export interface EventOptions {
@@ -13,9 +13,6 @@ export interface EventOptions {
 }
 
 type Events = AsyncIterable<unknown> | Iterable<unknown>
-
-/** A generator that never waits would otherwise keep the event loop from other requests. */
-const EVENTS_PER_TURN = 64
 
 /** Whether `Accept` names `text/event-stream`. A wildcard does not count. */
 export function acceptsEvents(headers: IncomingHttpHeaders): boolean {
@@ -73,11 +70,8 @@ export function sendEvents(res: ServerResponse, events: Events, options: EventOp
       await iterator.return?.()
     }
 
-    const isAbort = (error: unknown): boolean =>
-      (error as Error | undefined)?.name === 'AbortError' || (signal.aborted && error === signal.reason)
-
     function reportLate(error: unknown): void {
-      if (!isAbort(error)) onLateError?.(error)
+      if (!isAbort(error, signal.reason)) onLateError?.(error)
     }
 
     const drained = (): Promise<void> =>
@@ -85,21 +79,21 @@ export function sendEvents(res: ServerResponse, events: Events, options: EventOp
         onDrain = resume
       })
 
-    async function pump(): Promise<void> {
-      for (let count = 1; !isOver; count++) {
-        const { done, value } = await iterator.next()
-        if (done || isOver) return
-        const text = await formatEvent(await value)
-        if (text !== '' && !write(text)) await drained()
-        if (count % EVENTS_PER_TURN === 0) await setImmediate()
-      }
+    async function send(value: unknown): Promise<void> {
+      const text = await formatEvent(await value)
+      if (text !== '' && !write(text)) await drained()
     }
 
     res.on('drain', () => onDrain?.())
     signal.addEventListener('abort', stop)
     whenResponseEnds(res, stop)
     if (signal.aborted || res.req?.method === 'HEAD') stop()
-    pump().then(
+    pump(iterator, {
+      send,
+      get isOver() {
+        return isOver
+      },
+    }).then(
       () => {
         if (!isOver) end()
         resolve()

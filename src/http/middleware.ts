@@ -1,9 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
+import { Server } from 'node:net'
+import { badArgument } from '../diagnostics/run-errors.ts'
 import { assertRoot, type Options, resolveOptions } from '../options/index.ts'
 import { Site } from '../pipeline/site.ts'
-import { dispatch } from './dispatch.ts'
+import { dispatch, mayTakeSocket } from './dispatch.ts'
 import { expressApp } from './express.ts'
+import { attachTo } from './upgrade.ts'
 
 type Next = (error?: unknown) => void
 
@@ -11,9 +14,15 @@ type Next = (error?: unknown) => void
 export interface Middleware {
   (req: Http2ServerRequest, res: Http2ServerResponse, next: Next): void
   (req: IncomingMessage, res: ServerResponse, next: Next): void
+  /**
+   * Lets pages take WebSockets on this server, and returns it. Other libraries' sockets are left alone.
+   *
+   * @example pages.attach(app.listen(3000))
+   */
+  attach<Host extends Server>(server: Host): Host
   /** Sends JSON data to the pages that have subscribed to the channel, as `self.publish` does. */
   publish(channel: string, data: unknown): Promise<void>
-  /** Stops the requests that are waiting, ends event streams, closes the extensions and finishes the cache's writes. */
+  /** Stops the requests that are waiting, ends event streams and WebSockets, closes the extensions and finishes the cache's writes. */
   close(): Promise<void>
 }
 
@@ -36,6 +45,12 @@ export function webdyne(options?: Options): Middleware {
     }
   }
   return Object.assign(webdyne, {
+    attach<Host extends Server>(server: Host): Host {
+      if (!(server instanceof Server))
+        throw badArgument('The argument of `attach()`', 'the server that `app.listen()` returns')
+      attachTo(server, (url) => mayTakeSocket(site, url))
+      return server
+    },
     publish: (channel: string, data: unknown) => site.broadcast.publish(channel, data),
     close: () => site.close(),
   })

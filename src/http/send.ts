@@ -14,6 +14,7 @@ import { sendEvents } from './events.ts'
 import { etagOf, isNotModified, sendReady } from './ready-bytes.ts'
 import { resolveLocation } from './redirects.ts'
 import { respond } from './respond.ts'
+import { openSocket } from './socket.ts'
 import { prefixOf } from './url.ts'
 
 export type Next = (error?: unknown) => void
@@ -121,6 +122,7 @@ export function send(ctx: SiteContext, req: IncomingMessage, res: ServerResponse
     sendAsset(req, res, answer.file, next, { isPrivate: !res.hasHeader('cache-control') })
   else if (answer.kind === 'empty') sendEmpty(res, usualHeaders(ctx, res, answer.vary))
   else if (answer.kind === 'events') streamEvents(ctx, req, res, answer, next)
+  else if (answer.kind === 'socket') openSocket(ctx, answer)
   else if (answer.kind === 'redirect') {
     const where = isHtmxRequest(req.headers)
       ? { 'HX-Redirect': resolveLocation(answer.location, req, prefixOf(req, ctx.site.settings)) }

@@ -8,6 +8,7 @@ export type Answer =
   | { kind: 'empty'; vary?: string | undefined }
   | { kind: 'redirect'; location: string }
   | { kind: 'events'; events: AsyncIterable<unknown> | Iterable<unknown>; locate(error: unknown): WebDyneError }
+  | SocketAnswer
   | { kind: 'asset'; file: string }
   /** From `sendFile`. */
   | { kind: 'file'; file: string }
@@ -23,6 +24,15 @@ export interface Content {
   /** `ready` is the same Buffer from request to request. `tagged` is from a static page, but may differ each time. */
   reuse: 'ready' | 'tagged' | undefined
   vary: string | undefined
+}
+
+export interface SocketAnswer {
+  kind: 'socket'
+  /** What to send. The socket closes when they end. */
+  events: AsyncIterator<unknown> | undefined
+  /** Handles a client's message, and gives the reply. */
+  receive: ((data: unknown) => unknown) | undefined
+  locate(error: unknown): WebDyneError
 }
 
 export const content = (type: PageType, body: Output | Buffer, vary?: string): Content => ({

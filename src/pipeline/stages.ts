@@ -9,6 +9,7 @@ import type { Settings } from '../options/index.ts'
 import { type ApiMatch, matchApi } from '../routing/api-routes.ts'
 import { Interrupt } from '../runtime/interrupt.ts'
 import type { LinkedFile } from '../runtime/linked-page.ts'
+import { isHandshake } from '../runtime/request/handshake.ts'
 import { mergeVary } from '../runtime/request/messages.ts'
 import { acceptsHtml, PARTIAL_VARY, TARGET_VARY } from '../runtime/request/partial.ts'
 import { Scope } from '../runtime/scope.ts'
@@ -19,7 +20,7 @@ import { askCacheHandler, renderCachedDocument } from './cached/index.ts'
 import { CachedBody } from './cached/render.ts'
 import { withComponentAssets } from './component-assets.ts'
 import { isFragment, renderDocument, withHook } from './document.ts'
-import { answerEvents } from './events.ts'
+import { answerEvents, answerSocket } from './events.ts'
 import { chooserOf, hookSelf } from './hooks.ts'
 import { applyLayouts, type EnteredLayout, enterLayouts } from './layouts.ts'
 import type { PreparedPage } from './pages.ts'
@@ -59,6 +60,7 @@ export function stagesOf(
     [layoutsBefore, flags.layouts.length > 0],
     [before, template.before],
     [api, apis.length > 0],
+    [socket, own.ws],
     [events, own.sse],
     [cacheKey, own.cache ?? flags.cache],
     [render, true],
@@ -132,6 +134,11 @@ function api({ ctx, page, scope, api: match }: PageRun): Awaitable<Result> {
   }
   const out = new Output()
   return after(page.template.apis[match.index](out, scope), () => (out.size > 0 ? content('json', out) : empty(ctx)))
+}
+
+function socket({ ctx, page, scope }: PageRun): Awaitable<Result> {
+  const { ws } = page.template.manifest.flags
+  if (ws && ctx.api?.isExact && ctx.method === 'GET' && isHandshake(ctx.req.headers)) return answerSocket(scope, ws)
 }
 
 function events(run: PageRun): Awaitable<Result> {

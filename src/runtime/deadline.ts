@@ -7,13 +7,20 @@ interface Waiter {
   reject(error: unknown): void
 }
 
+const NONE: Waiter[] = []
+
+interface Watcher {
+  onStop(error: WebDyneError): void
+}
+
 /** Limits a request's waiting, and aborts its signal. A request that needs neither has none. */
 export class Deadline {
   readonly #ctx: Context
-  readonly #waiters = new Set<Waiter>()
+  #waiters: Waiter[] = NONE
   #timer: NodeJS.Timeout | undefined
   #controller: AbortController | undefined
   #stopped: WebDyneError | undefined
+  #watcher: Watcher | undefined
   #isWatched = false
   #pauses = 0
 
@@ -21,31 +28,36 @@ export class Deadline {
     this.#ctx = ctx
   }
 
+  /** Why the request was first stopped, if it was. */
+  get reason(): WebDyneError | undefined {
+    return this.#stopped
+  }
+
   get signal(): AbortSignal {
     if (this.#controller) return this.#controller.signal
-    const controller = new AbortController()
-    this.#controller = controller
-    if (this.#stopped) controller.abort(this.#stopped)
-    this.#isWatched = true
-    this.#update()
-    this.#ctx.onEnd(() => {
-      if (this.#ctx.hasClientLeft) controller.abort()
-      this.#isWatched = false
-      this.#update()
-    })
-    return controller.signal
+    this.#controller = new AbortController()
+    if (this.#stopped) this.#controller.abort(this.#stopped)
+    this.#watchUntilEnd()
+    return this.#controller.signal
+  }
+
+  /** Tells one watcher when the request is stopped. It takes far less memory than the signal. */
+  watch(watcher: Watcher): void {
+    this.#watcher = watcher
+    this.#watchUntilEnd()
+    if (this.#stopped) watcher.onStop(this.#stopped)
   }
 
   /** Rejects when time runs out. Of nested waits, only the deepest does, so that those around it can answer. */
   within<T>(work: Promise<T>, depth = 0): Promise<T> {
     return new Promise((resolve, reject) => {
       const waiter = { depth, reject }
-      this.#waiters.add(waiter)
+      this.#waiters = [...this.#waiters, waiter]
       this.#update()
       const ending =
         <V>(settle: (value: V) => void) =>
         (value: V): void => {
-          if (this.#waiters.delete(waiter)) this.#update()
+          if (this.#remove(waiter)) this.#update()
           settle(value)
         }
       work.then(ending(resolve), ending(reject))
@@ -63,22 +75,41 @@ export class Deadline {
   }
 
   stop(error: WebDyneError): void {
-    const deepest = [...this.#waiters].sort((a, b) => b.depth - a.depth)[0]
+    const deepest = this.#waiters.toSorted((a, b) => b.depth - a.depth)[0]
     this.#stopped ??= error
     if (deepest) {
       this.#ctx.stop(error)
-      this.#waiters.delete(deepest)
+      this.#remove(deepest)
       deepest.reject(error)
     }
     this.#controller?.abort(error)
+    this.#watcher?.onStop(error)
     clearTimeout(this.#timer)
     this.#timer = undefined
     this.#update()
   }
 
+  #remove(waiter: Waiter): boolean {
+    if (!this.#waiters.includes(waiter)) return false
+    this.#waiters = this.#waiters.length === 1 ? NONE : this.#waiters.filter((each) => each !== waiter)
+    return true
+  }
+
+  #watchUntilEnd(): void {
+    this.#isWatched = true
+    this.#update()
+    this.#ctx.onEnd(this.#onEnd.bind(this))
+  }
+
+  #onEnd(): void {
+    if (this.#ctx.hasClientLeft) this.#controller?.abort()
+    this.#isWatched = false
+    this.#update()
+  }
+
   #update(): void {
     const { site, isStandalone } = this.#ctx
-    const isWaiting = this.#waiters.size > 0
+    const isWaiting = this.#waiters.length > 0
     if (isWaiting || this.#isWatched) site.active.add(this)
     else site.active.delete(this)
     if (!isWaiting || this.#pauses > 0) {

@@ -12,6 +12,12 @@ function functionNames(table: Record<string, unknown>): string[] {
   return Object.keys(table).filter((name) => !name.startsWith('$$') && typeof table[name] === 'function')
 }
 
+/** A function of this file that no tag names, such as a socket's `message`. */
+export function ownFunction(scope: Scope, name: string): Handler | undefined {
+  const found = scope.file.template.handlers.find((table) => Object.hasOwn(table, name))?.[name]
+  return typeof found === 'function' ? (found as Handler) : undefined
+}
+
 /** Looks in this file, in those that include it, in the extensions, and then in `lib` and packages. */
 export function handler(scope: Scope, name: string): Handler {
   for (let place: Scope | undefined = scope; place; place = place.includer)

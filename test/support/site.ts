@@ -39,7 +39,7 @@ function send(port, path, { method, headers = {}, body, form, json } = {}) {
  * Serves files, named from the root, on loopback until the test ends. `../lib/x.ts` is in `lib`.
  * The host answers `host: not found`, and `host: MESSAGE` for `next(err)`. `errors` has what was logged or passed on.
  */
-export async function serve(files = {}, options = {}, { mount, framework = express } = {}) {
+export async function serve(files = {}, options = {}, { mount, framework = express, attach = false } = {}) {
   const folder = folderWith({
     'pages/.keep': '',
     ...Object.fromEntries(Object.entries(files).map(([name, text]) => [`pages/${name}`, text])),
@@ -71,6 +71,7 @@ export async function serve(files = {}, options = {}, { mount, framework = expre
   }
   await start()
   const listener = createServer((req, res) => app(req, res)).listen(0, '127.0.0.1')
+  if (attach) pages.attach(listener)
   await once(listener, 'listening')
   onTestFinished(async () => {
     listener.closeAllConnections()
@@ -83,6 +84,7 @@ export async function serve(files = {}, options = {}, { mount, framework = expre
   return {
     dir: folder.root,
     url: `http://127.0.0.1:${port}`,
+    server: listener,
     errors,
     get,
     text: async (path, init) => (await get(path, init)).text,

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
-import type { Server, ServerResponse } from 'node:http'
-import { WebSocketServer } from 'ws'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { WebSocket } from 'ws'
+import { acceptSocket, isHandshake } from '../../tooling/index.ts'
 
 export const SCRIPT_PATH = '/_webdyne/reload.js'
 const SOCKET_PATH = '/_webdyne/reload'
@@ -33,7 +34,7 @@ const CLIENT = `(() => {
  * It uses WebSockets, which do not count towards a browser's six connections to a host, as event streams would.
  */
 export class ReloadChannel {
-  readonly #sockets = new WebSocketServer({ noServer: true, path: SOCKET_PATH, maxPayload: 1 })
+  readonly #sockets = new Set<WebSocket>()
   #version = ''
 
   constructor() {
@@ -44,30 +45,22 @@ export class ReloadChannel {
     return this.#version
   }
 
-  attach(server: Server): void {
-    server.on('upgrade', (req, socket, head) => {
-      if (req.url === SOCKET_PATH) {
-        this.#sockets.handleUpgrade(req, socket, head, (client) => client.on('error', () => {}).send(this.#version))
-        return
-      }
-      // Some clients offer HTTP/2 in this way. The request is read again without the offer.
-      const lines = req.rawHeaders.flatMap((name, index) =>
-        index % 2 || /^upgrade$/i.test(name) ? [] : `${name}: ${req.rawHeaders[index + 1]}\r\n`,
-      )
-      const start = `${req.method} ${req.url} HTTP/${req.httpVersion}\r\n${lines.join('')}\r\n`
-      socket.unshift(Buffer.concat([Buffer.from(start, 'latin1'), head]))
-      server.emit('connection', socket)
-    })
+  /** False if the request is not for this channel. */
+  accept(req: IncomingMessage, res: ServerResponse): boolean {
+    if (req.url !== SOCKET_PATH || !isHandshake(req.headers)) return false
+    const client = acceptSocket(req, res, 1)
+    if (client) this.#sockets.add(client)
+    client?.on('close', () => this.#sockets.delete(client)).send(this.#version)
+    return true
   }
 
   announce(): void {
     this.#version = randomBytes(8).toString('hex')
-    for (const client of this.#sockets.clients) client.send(this.#version)
+    for (const client of this.#sockets) client.send(this.#version)
   }
 
   close(): void {
-    for (const client of this.#sockets.clients) client.terminate()
-    this.#sockets.close()
+    for (const client of this.#sockets) client.terminate()
   }
 }
 

@@ -1,7 +1,7 @@
 import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http'
 import { Server as NetServer, type Socket } from 'node:net'
 import { setTimeout } from 'node:timers/promises'
-import { proxiedRequests } from '../../tooling/index.ts'
+import { attachTo, closeIdleSockets, proxiedRequests } from '../../tooling/index.ts'
 import { logging } from './access-log.ts'
 import type { ServerOptions } from './flags.ts'
 
@@ -44,6 +44,7 @@ export class GracefulServer {
       answer(req, res)
     })
     this.http.on('connection', (socket) => track(this.#sockets, socket))
+    attachTo(this.http)
   }
 
   /** Takes no more connections, waits out the grace period at most, and then closes the site. */
@@ -63,6 +64,7 @@ export class GracefulServer {
   }
 
   #sweep(): void {
+    closeIdleSockets()
     for (const res of this.#streams) if (isEventStream(res) && !res.writableEnded) res.end()
     // Node counts a connection as idle once its response has ended, even if a slow client has yet to be sent most of it.
     if (![...this.#sockets].some((socket) => socket.writableLength > 0)) this.http.closeIdleConnections()

@@ -5,7 +5,7 @@ import type { Attribute, TagNode } from '../tree.ts'
 import { literalFlag, literalText, requireLiteral } from './attributes.ts'
 import { handlerName } from './call.ts'
 
-export const PAGE_FLAGS = ['static', 'ttl', 'cache', 'template', 'sse']
+export const PAGE_FLAGS = ['static', 'ttl', 'cache', 'template', 'sse', 'ws']
 
 /** Reads `static=1;cache=&name`. */
 export function flagAttributes(at: number, content: string): Attribute[] {
@@ -40,7 +40,7 @@ export function readPageFlags(gen: Generator, attributes: Attribute[]): void {
     else if (name === 'ttl') flags.ttl = secondsOf(gen, attribute)
     else if (name === 'template')
       flags.template = { at, name: isOff(attribute) ? '' : requireLiteral(gen, attribute, "a file's name") }
-    else if ((name === 'cache' || name === 'sse') && !isOff(attribute))
+    else if ((name === 'cache' || name === 'sse' || name === 'ws') && !isOff(attribute))
       flags[name] = { at, name: isBare(attribute) ? name : handlerName(gen, attribute) }
     if (value.kind === 'constant' && name !== '__proto__')
       meta[name] = name === 'static' || name === 'ttl' ? (flags[name] ?? null) : value.value

@@ -39,8 +39,10 @@ export class Handlers {
 
   check(page: LintedPage): WebDyneError[] {
     const faults = handlersNamedIn(page.manifest).flatMap(({ name, at }) => {
+      // A socket that has `message` needs no generator.
+      const isOptional = name === 'ws' && at === page.manifest.flags.ws?.at
       try {
-        this.#find(page, name)
+        if (!isOptional || !this.#offerOf(page).names.includes('message')) this.#find(page, name)
         return []
       } catch (error) {
         return withLocation(error, page.at(at))
