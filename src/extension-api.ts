@@ -14,4 +14,4 @@ export type {
   TagAttribute,
 } from './pipeline/extension.ts'
 export { err } from './runtime/err.ts'
-export type { Handler, Page, Params, RequestContext, SiteInfo, Upload, Vars } from './runtime/page-type.ts'
+export type { Handler, Locals, Page, Params, RequestContext, SiteInfo, Upload, Vars } from './runtime/page-type.ts'

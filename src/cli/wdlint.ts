@@ -10,6 +10,7 @@ import {
   projectOf,
   readConfig,
   realPathOf,
+  SitePages,
 } from '../tooling/index.ts'
 import { CONF_HELP, command, counted, USUAL_HELP } from './shared/command.ts'
 import { withProgress } from './shared/progress.ts'
@@ -18,6 +19,7 @@ const help = `Usage: wdlint [options] PATH...
 
 Reports the faults in pages and includes, as file:line:column, without running their code. A PATH is a file or a folder.
 
+  --types                Check the types of markup and code too. It needs the package typescript, 7.1 or later
   --json                 Print the faults as JSON, on standard output
   --root DIR             The site's root. Default: as configured, else ./pages or the folder that holds the PATHs
 ${CONF_HELP}
@@ -61,17 +63,21 @@ function commonFolder([first, ...others]: string[]): string {
 export const wdlint = command({
   name: 'wdlint',
   help,
-  flags: { json: { type: 'boolean' }, root: { type: 'string' }, conf: { type: 'string' } },
+  flags: { types: { type: 'boolean' }, json: { type: 'boolean' }, root: { type: 'string' }, conf: { type: 'string' } },
 
-  async run({ json, root, conf }, operands) {
+  async run({ types, json, root, conf }, operands) {
     if (operands.length === 0) throw missingOperand('PATH')
     const given = operands.map((each) => ({ isFolder: kindOfPath(each) === 'folder', path: realPathOf(resolve(each)) }))
     const files = [...new Set(given.flatMap(({ isFolder, path }) => (isFolder ? pagesIn(path) : path)))]
     if (files.length === 0) throw noPagesIn(operands)
     const fallbackRoot = commonFolder(given.map(({ isFolder, path }) => (isFolder ? path : dirname(path))))
     const project = projectOf(await readConfig(conf), { root, fallbackRoot, files })
-    const linter = new Linter(project, files)
-    const findings = findingsOf(withProgress('Checking', files, (file) => linter.check(file)).flat())
+    const pages = new SitePages(project, files)
+    const linter = new Linter(pages)
+    const checker = types ? await (await import('../tooling/types/index.ts')).TypeChecker.open(project) : undefined
+    const faults = withProgress('Checking', files, (file) => linter.check(file)).flat()
+    const findings = findingsOf(faults.concat(checker?.check([...linter.checked], pages) ?? []))
+    checker?.close()
 
     if (json) console.log(JSON.stringify(findings, null, 2))
     else if (findings.length > 0) console.error(findings.map(lineOf).join('\n'))

@@ -6,6 +6,7 @@ import { type Command, command, USUAL_HELP } from './shared/command.ts'
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ['create', async () => (await import('./create.ts')).create],
   ['dev', async () => (await import('./dev.ts')).dev],
+  ['lsp', async () => (await import('./lsp.ts')).lsp],
   ['migrate', async () => (await import('./migrate.ts')).migrate],
   ['serve', async () => (await import('./serve.ts')).serve],
 ])
@@ -16,6 +17,7 @@ const help = `Usage: webdyne COMMAND [options]
   dev [ROOT]             Serve a site, show its errors, and reload the browser on save
   serve [ROOT]           Serve a site in production
   migrate                Run the database's migrations
+  lsp --stdio            Be an editor's language server
 
 ${USUAL_HELP}
 

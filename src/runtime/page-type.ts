@@ -5,6 +5,25 @@ import type { Html } from '../html/html.ts'
 /** Variables by name. */
 export type Vars = Record<string, unknown>
 
+/**
+ * What `res.locals` and `app.locals` hold, and so every page's variables. A site types them by merging:
+ *
+ * @example
+ * declare module 'express-webdyne' {
+ *   interface Locals { siteName: string }
+ * }
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: a site merges into it
+export interface Locals {}
+
+type SiteLocals = Locals
+
+declare global {
+  namespace Express {
+    interface Locals extends SiteLocals {}
+  }
+}
+
 /** Request parameters by name. */
 export type Params = Record<string, string | undefined>
 

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { relative } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { template } from '../../src/index.ts'
-import { Linter, pagesIn, projectOf } from '../../src/tooling/index.ts'
+import { Linter, pagesIn, projectOf, SitePages } from '../../src/tooling/index.ts'
 import { folderWith } from '../support/folder.ts'
 import { PROJECT, run } from './run.ts'
 
@@ -12,7 +12,7 @@ function lint(given, options = {}, only = undefined) {
   const { path } = folderWith(Object.fromEntries(named.map(([name, text]) => [`pages/${name}`, text])))
   const root = path('pages')
   const files = only ? [path(`pages/${only}`)] : pagesIn(root)
-  const linter = new Linter(projectOf({ options: { root, ...options }, dependencies: [] }, {}), files)
+  const linter = new Linter(new SitePages(projectOf({ options: { root, ...options }, dependencies: [] }, {}), files))
   const faults = files.flatMap((file) => linter.check(file))
   return faults.map(({ file, line, column, code }) => `${relative(root, file)}:${line}:${column} ${code}`)
 }

@@ -9,9 +9,10 @@ import { closest } from '../../diagnostics/suggest.ts'
 import type { SitePages } from './pages.ts'
 import type { LintedPage } from './read.ts'
 
-type AnyFunction = FunctionNode | ArrowFunctionExpression
+export type AnyFunction = FunctionNode | ArrowFunctionExpression
 
-const isFunction = (node: Node): node is AnyFunction => /^(?:Arrow)?Function(?:Declaration|Expression)$/.test(node.type)
+export const isFunction = (node: Node): node is AnyFunction =>
+  /^(?:Arrow)?Function(?:Declaration|Expression)$/.test(node.type)
 
 /** Without the brackets, type assertions and `await` around it. */
 function unwrapped(node: Node): Node {
@@ -19,10 +20,10 @@ function unwrapped(node: Node): Node {
   return isWrapper ? unwrapped(childrenOf(node)[0]) : node
 }
 
-const initialValue = ({ node }: Binding): Node =>
+export const initialValue = ({ node }: Binding): Node =>
   node.type === 'VariableDeclarator' && node.init ? unwrapped(node.init) : node
 
-function descendants(root: Node, entersFunctions: boolean): Node[] {
+export function descendants(root: Node, entersFunctions: boolean): Node[] {
   const nodes = [root]
   for (const node of nodes)
     if (node === root || entersFunctions || !isFunction(node)) for (const child of childrenOf(node)) nodes.push(child)

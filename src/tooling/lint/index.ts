@@ -1,13 +1,12 @@
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { statsOf } from '../paths.ts'
-import type { Project } from '../project.ts'
 import { checkBlockCalls, checkIncludedBlocks } from './blocks.ts'
 import { checkCacheHandler, checkIncludes, checkLayouts, layoutsOf } from './files.ts'
 import { checkFunctions } from './functions.ts'
 import { Handlers } from './handlers.ts'
 import { checkComments, checkIncludeContent, checkMarkers, checkTagNames } from './markup.ts'
 import { Modules } from './modules.ts'
-import { SitePages } from './pages.ts'
+import type { SitePages } from './pages.ts'
 import { checkPerlNames, checkUnrunCode } from './perl.ts'
 import type { LintedPage } from './read.ts'
 import { checkTags } from './tags.ts'
@@ -33,12 +32,11 @@ export class Linter {
   readonly #pages: SitePages
   readonly #modules: Modules
   readonly #handlers: Handlers
-  readonly #checked = new Set<LintedPage>()
+  readonly checked = new Set<LintedPage>()
 
-  /** `files` are all that will be checked, since one may include another. */
-  constructor(project: Project, files: readonly string[]) {
-    this.#pages = new SitePages(project, files)
-    this.#modules = new Modules(project.settings)
+  constructor(pages: SitePages) {
+    this.#pages = pages
+    this.#modules = new Modules(pages.settings)
     this.#handlers = new Handlers(this.#pages, this.#modules)
   }
 
@@ -48,8 +46,8 @@ export class Linter {
     const due = new Set([pages.get(file)])
     const faults: WebDyneError[][] = []
     for (const page of due) {
-      if (this.#checked.has(page)) continue
-      this.#checked.add(page)
+      if (this.checked.has(page)) continue
+      this.checked.add(page)
       const layouts = layoutsOf(page, pages).filter((layout) => statsOf(layout)?.isFile())
       for (const other of [...pages.withIncluded([page]), ...layouts.map((layout) => pages.get(layout))]) due.add(other)
       faults.push(page.faults, this.#handlers.check(page), ...CHECKS.map((check) => [...check(page, pages)]))

@@ -1,4 +1,5 @@
 import { dirname, relative, sep } from 'node:path'
+import type { CompileOptions } from '../../compiler/options.ts'
 import { attributeOf } from '../../compiler/tags/attributes.ts'
 import { pageTypeOf } from '../../html/page-types.ts'
 import { includePath, kindOf } from '../../loading/include-paths.ts'
@@ -24,15 +25,21 @@ function closure(start: Iterable<LintedPage>, next: (page: LintedPage) => Linted
   return [...reached]
 }
 
+type PageReader = (file: string, options: CompileOptions) => LintedPage
+
 /** A site's pages and includes, each read once, and which of them includes which. */
 export class SitePages {
   readonly settings: Settings
   readonly #project: Project
   readonly #asked: readonly string[]
+  readonly #reader: PageReader
   readonly #read = new Map<string, LintedPage>()
+  #all: LintedPage[] | undefined
   #includers: { byFile: Map<string, LintedPage[]>; byValue: LintedPage[] } | undefined
 
-  constructor(project: Project, asked: readonly string[]) {
+  /** `asked` are all that will be checked, since one may include another. */
+  constructor(project: Project, asked: readonly string[], reader: PageReader = (...call) => new LintedPage(...call)) {
+    this.#reader = reader
     this.#project = project
     this.settings = project.settings
     this.#asked = asked
@@ -40,8 +47,7 @@ export class SitePages {
 
   get(path: string): LintedPage {
     const file = realPathOf(path)
-    const page =
-      this.#read.get(file) ?? new LintedPage(file, compileOptionsOf(this.settings, pageTypeOf(file) ?? 'html'))
+    const page = this.#read.get(file) ?? this.#reader(file, compileOptionsOf(this.settings, pageTypeOf(file) ?? 'html'))
     this.#read.set(file, page)
     return page
   }
@@ -79,16 +85,23 @@ export class SitePages {
     ])
   }
 
+  /** This reads the whole site. */
+  all(): LintedPage[] {
+    if (this.#all) return this.#all
+    // A root that is only a guess may be a home folder.
+    const { root } = this.settings
+    const site = statsOf(root)?.isDirectory() ? pagesIn(root, { isDeep: this.#project.hasRoot }) : []
+    this.#all = this.withIncluded([...this.#asked, ...site].map((file) => this.get(file)))
+    return this.#all
+  }
+
   #included(page: LintedPage): LintedPage[] {
     const files = page.manifest.includes.map(({ name }) => this.pathOf(name, page))
     return files.filter((file) => kindOf(file) === 'template' && statsOf(file)?.isFile()).map((file) => this.get(file))
   }
 
   #findIncluders() {
-    // A root that is only a guess may be a home folder.
-    const { root } = this.settings
-    const site = statsOf(root)?.isDirectory() ? pagesIn(root, { isDeep: this.#project.hasRoot }) : []
-    const pages = this.withIncluded([...this.#asked, ...site].map((file) => this.get(file)))
+    const pages = this.all()
     const byFile = new Map<string, LintedPage[]>()
     for (const page of pages) {
       for (const { source } of this.#included(page))

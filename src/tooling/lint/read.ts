@@ -1,4 +1,5 @@
 import { PageFacts } from '../../compiler/analyze/index.ts'
+import { sourceFromString } from '../../compiler/decode.ts'
 import { generate } from '../../compiler/generate/index.ts'
 import { type Linked, link } from '../../compiler/link.ts'
 import { emptyManifest, type Manifest } from '../../compiler/manifest.ts'
@@ -24,14 +25,15 @@ export class LintedPage {
   linked: Linked | undefined
   isParsed = false
 
-  constructor(file: string, options: CompileOptions) {
+  /** `text` stands in for the file's own, as an editor's unsaved text does. */
+  constructor(file: string, options: CompileOptions, text?: string) {
     const lenient = { ...options, trace: this.trace, onFault: (error: WebDyneError) => this.faults.push(error) }
     this.options = options
     this.source = { file, text: '' }
     this.tree = parse(this.source, options)
     this.facts = new PageFacts(this.tree, this.source, options)
     try {
-      this.source = readSource(file).source
+      this.source = text === undefined ? readSource(file).source : sourceFromString(text, file)
       this.tree = parse(this.source, lenient)
       this.isParsed = true
       this.facts = new PageFacts(this.tree, this.source, lenient)

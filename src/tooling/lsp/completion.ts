@@ -1,0 +1,91 @@
+import { type CompletionItem, CompletionItemKind as Kind } from 'vscode-languageserver'
+import { BUILT_IN_TAGS, definitionOf } from '../../compiler/tags/index.ts'
+import { LintedPage } from '../lint/read.ts'
+import { type CodeCursor, type Cursor, codeAt, type TagPart, tagPartAt } from './cursor.ts'
+
+/** Put at the cursor, it makes `${user.}` and `<perl handler="">` whole. */
+const PLACEHOLDER = 'wdcursor'
+/** What may be still to come after the cursor. */
+const CLOSERS = ['', '}', '>', '">', '}"', '}">', ' ?>', ')', ')}', ') ?>', ') {}', ')}">', ' !}', '})', '</perl>']
+
+/** The page as it may be when the author has finished, so that the compiler's parser can say where the cursor is. */
+function finished({ page: { source, options }, offset }: Cursor): LintedPage {
+  const [before, after] = [source.text.slice(0, offset), source.text.slice(offset)]
+  const texts = CLOSERS.map((closer) => before + PLACEHOLDER + closer + after)
+  // As a last resort, the line is blank but for the name and fields that end at the cursor.
+  const line = before.slice(before.lastIndexOf('\n') + 1)
+  const path = /[\p{ID_Continue}$.?]*$/u.exec(line.slice(-200))?.[0] ?? ''
+  texts.push(before.slice(0, offset - line.length) + path.padStart(line.length) + PLACEHOLDER + after.replace(/.*/, ''))
+  let best: { page: LintedPage; faults: number } | undefined
+  for (const text of texts) {
+    const page = new LintedPage(source.file, options, text)
+    const faults = page.isParsed
+      ? page.faults.filter(({ code }) => /^(?:syntax|unclosed|unbalanced|exposed|perl)/.test(code)).length
+      : 1000
+    if (!best || faults < best.faults) best = { page, faults }
+    if (faults === 0) break
+  }
+  return (best as { page: LintedPage }).page
+}
+
+const itemsOf = (names: Iterable<string>, kind: Kind): CompletionItem[] => [...names].map((label) => ({ label, kind }))
+
+function codeItems({ page, offset, pages }: Cursor, code: CodeCursor): CompletionItem[] {
+  const { checker, service, file, virtual, position } = code
+  const itemsAt = (at: number, rank: string): CompletionItem[] =>
+    (service.languageService.getCompletionsAtPosition(file, at)?.entries ?? [])
+      .filter(({ name }) => !name.startsWith('$$') && !name.includes(PLACEHOLDER))
+      .map(({ name, kind, sortText }) => ({ label: name, kind: kind as Kind, sortText: `${rank}${sortText}${name}` }))
+  const before = page.source.text.slice(Math.max(0, offset - 200), offset)
+  const items = itemsAt(position, '0')
+  if (/\bself\??\.\w*$/.test(before)) {
+    const has = checker.memberTest(page, pages)
+    return items.filter(({ label }) => has(label))
+  }
+  // A bare name was written as a variable, but may turn out to be one of code's.
+  const scopeAt = virtual.text.lastIndexOf('$$', position)
+  const isVariable = /^\$\$\d+\.[\p{ID_Continue}$]*$/u.test(virtual.text.slice(scopeAt, position))
+  if (!isVariable) return items
+  const variables = items.map((item) => ({ ...item, kind: Kind.Variable }))
+  return /\.[\p{ID_Continue}$]*$/u.test(before) ? variables : [...variables, ...itemsAt(scopeAt, '1')]
+}
+
+/** The functions that a tag of this page can name. */
+function handlerItems({ page, pages, checker }: Cursor): CompletionItem[] {
+  const owners = pages.isPublic(page) ? [page] : pages.withIncluders(page)
+  const names = owners.flatMap((each) => checker?.functionsOf(each, pages) ?? each.manifest.names)
+  return itemsOf(
+    names.filter((name) => !['before', 'load'].includes(name)),
+    Kind.Function,
+  )
+}
+
+function markupItems(cursor: Cursor, { part, tag, attribute }: TagPart): CompletionItem[] {
+  const { page, pages } = cursor
+  if (part === 'name') {
+    const added = pages.extensionsOf(page).flatMap(({ tags = {} }) => Object.keys(tags))
+    return itemsOf([...BUILT_IN_TAGS.keys(), ...added], Kind.Keyword)
+  }
+  const known = definitionOf(tag.name, page.options)?.attributes ?? []
+  const given = tag.attributes.map(({ name }) => name.toLowerCase())
+  if (part === 'attribute')
+    return itemsOf(
+      known.filter((name) => !given.includes(name)),
+      Kind.Property,
+    )
+  const name = attribute?.name.toLowerCase() ?? ''
+  const namesHandler =
+    /^(?:handler|cache|sse|ws)$/.test(name) || (name === 'method' && /^(?:perl|json)$/.test(tag.name))
+  return known.includes(name) && namesHandler ? handlerItems(cursor) : []
+}
+
+export function completionsAt(typed: Cursor): CompletionItem[] {
+  const cursor = { ...typed, page: finished(typed) }
+  const code = codeAt(cursor)
+  const part = tagPartAt(cursor)
+  const role = code?.virtual.segmentAt(code.position)?.role
+  const isCode = code && role !== 'link'
+  const items = isCode ? codeItems(cursor, code) : part ? markupItems(cursor, part) : []
+  const first = new Map(items.reverse().map((item) => [item.label, item]))
+  return [...first.values()].reverse()
+}
