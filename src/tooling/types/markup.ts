@@ -1,6 +1,7 @@
 import type { StatementsPlan } from '../../compiler/analyze/statements.ts'
 import { interpolationsOf } from '../../compiler/analyze/walk.ts'
 import { isReserved } from '../../compiler/code/inline.ts'
+import { handlersNamedIn } from '../../compiler/manifest.ts'
 import { attributeOf, literalText } from '../../compiler/tags/attributes.ts'
 import type { Attribute, Snippet, TagNode, TreeNode } from '../../compiler/tree.ts'
 import type { Span } from '../../diagnostics/source.ts'
@@ -36,7 +37,7 @@ export class Markup {
     this.#out = out
     this.#page = page
     this.#writeHandler = writeHandler
-    this.#handlers = new Map(page.manifest.handlers.map(({ at, name }) => [at, name]))
+    this.#handlers = new Map(handlersNamedIn(page.manifest).map(({ at, name }) => [at, name]))
     for (const { attributes } of page.trace.startTags.values())
       for (const { start, value } of attributes) this.#values.set(start, value)
     this.expressions = new Expressions(out, page)
@@ -105,7 +106,9 @@ export class Markup {
   }
 
   #content(tag: TagNode, scope: Scope): void {
-    const handler = tag.attributes.find(({ at }) => this.#handlers.has(at))
+    const named = tag.attributes.filter(({ at }) => this.#handlers.has(at))
+    const handler = named.find(({ name }) => name === 'handler' || name === 'method')
+    for (const flag of named) if (flag !== handler) this.#statement(() => this.#call(flag))
     const each = tag.name === 'block' ? attributeOf(tag, 'each') : undefined
     const param = handler || tag.code ? attributeOf(tag, 'param') : undefined
     for (const attribute of [...tag.attributes, ...(tag.wrapper?.attributes ?? [])]) {
@@ -133,11 +136,13 @@ export class Markup {
     this.#block(() => this.body(tag.children, this.#bind(this.#bind(inner, as, item), index, '0 as number')))
   }
 
-  #call(handler: Attribute, param: Attribute | undefined, paramName: string | undefined): void {
+  #call(handler: Attribute, param?: Attribute, paramName?: string): void {
     const name = this.#handlers.get(handler.at) ?? ''
     const written = this.#valueOf(handler)
     this.#out.write('$$.call(')
-    this.#writeHandler({ at: written.at + Math.max(0, written.text.indexOf(name)), text: name })
+    const index = written.text.lastIndexOf(name)
+    if (index === -1) this.#out.write('$$.unchecked')
+    else this.#writeHandler({ at: written.at + index, text: name })
     if (param && paramName) this.#out.write(', ').map(paramName, this.#valueOf(param).at, 'inline', 0)
     this.#out.write(')')
   }

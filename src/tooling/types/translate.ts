@@ -1,6 +1,7 @@
 import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Snippet } from '../../compiler/tree.ts'
+import { findAttribute } from '../../html/start-tag.ts'
 import { libFileOf, looksLikeFile } from '../../loading/lib-modules.ts'
 import { Folders } from '../../routing/folders.ts'
 import { layoutsOf } from '../lint/files.ts'
@@ -80,9 +81,14 @@ export function translate(page: LintedPage, pages: SitePages): Translation {
   writeSections(out, page)
   out.write(`\nimport * as $$ from ${quoted(PRELUDE)};\n`)
 
-  const modules = manifest.requires.map(({ name, isFile, imports }) => {
+  const modules = manifest.requires.map(({ name, at, isFile, imports }) => {
     const specifier = quoted(specifierOf(name, isFile, page, pages))
-    out.write(`import { ${imports.filter((each) => !isOwn(each)).join(', ')} } from ${specifier};\n`)
+    const tag = [...page.trace.startTags.values()].find(({ start, end }) => start < at && at < end)
+    const { start = 0, end = 0 } = (tag && findAttribute(tag, 'import')?.value) ?? {}
+    out.write('import { ')
+    for (const { 0: word, index } of page.source.text.slice(start, end).matchAll(/[\p{ID_Continue}$]+/gu))
+      if (imports.includes(word) && !isOwn(word)) out.map(word, start + index, 'link').write(', ')
+    out.write(`} from ${specifier};\n`)
     return `...(await import(${specifier}))`
   })
   // What the section exports under another name, or from another module, is a hook or handler too.
