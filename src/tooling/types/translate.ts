@@ -1,8 +1,7 @@
-import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Snippet } from '../../compiler/tree.ts'
 import { findAttribute } from '../../html/start-tag.ts'
-import { libFileOf, looksLikeFile } from '../../loading/lib-modules.ts'
+import { fileOfModule, packageSpecifier } from '../../loading/lib-modules.ts'
 import { Folders } from '../../routing/folders.ts'
 import { layoutsOf } from '../lint/files.ts'
 import { descendants } from '../lint/functions.ts'
@@ -50,10 +49,7 @@ function layoutsAround(start: LintedPage, pages: SitePages): LintedPage[] {
 
 /** What to import for a module that `require` or a qualified handler names. */
 function specifierOf(name: string, isFile: boolean, page: LintedPage, { settings }: SitePages): string {
-  if (name.startsWith('~/')) return join(settings.root, name.slice(2))
-  if (isFile || looksLikeFile(name)) return resolve(dirname(page.source.file), name)
-  const inLib = libFileOf({ settings, folders: new Folders(0) }, name)
-  return inLib ?? name.replace(/^node::/, 'node:').replaceAll('::', '/')
+  return fileOfModule({ settings, folders: new Folders(0) }, name, isFile, page.source.file) ?? packageSpecifier(name)
 }
 
 /** The variables at the top of a page: each layer hides those before it. */
