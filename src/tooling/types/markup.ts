@@ -122,8 +122,7 @@ export class Markup {
     else if (handler) {
       const shown = this.#constant(() => this.#call(handler, param, paramName))
       if (tag.children.length > 0) this.body(tag.children, this.#withFields(inner, shown))
-    } else
-      this.body(tag.children, Object.hasOwn(this.#page.options.customTags, tag.name) ? this.#unknown(scope) : scope)
+    } else this.body(tag.children, tag.isCustom || tag.name === 'fill' ? this.#unknown(scope) : scope)
   }
 
   #loop(tag: TagNode, each: Attribute, scope: Scope): void {

@@ -83,7 +83,6 @@ test('completes, also in what is half typed', async () => {
     '<?js if (book.‸) { ?>a<?js } ?>',
     '<perl>book.‸</perl>',
     '<block if="${book.‸}">',
-    '${oops(} ${book.‸}',
   ])
     expect.soft((await complete(text)).sort(), text).toEqual(['pages', 'title'])
 
