@@ -1,6 +1,6 @@
 // Prepares `views/` for a run, in `build/`, so that the measured processes load no more than a deployed site would.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { BUILD, PEERS } from './peers.js'
 
 const VIEWS = join(import.meta.dirname, 'views')
@@ -9,14 +9,14 @@ const VIEWS = join(import.meta.dirname, 'views')
 const unindented = (source) => source.replace(/(?<=[>}])\n +(?=[<{!$])|(?<=[>}])\n(?=[<{])/g, '').trimEnd()
 
 function writeInto(folder, name, text) {
-  mkdirSync(join(BUILD, folder), { recursive: true })
+  mkdirSync(dirname(join(BUILD, folder, name)), { recursive: true })
   writeFileSync(join(BUILD, folder, name), text)
 }
 
 /** Writes a copy of our page for each of its data sets, so that no request pays for choosing one. */
 function buildOurs(contenders) {
   const read = (name) => unindented(readFileSync(join(VIEWS, 'webdyne', name), 'utf8'))
-  for (const name of readdirSync(join(VIEWS, 'webdyne'))) if (name.startsWith('_')) writeInto('pages', name, read(name))
+  for (const name of ['_card.inc', '_layout.psp', '_ui/card.psp']) writeInto('pages', name, read(name))
   for (const { view, data } of contenders)
     writeInto('pages', `${view}_${data}.psp`, read(`${view}.psp`).replace("dataOf('DATA')", `dataOf('${data}')`))
 }

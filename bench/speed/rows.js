@@ -5,6 +5,7 @@ import { PEERS } from './peers.js'
 
 /** The ways in which we write each view, where there are several. Each is compared with the peers' one way. */
 const OUR_VIEWS = {
+  composed: { composed: '<include>', 'composed-components': 'component' },
   table: { table: '<block each>', 'table-render': 'render()', 'table-render-block': 'renderBlock()' },
   'logged-in': { 'logged-in': 'file store', 'logged-in-memory': 'memory store' },
 }
