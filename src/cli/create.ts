@@ -1,12 +1,9 @@
 import { constants, copyFileSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { folderInUse, unwritable, wrongKindOfPath } from '../diagnostics/command-errors.ts'
 import { statsOf } from '../tooling/index.ts'
-import { manifestFor } from './package-json.ts'
+import { manifestFor, STARTER } from './package-json.ts'
 import { command, oneOperand, USUAL_HELP } from './shared/command.ts'
-
-const STARTER = fileURLToPath(new URL('../../starter', import.meta.url))
 
 /** Names that do not count as content: what `git init` and installing this package leave behind. */
 const HARMLESS =
@@ -15,7 +12,7 @@ const HARMLESS =
 const help = `Usage: webdyne create DIR
 
 Makes a starter site in a new or empty folder. The folder may be . and may hold a package.json, which gains the
-scripts that it lacks. No file is overwritten.
+scripts and dependencies that it lacks. No file is overwritten.
 
 ${USUAL_HELP}`
 
@@ -47,7 +44,7 @@ export const create = command({
   async run(_flags, operands) {
     const folder = resolve(oneOperand(operands, 'DIR'))
     assertUnused(folder)
-    const { text, runsDev } = manifestFor(folder)
+    const { text, packages, runsDev } = manifestFor(folder)
     const hadIgnoreFile = statsOf(join(folder, '.gitignore')) !== undefined
     try {
       copyStarter(folder)
@@ -58,11 +55,12 @@ export const create = command({
     const path = relative(process.cwd(), folder)
     const steps = [
       path && `cd ${forShell(path)}`,
-      !statsOf(join(folder, 'node_modules/express-webdyne')) && 'npm install',
+      packages.some((name) => !statsOf(join(folder, 'node_modules', name))) && 'npm install',
       runsDev ? 'npm run dev' : 'npx webdyne dev',
     ]
     console.log(`Made a site in ${path || 'this folder'}. To run it:\n\n  ${steps.filter(Boolean).join('\n  ')}\n`)
-    if (hadIgnoreFile) console.log('Add `.webdyne/` to your .gitignore: sessions and their secret are kept there.')
+    if (hadIgnoreFile)
+      console.log('Have your .gitignore list `.env` and `.webdyne/`, which holds the database and the sessions.')
     return 0
   },
 })

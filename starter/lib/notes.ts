@@ -1,16 +1,11 @@
+import { z } from 'zod'
+
 export interface Note {
+  id: number
   text: string
-  at: Date
+  created: Date
 }
 
-const MAX_NOTES = 50
-
-// A module runs once and is shared by all pages. These last until the server stops, or this file is saved.
-const notes: Note[] = []
-
-export const allNotes = (): readonly Note[] => notes
-
-export function addNote(text: string): void {
-  notes.unshift({ text, at: new Date() })
-  notes.splice(MAX_NOTES)
-}
+export const NoteForm = z.object({
+  text: z.string().trim().min(1, 'Write something.').max(200, 'Keep it to 200 characters.'),
+})
