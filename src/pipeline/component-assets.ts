@@ -3,6 +3,7 @@
 import { type Document, documentOf } from '../html/document.ts'
 import { escapeHtml } from '../html/escape.ts'
 import { appendToBody, insertMetadata } from '../html/layout.ts'
+import { withNonce } from '../html/nonces.ts'
 import { Output } from '../html/output.ts'
 import { assetUrl } from '../runtime/asset.ts'
 import type { SiteContext } from './site.ts'
@@ -21,9 +22,9 @@ function tagsFor(ctx: SiteContext, paths: Iterable<string>, attributes = ''): st
   return markup
 }
 
-function pieceOf(markup: string): Document {
+function pieceOf({ nonce }: SiteContext, markup: string): Document {
   const output = new Output()
-  output.markup(markup)
+  output.markup(withNonce(markup, nonce))
   return documentOf(output)
 }
 
@@ -35,8 +36,8 @@ export function withComponentAssets(ctx: SiteContext, rendered: Document, usable
   const used = ctx.usedAssets ?? []
   const document = ctx.partial
     ? rendered
-    : insertMetadata(rendered, pieceOf(tagsFor(ctx, new Set([...usable, ...used]))))
+    : insertMetadata(rendered, pieceOf(ctx, tagsFor(ctx, new Set([...usable, ...used]))))
   const forHtmx = ctx.req.headers['hx-request'] === undefined ? '' : tagsFor(ctx, used, ' data-webdyne-component')
   if (forHtmx === '') return document
-  return appendToBody(document, pieceOf(`${forHtmx}<script src="${escapeHtml(assetUrl(ctx, MOVER))}"></script>`))
+  return appendToBody(document, pieceOf(ctx, `${forHtmx}<script src="${escapeHtml(assetUrl(ctx, MOVER))}"></script>`))
 }

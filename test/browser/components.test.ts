@@ -1,5 +1,6 @@
 import helmet from 'helmet'
 import { expect, test } from 'vitest'
+import { csp } from '../../src/index.ts'
 import { faultsOf, htmxFrom, useBrowser } from '../support/browser.ts'
 import { serve } from '../support/site.ts'
 
@@ -22,10 +23,16 @@ const tagsIn = (tab) =>
 const works = (tab, count) =>
   expect.poll(() => tagsIn(tab), { timeout: 10_000 }).toEqual(Array(count).fill('rgb(0, 128, 128) ready'))
 
-test.for(['htmx.org', 'htmx4'])(
-  "a component's style and script work, however it arrives, with %s",
-  async (htmx, context) => {
-    const site = await serve({ ...FILES, ...htmxFrom(htmx) }, {}, { mount: (app, pages) => app.use(helmet(), pages) })
+const POLICIES = { helmet: [], 'csp()': [csp()] }
+
+test.for(['htmx.org', 'htmx4'].flatMap((htmx) => Object.keys(POLICIES).map((policy) => [htmx, policy])))(
+  "a component's style and script work, however it arrives, with %s and %s",
+  async ([htmx, policy], context) => {
+    const site = await serve(
+      { ...FILES, ...htmxFrom(htmx) },
+      { chain: POLICIES[policy] },
+      { mount: (app, pages) => app.use(helmet(), pages) },
+    )
     const tab = await openTab(context)
     const faults = faultsOf(tab)
     await tab.goto(`${site.url}/own`)
