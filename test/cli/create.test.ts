@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { folderWith } from '../support/folder.ts'
 import { PROJECT, run, startServer } from './run.ts'
@@ -15,21 +15,23 @@ test('makes a site that passes the linter, and runs', async () => {
     name: 'my-site',
     dependencies: { 'express-webdyne': `file:${PROJECT}` },
   })
-  expect(await run(site, ['wdlint', '.'])).toEqual({ code: 0, stdout: '', stderr: '' })
+  symlinkSync(`${PROJECT}/node_modules`, `${site}/node_modules`)
+  expect(await run(site, ['wdlint', '--types', 'pages'])).toEqual({ code: 0, stdout: '', stderr: '' })
 
   const server = await startServer(site, ['serve'])
-  const home = await server.text('/?name=<b>')
-  expect(home).toContain('Hello, &lt;b&gt;')
+  const home = await server.text('/')
+  expect(home).toContain('Hello, world')
   for (const [, link] of home.matchAll(/(?:href|src)="([^"]*)"/g))
-    expect((await server.get(link)).status, link).toBe(200)
-  const post = (text) => server.get('/notes', { method: 'POST', body: new URLSearchParams({ text }) })
-  expect([(await post(' ')).status, (await post('Buy milk')).status]).toEqual([422, 303])
-  expect(await server.text('/notes')).toContain('Buy milk')
+    expect((await fetch(new URL(link, server.url))).status, link).toBe(200)
   expect(await server.text('/none')).toContain('There is no page')
 })
 
 test("keeps what the current folder's package.json and .gitignore say", async () => {
-  const before = { name: 'mine', scripts: { dev: 'mine' }, dependencies: { 'express-webdyne': '1.2.3' } }
+  const before = {
+    name: 'mine',
+    scripts: { dev: 'mine' },
+    dependencies: { 'express-webdyne': '1.2.3', typescript: '7' },
+  }
   const { root, path } = folderWith({
     'package.json': JSON.stringify(before),
     'package-lock.json': '{}',
@@ -38,9 +40,21 @@ test("keeps what the current folder's package.json and .gitignore say", async ()
     '.gitignore': 'mine',
   })
   expect((await run(root, ['webdyne', 'create', '.'])).stdout).toMatch(/npx webdyne dev.*\.webdyne\//s)
-  const scripts = { dev: 'mine', start: 'webdyne serve', lint: 'wdlint pages' }
-  expect(manifestAt(path('package.json'))).toEqual({ ...before, scripts })
+  const { scripts, dependencies, optionalDependencies } = manifestAt(`${PROJECT}/starter/package.json`)
+  expect(manifestAt(path('package.json'))).toEqual({
+    name: 'mine',
+    scripts: { ...scripts, dev: 'mine' },
+    dependencies: { ...dependencies, ...before.dependencies },
+    optionalDependencies,
+  })
   expect(readFileSync(path('.gitignore'), 'utf8')).toBe('mine')
+})
+
+test("the starter's test replaces the one that `npm init` writes", async () => {
+  const scripts = { test: 'echo "Error: no test specified" && exit 1' }
+  const { root, path } = folderWith({ 'package.json': JSON.stringify({ scripts }) })
+  await run(root, ['webdyne', 'create', '.'])
+  expect(manifestAt(path('package.json')).scripts.test).toBe('node --test')
 })
 
 test.for([

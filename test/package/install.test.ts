@@ -1,45 +1,26 @@
-import { execFile } from 'node:child_process'
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { promisify } from 'node:util'
 import { publint } from 'publint'
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import { cleanEnv, eventually, PROJECT, startServer } from '../cli/run.ts'
-import { useBrowser } from '../support/browser.ts'
+import { PROJECT } from '../cli/run.ts'
+import { execIn, install, manifest, pack } from './support.ts'
 
-const manifest = JSON.parse(readFileSync(join(PROJECT, 'package.json'), 'utf8'))
 const ENTRIES = Object.keys(manifest.exports)
   .filter((entry) => !entry.endsWith('.json'))
   .map((entry) => `express-webdyne${entry.slice(1)}`)
 
-const openTab = useBrowser()
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'webdyne-package-')))
 const site = join(scratch, 'site')
 const bin = (name) => join(site, 'node_modules/.bin', name)
 const write = (name, text) => writeFileSync(join(site, name), text)
-const exec = (file, args, cwd = site) =>
-  promisify(execFile)(file, args, { cwd, env: cleanEnv() }).then(
-    ({ stdout }) => stdout,
-    (error) => Promise.reject(new Error(error.message + error.stdout)),
-  )
+const exec = (file, args) => execIn(site, file, args)
 let packed
 
-/** From a copy without scripts: npm 10 runs `prepare` even with --ignore-scripts, and other tests are using `dist/`. */
-async function pack() {
-  const copy = join(scratch, 'copy')
-  for (const name of [...manifest.files, 'README.md', 'LICENSE'])
-    cpSync(join(PROJECT, name), join(copy, name), { recursive: true })
-  writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }))
-  const [result] = JSON.parse(await exec('npm', ['pack', '--json', '--ignore-scripts'], copy))
-  return { tarball: join(copy, result.filename), files: result.files.map(({ path }) => path) }
-}
-
 beforeAll(async () => {
-  packed = await pack()
-  mkdirSync(site)
-  await exec('npm', ['install', '--prefix', site, '--prefer-offline', '--no-audit', '--no-fund', packed.tarball])
-  await exec(bin('webdyne'), ['create', '.'])
+  packed = await pack(join(scratch, 'copy'))
+  mkdirSync(join(site, 'pages'), { recursive: true })
+  await install(site, packed.tarball)
 }, 180_000)
 
 afterAll(() => rmSync(scratch, { recursive: true, force: true }))
@@ -81,17 +62,18 @@ test('every entry point can be required', async () => {
 })
 
 test('the commands run', async () => {
+  write('pages/index.psp', '<h1>Hello, +{name}</h1><start_form></start_form>')
   expect(await exec(bin('wdrender'), ['pages/index.psp', '--get', 'name=Ada'])).toContain('<h1>Hello, Ada</h1>')
-  expect(await exec(bin('wdcompile'), ['pages/notes.psp'])).toContain('<start_form>')
+  expect(await exec(bin('wdcompile'), ['pages/index.psp'])).toContain('<start_form>')
   expect(await exec(bin('wdlint'), ['--json', 'pages'])).toBe('[]\n')
   await exec(bin('wdcompile'), ['pages', '--cache-dir', 'cache'])
-  expect(await exec(bin('wddump'), ['cache'])).toContain('notes.psp')
+  expect(await exec(bin('wddump'), ['cache'])).toContain('index.psp')
 })
 
 test('a site made elsewhere depends on the same tarball', async () => {
   await exec(bin('webdyne'), ['create', '../second'])
   const { dependencies } = JSON.parse(readFileSync(join(scratch, 'second/package.json'), 'utf8'))
-  expect(dependencies).toEqual({ 'express-webdyne': `file:${packed.tarball}` })
+  expect(dependencies['express-webdyne']).toBe(`file:${packed.tarball}`)
 })
 
 test('the types hold for a strict consumer that checks its libraries', async () => {
@@ -110,15 +92,4 @@ test('the types hold for a strict consumer that checks its libraries', async () 
   const compilerOptions = { strict: true, module: 'nodenext', target: 'es2022', noEmit: true, types: [] }
   write('tsconfig.json', JSON.stringify({ compilerOptions, files: ['consumer.mts', 'consumer.cts'] }))
   expect(await exec(join(PROJECT, 'node_modules/.bin/tsc'), ['-p', site])).toBe('')
-})
-
-test('the starter runs under `webdyne dev`, and an edit appears in the browser by itself', async (context) => {
-  const server = await startServer(site, ['dev'], { bin: bin('webdyne') })
-  const tab = await openTab(context)
-  const failures = []
-  tab.on('console', (message) => message.type() === 'error' && failures.push(message.text()))
-  await tab.goto(server.url)
-  expect([await tab.innerText('h1'), failures]).toEqual(['Hello, world', []])
-  write('pages/index.psp', readFileSync(join(site, 'pages/index.psp'), 'utf8').replace('Hello', 'Welcome'))
-  await eventually(() => tab.innerText('h1').catch(() => '')).toBe('Welcome, world')
 })

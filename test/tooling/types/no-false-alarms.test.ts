@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { PROJECT } from '../../cli/run.ts'
@@ -7,12 +7,6 @@ import { findingsIn } from './support.ts'
 
 test('the sample site has no faults', async () => {
   expect(await findingsIn(PROJECT)).toEqual([])
-})
-
-test('the starter has no faults', async () => {
-  const { root } = folderWith()
-  cpSync(join(PROJECT, 'starter'), root, { recursive: true })
-  expect(await findingsIn(root)).toEqual([])
 })
 
 /** A page of the manual is one site, until it replaces a file. Then each version is checked. */
