@@ -21,7 +21,7 @@ import { ApiRoutes } from '../routing/api-routes.ts'
 import { Assets } from '../routing/assets.ts'
 import { Folders } from '../routing/folders.ts'
 import { Routes } from '../routing/routes.ts'
-import { Vendor, type VendorName } from '../routing/vendor.ts'
+import { Vendor } from '../routing/vendor.ts'
 import type { Context } from '../runtime/context.ts'
 import type { Deadline } from '../runtime/deadline.ts'
 import { type LinkedFile, LinkedPage } from '../runtime/linked-page.ts'
@@ -166,10 +166,8 @@ export class Site implements Services {
     return this.cache.purge(decoded.replace(/\.psp$/, ''))
   }
 
-  /** Alpine's plugins must load before it does. */
   libraryUrls(name: string): string[] {
-    const names = name === 'alpine' && this.vendor.has('alpine-ajax') ? ['alpine-ajax', name] : [name]
-    return names.map((each) => this.vendor.urlOf(each as VendorName))
+    return this.vendor.urlsOf(name)
   }
 
   /** Hands a fault to `onError`, whose own failure must not end the process. */

@@ -8,12 +8,14 @@ export const VENDOR_PREFIX = '/_webdyne/'
 
 const LIBRARIES = {
   htmx: { name: 'htmx.org', file: 'dist/htmx.min.js', type: 'js' },
+  'hx-ws': { name: 'htmx.org', file: 'dist/ext/hx-ws.min.js', type: 'js' },
+  'htmx-ext-ws': { name: 'htmx-ext-ws', file: 'dist/ws.min.js', type: 'js' },
   alpine: { name: 'alpinejs', file: 'dist/cdn.min.js', type: 'js' },
   'alpine-ajax': { name: '@imacrayon/alpine-ajax', file: 'dist/cdn.min.js', type: 'js' },
   pico: { name: '@picocss/pico', file: 'css/pico.min.css', type: 'css' },
 }
 
-export type VendorName = keyof typeof LIBRARIES
+type VendorName = keyof typeof LIBRARIES
 
 interface Copy {
   readonly url: string
@@ -48,6 +50,17 @@ export class Vendor {
 
   has(name: VendorName): boolean {
     return this.#copyOf(name) !== undefined
+  }
+
+  /** What an attribute links, in order. `htmx-ws` is htmx on a page that takes WebSockets. */
+  urlsOf(name: string): string[] {
+    const firstOf = (...names: VendorName[]) => names.filter((each) => this.has(each)).slice(0, 1)
+    let names = [name as VendorName]
+    // Alpine's plugins must load before it does.
+    if (name === 'alpine') names = [...firstOf('alpine-ajax'), name]
+    // htmx 4 comes with its extensions.
+    if (name === 'htmx-ws') names = ['htmx', ...firstOf('hx-ws', 'htmx-ext-ws')]
+    return names.map((each) => this.urlOf(each))
   }
 
   /** Below the mount path, such as `/_webdyne/htmx@2.0.11.js`. */

@@ -1,22 +1,13 @@
 import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
 import { createServer, get } from 'node:http'
 import { connect } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { WebSocket, WebSocketServer } from 'ws'
-import { PROJECT, startServer } from '../cli/run.ts'
+import { startServer } from '../cli/run.ts'
 import { folderWith } from '../support/folder.ts'
-import { lacksNginx, runNginx } from '../support/nginx.ts'
+import { lacksNginx, startManualsNginx } from '../support/nginx.ts'
 import { formData } from '../support/server.ts'
-
-const [, SNIPPET] = /```nginx\n(.*?)```/s.exec(readFileSync(`${PROJECT}/docs/deployment.md`, 'utf8'))
-
-/** The manual's own text, with only the two ports changed. */
-const proxyFor = (port) =>
-  runNginx((address) =>
-    SNIPPET.replace('127.0.0.1:3000;', `127.0.0.1:${port};`).replace('listen 80;', `listen ${address};`),
-  )
 
 async function sendRaw(port, head) {
   const socket = connect(port, '127.0.0.1')
@@ -34,7 +25,7 @@ describe.skipIf(lacksNginx)("the manual's nginx configuration", () => {
       'webdyne.config.ts': 'export default { uploads: true }',
     })
     const server = await startServer(root, ['serve', '--trust-proxy'])
-    const { url, port } = await proxyFor(server.port)
+    const { url, port } = await startManualsNginx(server.port)
 
     const forged = { for: '203.0.113.9', proto: 'https', host: 'other.example', prefix: '/other' }
     const headers = Object.entries(forged).map(([name, value]) => [`x-forwarded-${name}`, value])
@@ -59,7 +50,7 @@ describe.skipIf(lacksNginx)("the manual's nginx configuration", () => {
     new WebSocketServer({ server }).on('connection', (socket) => socket.send('hello'))
     onTestFinished(() => void server.close())
     await once(server, 'listening')
-    const { port } = await proxyFor(server.address().port)
+    const { port } = await startManualsNginx(server.address().port)
 
     const socket = new WebSocket(`ws://127.0.0.1:${port}/`)
     expect(String(await once(socket, 'message'))).toMatch(/^hello/)

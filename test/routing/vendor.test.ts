@@ -47,3 +47,9 @@ test('no other URL has a file', () => {
   const rests = ['', 'htmx', 'htmx@1.0.0.js', 'htmx@2.0.0.js/../package.json', 'constructor@1.js', 'pico@2.1.1.css']
   expect(rests.filter((rest) => vendor.fileOf(`/_webdyne/${rest}`))).toEqual([])
 })
+
+test("htmx's WebSocket extension is linked only if it is installed", () => {
+  const { vendor, install } = emptySite()
+  install('2.0.0')
+  expect(vendor.urlsOf('htmx-ws')).toEqual(['/_webdyne/htmx@2.0.0.js'])
+})

@@ -50,11 +50,14 @@ export function useBrowser(flags = []) {
 /** A file of one of this project's packages. */
 export const installed = (name, file) => readFileSync(join(import.meta.dirname, '../../node_modules', name, file))
 
-/** The files that make a package the site's own `htmx.org`. */
-export const htmxFrom = (name) =>
-  Object.fromEntries(
-    ['package.json', 'dist/htmx.min.js'].map((file) => [`../node_modules/htmx.org/${file}`, installed(name, file)]),
-  )
+const copyOf = (name, as, ...files) =>
+  Object.fromEntries(['package.json', ...files].map((file) => [`../node_modules/${as}/${file}`, installed(name, file)]))
+
+/** The files that make a package the site's own `htmx.org`, and htmx 2's WebSocket extension, which htmx 4 must not get. */
+export const htmxFrom = (name) => ({
+  ...copyOf(name, 'htmx.org', 'dist/htmx.min.js', ...(name === 'htmx4' ? ['dist/ext/hx-ws.min.js'] : [])),
+  ...copyOf('htmx-ext-ws', 'htmx-ext-ws', 'dist/ws.min.js'),
+})
 
 /** Collects the tab's uncaught errors and what its Content Security Policy refuses. */
 export function faultsOf(tab) {

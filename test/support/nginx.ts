@@ -1,5 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
 import { connect } from 'node:net'
 import { onTestFinished, vi } from 'vitest'
 import { folderWith } from './folder.ts'
@@ -40,6 +41,15 @@ export async function runNginx(sitesFor) {
     probe.destroy()
   }, 10_000)
   return { url: `http://127.0.0.1:${port}`, port }
+}
+
+/** The manual's own configuration, with only the two ports changed. */
+export function startManualsNginx(upstream) {
+  const manual = readFileSync(new URL('../../docs/deployment.md', import.meta.url), 'utf8')
+  const [, snippet] = /```nginx\n(.*?)```/s.exec(manual)
+  return runNginx((address) =>
+    snippet.replace('127.0.0.1:3000;', `127.0.0.1:${upstream};`).replace('listen 80;', `listen ${address};`),
+  )
 }
 
 /** Spreads requests over these loopback ports in turn. `X-Upstream` says who was asked. */

@@ -150,7 +150,8 @@ function writeAllLinks(gen: Generator, tag: TagNode, kind: 'style' | 'script'): 
 
 function writeLibrary(gen: Generator, tag: TagNode, name: string): void {
   writeOnce(gen, tag, name, ({ at }) => {
-    const markup = gen.at(at, `$$r.libraryTags(${gen.scope}, ${quoted(name)})`)
+    const library = name === 'htmx' && gen.page.manifest.flags.ws ? 'htmx-ws' : name
+    const markup = gen.at(at, `$$r.libraryTags(${gen.scope}, ${quoted(library)})`)
     gen.when(flagOf(gen, tag, name), () => gen.line(`${gen.out}.markup(${markup})`))
   })
 }
