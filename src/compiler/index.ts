@@ -33,5 +33,9 @@ export function scriptOf(source: Source, options: CompileOptions): Script {
       linked ??= link(generate(parse(source, options), source, options), source)
       return linked.sourceOffset(position)
     },
+    anchoredOffsets() {
+      const anchored = { ...options, anchors: true }
+      return link(generate(parse(source, anchored), source, anchored), source, 'anchoredOffset').sourceOffset
+    },
   }
 }

@@ -1,8 +1,8 @@
 import { Script } from 'node:vm'
-import type { Position, Source } from '../diagnostics/source.ts'
+import { lineStarts, type Position, type Source } from '../diagnostics/source.ts'
 import type { Generated } from './generate/index.ts'
 import { type CompiledScript, compileScript } from './script/compile-script.ts'
-import { lineStarts, scriptOffsets } from './script/offsets.ts'
+import { scriptOffsets } from './script/offsets.ts'
 
 export interface Linked {
   script: CompiledScript
@@ -19,7 +19,7 @@ const needsTranslating = (code: string): boolean =>
   MODULE_DIFFERS.test(code) || (code.includes('<') && TYPE_ARGUMENTS_END.test(code))
 
 function isPlainJavaScript({ inline, factory }: Generated): boolean {
-  if (inline.length === 0) return true
+  if (inline.every(({ text }) => text === '')) return true
   if (inline.some(({ text }) => needsTranslating(text))) return false
   try {
     new Script(`'use strict';${factory.text}`)
@@ -33,12 +33,16 @@ function isPlainJavaScript({ inline, factory }: Generated): boolean {
  * Makes one script of a page's generated code. Stripping types costs more than all the rest of compiling, so the render
  * functions are spared it when their inline code has none.
  */
-export function link(generated: Generated, source: Source): Linked {
+export function link(
+  generated: Generated,
+  source: Source,
+  lookUp: 'sourceOffset' | 'anchoredOffset' = 'sourceOffset',
+): Linked {
   const isPlain = isPlainJavaScript(generated)
   const translated = isPlain ? generated.shell : generated.whole()
   const script = compileScript(translated.text, (offset) => ({ source, offset: translated.nearestOffset(offset) }))
   const offsetAt = scriptOffsets(translated.text)
-  const inTranslated = (position: Position) => translated.sourceOffset(offsetAt(position) ?? -1)
+  const inTranslated = (position: Position) => translated[lookUp](offsetAt(position) ?? -1)
   if (!isPlain) return { script, sourceOffset: inTranslated }
 
   const { factory } = generated
@@ -49,7 +53,7 @@ export function link(generated: Generated, source: Source): Linked {
     sourceOffset(position) {
       starts ??= lineStarts(code)
       const offset = starts[position.line - 1] + position.column - 1 - (code.length - factory.text.length)
-      return offset >= 0 && position.line > 1 ? factory.sourceOffset(offset) : inTranslated(position)
+      return offset >= 0 && position.line > 1 ? factory[lookUp](offset) : inTranslated(position)
     },
   }
 }

@@ -26,6 +26,8 @@ export interface CompileOptions {
   isComponent?: boolean
   /** With this, the compiler reports a fault and carries on where it can. The result is then not fit to run. */
   onFault?: (error: WebDyneError) => void
+  /** Whether to note which markup each generated statement stands for, as a source map needs. The code is the same. */
+  anchors?: boolean
   /** The parser fills this in. */
   trace?: Trace
 }

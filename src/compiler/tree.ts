@@ -20,6 +20,8 @@ export interface TextNode {
   type: 'text'
   at: number
   text: string
+  /** With the option `anchors`: the offsets of its first and last characters that are not white space. */
+  anchors?: { first: number; last: number }
 }
 
 export interface ValueNode {

@@ -1,7 +1,8 @@
+import { extname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { framesOf, WebDyneError } from './error.ts'
 import { isInspectable, thrown } from './run-errors.ts'
-import { describeLocation, type Position, type Source, type SourceLocation } from './source.ts'
+import { describeLocation, lineStarts, type Position, type Source, type SourceLocation } from './source.ts'
 
 /** Generated code, with a map from the positions in its stack frames back to its source. */
 export interface Script {
@@ -9,6 +10,8 @@ export interface Script {
   readonly isPage: boolean
   /** Undefined for code that the author did not write. */
   sourceOffset(position: Position): number | undefined
+  /** Makes a look-up for a source map, in which a page's generated statements stand for their markup too. */
+  anchoredOffsets?(): Script['sourceOffset']
 }
 
 // Held weakly, so that an edited page's old versions can be collected.
@@ -16,21 +19,23 @@ const scripts = new Map<number, WeakRef<Script>>()
 const forget = new FinalizationRegistry<number>((id) => scripts.delete(id))
 let lastId = 0
 
-/** Gives the file name under which to run the script. */
+/** Gives the file name under which to run the script. It ends as the file's does, since coverage tools choose by that. */
 export function registerScript(script: Script): string {
   scripts.set(++lastId, new WeakRef(script))
   forget.register(script, lastId)
-  return `${script.source.file}?generated=${lastId}`
+  return `${script.source.file}?generated=${lastId}${extname(script.source.file)}`
 }
 
-/** Site modules that Node runs, by path and by URL. Node never unloads them. */
+/** Files that stack frames name as they are, by path and by URL: Node runs them itself, or has applied their source map. */
 const nodeScripts = new Map<string, Script>()
 
-export function registerNodeScript(script: Script): void {
-  nodeScripts.set(script.source.file, script).set(pathToFileURL(script.source.file).href, script)
+export function registerNodeScript(source: Source, isPage = false): void {
+  const sourceOffset = ({ line, column }: Position) => (lineStarts(source.text)[line - 1] ?? 0) + column - 1
+  const script = { source, isPage, sourceOffset }
+  nodeScripts.set(source.file, script).set(pathToFileURL(source.file).href, script)
 }
 
-const FRAME = /^(?:async )?(?:[^(/\\]* \()?(.*?)(?:\?generated=(\d+))?:(\d+):(\d+)\)?$/
+const FRAME = /^(?:async )?(?:[^(/\\]* \()?(.*?)(?:\?generated=(\d+)[^:]*)?:(\d+):(\d+)\)?$/
 
 type FrameLocation = SourceLocation & { isPage: boolean }
 

@@ -26,6 +26,14 @@ export function positionOf(text: string, offset: number): Position {
   return { line, column: offset - lineStart + 1 }
 }
 
+/** Stack frames and source maps count all of these. */
+const LINE_END = /\r\n?|[\n\u2028\u2029]/g
+
+export const lineStarts = (text: string): number[] => [
+  0,
+  ...Array.from(text.matchAll(LINE_END), (end) => end.index + end[0].length),
+]
+
 /** The path for a message: relative if the file is under the current folder, and else absolute. */
 export function displayPath(file: string): string {
   const folder = process.cwd()

@@ -6,6 +6,8 @@ interface Segment {
   snippet: Snippet
 }
 
+const BRANCH = /[?&|\n]|\(yield|\(await/
+
 /** Code made of the author's snippets and text of our own, which maps its offsets back to the source. */
 export class Splice {
   text = ''
@@ -22,6 +24,13 @@ export class Splice {
     const segment = this.#segmentAt(offset)
     if (!segment || offset >= segment.start + segment.snippet.text.length) return undefined
     return segment.snippet.at + (segment.snippet.isGenerated ? 0 : offset - segment.start)
+  }
+
+  /** For a source map. A generated snippet counts to the end of its line, but not past a branch, which is not the author's. */
+  anchoredOffset(offset: number): number | undefined {
+    const segment = this.#segmentAt(offset)
+    if (!segment?.snippet.isGenerated) return this.sourceOffset(offset)
+    return BRANCH.test(this.text.slice(segment.start, offset + 1)) ? undefined : segment.snippet.at
   }
 
   /** The offset in the page. In text of our own, it is the end of the author's code before it. */

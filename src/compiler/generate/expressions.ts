@@ -29,7 +29,8 @@ export const declarations = (gen: Generator, code: CodeFacts): Js =>
     .join(' ')
 
 function functionOf(gen: Generator, code: Code, text: Js, parameters: Js, prologue: Js = ''): Js {
-  const body = code.form === 'expression' ? `return (${text}\n)` : `{${text}\n}`
+  const anchor = gen.page.anchor(code.at + code.text.length - code.text.trimStart().length)
+  const body = code.form === 'expression' ? `${anchor}return (${text}\n)` : `{${text}\n}`
   return `${code.awaitAt === undefined ? '' : 'async '}(${parameters}) => { ${prologue}${declarations(gen, code)} ${body} }`
 }
 

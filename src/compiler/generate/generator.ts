@@ -35,9 +35,13 @@ export class Generator {
   mayWait = false
   /** At the top of a file: the part of the document that this point is in. */
   part: 'head' | 'body' | undefined
+  /** The offset of the markup that is being written. */
+  position: number | undefined
   readonly #usedScopes = new Set<Js>()
   readonly #lines: Js[] = []
   #text = ''
+  #textAt: number | undefined
+  #anchoredAt: number | undefined
   #landmarks: Landmark[] = []
 
   constructor(page: PageState, statements: Generator['statements'] = []) {
@@ -76,6 +80,15 @@ export class Generator {
     this.#text += markup
   }
 
+  /** Moves `position` to the node. White space is no place for a breakpoint, so it leaves it alone. */
+  reach(node: TreeNode): void {
+    if (node.type !== 'text') this.position = node.at
+    else if (node.anchors) {
+      this.#textAt ??= node.anchors.first
+      this.position = node.anchors.last
+    }
+  }
+
   /** Takes back the markup that no line has written yet. */
   takeText(): string {
     if (this.#landmarks.length > 0) this.raw('')
@@ -92,11 +105,27 @@ export class Generator {
   /** Code that need not be a whole statement. Gives its line, for `rewrite`. */
   raw(js: Js): number {
     const landmarks = this.#landmarks.splice(0)
-    if (landmarks.length > 0) this.#lines.push(`${this.out}.landmarked(${this.page.literal(this.#text, landmarks)});`)
-    else if (this.#text === '"') this.#lines.push(`${this.out}.byte(0x22);`)
-    else if (this.#text !== '') this.#lines.push(`${this.out}.literal(${this.page.literal(this.#text)});`)
+    const out = this.page.anchor(this.#textAt) + this.out
+    if (landmarks.length > 0) this.#lines.push(`${out}.landmarked(${this.page.literal(this.#text, landmarks)});`)
+    else if (this.#text === '"') this.#lines.push(`${out}.byte(0x22);`)
+    else if (this.#text !== '') this.#lines.push(`${out}.literal(${this.page.literal(this.#text)});`)
     this.#text = ''
-    return this.#lines.push(js) - 1
+    this.#textAt = undefined
+    return this.#lines.push(this.#anchored(js)) - 1
+  }
+
+  /**
+   * Only the first statement at a position gets it, so that a breakpoint pauses once. A brace stands just after it, so
+   * that a tag's line counts as run even if its block does not.
+   */
+  #anchored(js: Js): Js {
+    const { page, position } = this
+    if (!page.options.anchors || position === undefined || js === '' || js === '{') return js
+    const brace = page.anchor(position + 1)
+    if (js.startsWith('}')) return brace + js
+    const lead = page.anchor(position === this.#anchoredAt ? undefined : position)
+    this.#anchoredAt = position
+    return lead + js.replace(/\{$/, `${brace}{`)
   }
 
   /** Replaces a line once the lines after it are known. */
@@ -178,13 +207,17 @@ export class Generator {
     for (const index of includes) this.holds.includes.add(index)
   }
 
-  finish(at: number): Js {
+  /** `start` is where the function's markup starts, if that is not inside the tag at `at`. */
+  finish(at: number, start = at + 1): Js {
     this.raw('')
     const lines = this.#lines.filter((line) => line !== '').join('\n')
     this.page.spend(lines.length * COPYING_COST, at)
-    const body = `{\nlet $$at = ${at}, $$t, $$u;\ntry {\n${lines}\n} catch ($$e) { throw $$r.fail($$e, $$s, $$at) }\n}`
-    if (this.waiting === 'await') return `async ($$o, $$s, $$part) => ${body}`
-    return this.mayWait ? `$$r.driven(function* ($$o, $$s, $$part) ${body})` : `($$o, $$s, $$part) => ${body}`
+    const [first, last] = [start, (this.position ?? start) + 1].map((offset) => this.page.anchor(offset))
+    const body = `{\n${first}let $$at = ${at}, $$t, $$u;\ntry {\n${lines}\n} catch ($$e) { throw $$r.fail($$e, $$s, $$at) }\n${last}}`
+    if (this.waiting === 'await') return `${first}async ($$o, $$s, $$part) => ${body}`
+    return this.mayWait
+      ? `$$r.driven(${first}function* ($$o, $$s, $$part) ${body})`
+      : `${first}($$o, $$s, $$part) => ${body}`
   }
 }
 

@@ -42,7 +42,9 @@ export function generate(
   const gen = new Generator(page)
   const props = options.isComponent ? propsFunction(page, tree) : 'undefined'
   writeNodes(gen, tree.nodes, true)
-  const main = gen.finish(0)
+  // In coverage, the page's function must not span a code section, whose lines have counts of their own.
+  const above = tree.sections.findLast(({ at }) => at < (gen.position ?? 0))
+  const main = gen.finish(0, above && above.at + above.text.length)
   const inline = [...page.snippets]
   const sections = tree.sections.map((section) => `${page.code(section)}\n;`)
   manifest.hasContent = tree.nodes.some(isContent)
@@ -66,8 +68,8 @@ export function generate(
   ].join('\n')
   const factory = [
     'function $$factory($$r, $$L, $$D) {',
-    ...page.hoisted,
     `const $$main = ${main};`,
+    ...page.hoisted,
     `return { main: $$main, props: ${props}, blocks: [${page.blockBodies.join(', ')}], apis: [${page.apiRenders.join(', ')}], names: $$names };`,
     '}\n',
   ].join('\n')

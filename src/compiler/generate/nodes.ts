@@ -42,6 +42,7 @@ function writeStatements(gen: Generator, siblings: Siblings): void {
   gen.raw('{')
   for (const [index, step] of steps.entries()) {
     if (step.type === 'statements') {
+      gen.position = step.at
       gen.raw(withVariables(gen, step.code, plan))
       continue
     }
@@ -61,6 +62,7 @@ function writeStatements(gen: Generator, siblings: Siblings): void {
 
 function writeEach(gen: Generator, nodes: TreeNode[], siblings: Siblings): void {
   for (const node of nodes) {
+    gen.reach(node)
     if (node.type === 'text') writeText(gen, node)
     else if (node.type === 'landmark') writeLandmark(gen, node, siblings.isTop)
     else if (node.type === 'value') gen.inPart(() => writeValue(gen, node.place, holeValue(gen, node.hole)))

@@ -91,7 +91,8 @@ export class PageState {
 
   hoist(stem: string, value: Js): Js {
     const name = this.name(stem)
-    this.hoisted.push(`const ${name} = ${value};`)
+    // A function goes before those of the tags inside it, since coverage tools let a later range overwrite an earlier.
+    this.hoisted[stem === 'f' ? 'unshift' : 'push'](`const ${name} = ${value};`)
     return name
   }
 
@@ -103,6 +104,11 @@ export class PageState {
   code(snippet: Snippet): Js {
     this.spend(snippet.text.length, snippet.at)
     return `\0${this.#snippets.push(snippet) - 1}\0`
+  }
+
+  /** No code. It ties the code after it to that offset in a source map. */
+  anchor(at: number | undefined): Js {
+    return this.options.anchors && at !== undefined ? this.code({ at, text: '', isGenerated: true }) : ''
   }
 
   splice(js: Js): Splice {

@@ -76,7 +76,9 @@ export class Cursor {
 
   /** Leaves a range out of the output, and continues after it. */
   drop(start: number, end: number): void {
-    if (start > this.copied) this.#addText(this.copied, this.text.slice(this.copied, start))
+    const text = this.text.slice(this.copied, start)
+    if (text !== '') this.#addText(this.copied, text)
+    if (this.options.anchors) this.#noteAnchors(this.copied, text)
     this.at = this.copied = end
   }
 
@@ -138,6 +140,13 @@ export class Cursor {
     const last = this.tokens.at(-1)
     if (last?.type === 'text' && this.tokens.length > this.#firstMergeable) last.text += text
     else if (text !== '') this.tokens.push({ type: 'text', at, text })
+  }
+
+  /** A text token may join ranges that lie far apart, so its length does not say where it ends. */
+  #noteAnchors(at: number, text: string): void {
+    const token = this.tokens.at(-1)
+    if (token?.type !== 'text' || text.trim() === '') return
+    token.anchors = { first: token.anchors?.first ?? at + text.search(/\S/), last: at + text.trimEnd().length - 1 }
   }
 
   #findMarker(from: number): void {

@@ -1,14 +1,6 @@
 import { SourceMap, type SourceMapPayload } from 'node:module'
-import type { Position } from '../../diagnostics/source.ts'
+import { lineStarts, type Position } from '../../diagnostics/source.ts'
 import { type Dialect, stripTypes, TYPESCRIPT_MODULE } from './strip-types.ts'
-
-/** Stack frames and source maps count all of these. */
-const LINE_END = /\r\n?|[\n\u2028\u2029]/g
-
-export const lineStarts = (text: string): number[] => [
-  0,
-  ...Array.from(text.matchAll(LINE_END), (end) => end.index + end[0].length),
-]
 
 /** An offset in compiled code, as a stack frame would give it. */
 export function positionInCode(code: string, offset: number): Position {
@@ -26,6 +18,8 @@ export function scriptOffsets(text: string, dialect: Dialect = TYPESCRIPT_MODULE
     map ??= new SourceMap(stripTypes(text, dialect, true).map as SourceMapPayload)
     starts ??= lineStarts(text)
     const entry = map.findEntry(line - 2, column - 1)
-    return 'originalLine' in entry ? starts[entry.originalLine] + entry.originalColumn : undefined
+    // Before a line's first entry, Node gives the last one of the line above.
+    if (!('originalLine' in entry) || entry.generatedLine !== line - 2) return undefined
+    return starts[entry.originalLine] + entry.originalColumn
   }
 }

@@ -28,6 +28,11 @@ export const CONDITIONS = new Set([
   ...(flags.conditions ?? []).map(String),
 ])
 
+/** Whether a debugger or profiler may be looking. To ask `node:inspector` would load it, in every site. */
+export const mayBeInspected = (): boolean =>
+  ['inspect', 'inspect-brk', 'inspect-wait'].some((flag) => flag in flags) ||
+  !!(process as { moduleLoadList?: string[] }).moduleLoadList?.includes('NativeModule inspector')
+
 export const hasRequireHook = (): boolean => '.ts' in require.extensions
 
 /** Whether a tool such as tsx may have taught `import` to read TypeScript. */

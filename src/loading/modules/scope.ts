@@ -1,14 +1,13 @@
 import { dirname } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { compileFunction } from 'node:vm'
 import { DYNAMIC_IMPORT } from '../../compiler/script/module-syntax.ts'
 import { positionInCode } from '../../compiler/script/offsets.ts'
-import { syntaxError } from '../../diagnostics/compile-errors.ts'
-import { registerScript, type Script } from '../../diagnostics/scripts.ts'
-import type { Position, SourceLocation } from '../../diagnostics/source.ts'
+import type { Script } from '../../diagnostics/scripts.ts'
+import type { SourceLocation } from '../../diagnostics/source.ts'
 import { raw } from '../../html/html.ts'
 import { html } from '../../html/template.ts'
 import { err } from '../../runtime/err.ts'
+import { compile, locationAtPosition } from './compile.ts'
 import type { Binding, Link, Module, Namespace } from './module.ts'
 import type { How } from './resolve.ts'
 
@@ -32,10 +31,6 @@ export interface Unit {
   readonly code: string
   readonly script: Script
   readonly loader: Loader
-}
-
-function locationAtPosition(script: Script, position: Position): SourceLocation {
-  return { source: script.source, offset: script.sourceOffset(position) ?? 0 }
 }
 
 export const locationInCode = ({ code, script }: Unit, offset: number): SourceLocation =>
@@ -83,18 +78,4 @@ export function instantiate(
 function importMeta(file: string, loader: Loader): object {
   const resolve = (specifier: unknown): string => loader.resolve(String(specifier), file)
   return { __proto__: null, dirname: dirname(file), filename: file, resolve, url: pathToFileURL(file).href }
-}
-
-const FAULTY_LINE = /\?generated=\d+:(\d+)\n(?:.*\n([ \t]*)\^)?/
-
-/** Unlike `eval` and `new Function`, this leaves nothing in V8's compilation cache. */
-function compile(body: string, script: Script): (context: object) => unknown {
-  try {
-    return compileFunction(body, ['$$m'], { filename: registerScript(script) }) as (context: object) => unknown
-  } catch (error) {
-    // Syntax that this version of Node lacks, or a faulty regular expression.
-    const { message, stack } = error as Error
-    const [, line = 0, indent = ''] = FAULTY_LINE.exec(stack ?? '') ?? []
-    throw syntaxError(locationAtPosition(script, { line: Number(line), column: indent.length + 1 }), message)
-  }
 }

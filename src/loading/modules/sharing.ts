@@ -1,5 +1,4 @@
 import { pathToFileURL } from 'node:url'
-import { lineStarts } from '../../compiler/script/offsets.ts'
 import { framesOf } from '../../diagnostics/error.ts'
 import { registerNodeScript, withLocation } from '../../diagnostics/scripts.ts'
 import type { Source } from '../../diagnostics/source.ts'
@@ -66,11 +65,7 @@ export function share(module: Module, canWait: boolean): Awaitable<void> {
   if (!graph) return decline()
 
   const sources = Array.from(graph.values(), ({ source }) => source)
-  for (const source of sources) {
-    const sourceOffset = ({ line, column }: { line: number; column: number }) =>
-      (lineStarts(source.text)[line - 1] ?? 0) + column - 1
-    registerNodeScript({ source, isPage: false, sourceOffset })
-  }
+  for (const source of sources) registerNodeScript(source)
   const adopt = (loaded: Loaded | undefined): void => {
     module.loaded = loaded
     module.isShared = loaded !== undefined
