@@ -1,4 +1,5 @@
 import { missingOperand, unknownCommand } from '../diagnostics/command-errors.ts'
+import { manual } from '../diagnostics/manual.ts'
 import { withBareTrustProxy } from './server/flags.ts'
 import { type Command, command, USUAL_HELP } from './shared/command.ts'
 
@@ -21,7 +22,8 @@ const help = `Usage: webdyne COMMAND [options]
 
 ${USUAL_HELP}
 
-Each command has a --help of its own. See also wdrender, wdlint, wdcompile and wddump.`
+Each command has a --help of its own. See also wdrender, wdlint, wdcompile and wddump.
+The manual starts at ${manual('index')}`
 
 const withoutCommand = command({
   name: 'webdyne',

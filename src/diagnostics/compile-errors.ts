@@ -1,5 +1,6 @@
 import { WebDyneError } from './error.ts'
 import { MAX_ATTRIBUTES, MAX_DYNAMIC_PIECES, MAX_LITERAL_DEPTH, MAX_TAG_DEPTH, PIECES_OF_CODE } from './limits.ts'
+import { manual } from './manual.ts'
 import type { SourceLocation } from './source.ts'
 import { brief } from './suggest.ts'
 
@@ -30,7 +31,7 @@ export const perlCode = (at: SourceLocation) =>
     at,
     'perl-code',
     'This code looks like Perl, but page code is JavaScript or TypeScript',
-    'The porting guide, docs/porting.md, shows how to rewrite it.',
+    `To rewrite it, see ${manual('perlCode')}`,
   )
 
 export const codeTooDeep = (at: SourceLocation) =>

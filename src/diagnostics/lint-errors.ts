@@ -1,5 +1,6 @@
 import { valueInScript } from './compile-errors.ts'
 import { WebDyneError } from './error.ts'
+import { manual } from './manual.ts'
 import { displayPath, type SourceLocation } from './source.ts'
 import { didYouMean, listNames } from './suggest.ts'
 
@@ -32,7 +33,7 @@ export const tagWithoutExtension = (at: SourceLocation, tag: string, extension: 
 
 export const perlModule = (file: string) =>
   new WebDyneError('perl-code', `\`${displayPath(file)}\` is Perl, but modules are JavaScript or TypeScript`, {
-    hint: 'The porting guide, docs/porting.md, shows how to rewrite it, or to keep it as a worker.',
+    hint: `Rewrite it (${manual('perlCode')}), or run it as a worker (${manual('workers')}).`,
   })
 
 export const misspeltMarker = (at: SourceLocation, written: string, meant: string) =>

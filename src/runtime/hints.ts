@@ -1,3 +1,4 @@
+import { manual } from '../diagnostics/manual.ts'
 import { didYouMean } from '../diagnostics/suggest.ts'
 import type { Scope } from './scope.ts'
 import { variableNames } from './variables.ts'
@@ -17,7 +18,7 @@ function membersOf({ ctx }: Scope): string[] {
 /** Names that other languages and platforms have. */
 function forForeignName(name: string): string | undefined {
   if (PERL_NAME.test(name))
-    return 'This looks like Perl, but page code is JavaScript or TypeScript: see docs/porting.md.'
+    return `This looks like Perl, but page code is JavaScript or TypeScript. See ${manual('perlCode')}`
   if (name === 'require') return 'Use `import` in the code section.'
   if (name === '__dirname' || name === '__filename') return `Write \`import.meta.${name.slice(2)}\`.`
   return name === 'window' || name === 'document' ? 'This code runs on the server, not in the browser.' : undefined

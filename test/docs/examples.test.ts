@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
+import { readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { importModule } from '../../src/loading/modules/index.ts'
 import { serve } from '../support/site.ts'
+import { documentsIn } from './links.ts'
 
 /*
  * Runs the manual's examples. A fence with `file=pages/a.psp` is a file of the page's site, and stays until a later one
@@ -12,9 +13,6 @@ import { serve } from '../support/site.ts'
  */
 
 const PROJECT = join(import.meta.dirname, '../..')
-const DOCUMENTS = ['README.md', ...readdirSync(join(PROJECT, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith('.md'),
-)
 
 function examplesIn(markdown) {
   const files = {}
@@ -64,7 +62,7 @@ async function optionsIn(dir, files) {
   return options
 }
 
-for (const name of DOCUMENTS) {
+for (const name of documentsIn(PROJECT)) {
   const examples = examplesIn(readFileSync(join(PROJECT, name), 'utf8'))
   if (examples.length === 0) continue
   describe(name, () => {

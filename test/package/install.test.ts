@@ -3,7 +3,9 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { publint } from 'publint'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { TOPICS } from '../../src/diagnostics/manual.ts'
 import { PROJECT } from '../cli/run.ts'
+import { isBroken, linksIn } from '../docs/links.ts'
 import { execIn, install, manifest, pack } from './support.ts'
 
 const ENTRIES = Object.keys(manifest.exports)
@@ -25,11 +27,25 @@ beforeAll(async () => {
 
 afterAll(() => rmSync(scratch, { recursive: true, force: true }))
 
-test('holds only what runs, and publint finds nothing', async () => {
-  const RUNS = /^(?:package\.json|README\.md|LICENSE|(?:bin|browser)\/[\w-]+\.js|starter\/.+|dist\/.+\.(?:js|d\.ts))$/
+test('holds only what runs and the manual, and publint finds nothing', async () => {
+  const RUNS =
+    /^(?:package\.json|README\.md|LICENSE|(?:bin|browser)\/[\w-]+\.js|(?:starter|docs|examples)\/.+|dist\/.+\.(?:js|d\.ts))$/
   expect(packed.files.filter((file) => !RUNS.test(file))).toEqual([])
   const tarball = new Uint8Array(readFileSync(packed.tarball)).buffer
   expect((await publint({ pack: { tarball }, level: 'warning' })).messages).toEqual([])
+})
+
+test('holds every page and heading that a message or the manual points to', () => {
+  const installed = join(site, 'node_modules/express-webdyne')
+  const topics = Object.values(TOPICS).map((target) => ['docs/README.md', target])
+  expect([...topics, ...linksIn(installed)].filter((link) => isBroken(installed, link))).toEqual([])
+})
+
+test('an error points to the installed manual', async () => {
+  write('old.psp', '<? my $count = shift; ?>')
+  await expect(exec(bin('wdrender'), ['old.psp'])).rejects.toThrow(
+    join(site, 'node_modules/express-webdyne/docs/porting.md#code'),
+  )
 })
 
 test('brings Express, and none of the optional libraries', () => {
