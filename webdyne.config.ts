@@ -13,8 +13,8 @@ export default defineConfig({
   uploads: { maxFileSize: 64 * 1024, maxFiles: 1 },
   broker: process.env.REDIS_URL ? redisBroker({ url: process.env.REDIS_URL }) : undefined,
   chain: {
-    '/': [session(), template('_layout.psp')],
-    '/shop': [i18n({ languages: ['en', 'de'] }), database, validation(), template('shop/_shop.psp')],
+    '/': [session(), validation(), template('_layout.psp')],
+    '/shop': [i18n({ languages: ['en', 'de'] }), database, template('shop/_shop.psp')],
     '/admin': [guard(requireLogin), database],
   },
 })

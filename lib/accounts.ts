@@ -3,7 +3,7 @@ import type { Page } from 'express-webdyne'
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest()
 
-/** The sample has one account. A real site stores a salted hash for each, as `scrypt` makes. */
+/** The sample has one account. A real site stores what `hashPassword()` gives, as the starter does. */
 export function isPasswordOf(name: string, password: string): boolean {
   return timingSafeEqual(digest(password), digest(process.env.DEMO_PASSWORD ?? 'demo')) && name === 'demo'
 }

@@ -53,6 +53,3 @@ const de: typeof en = {
 }
 
 export const wordsFor = (self: Page): typeof en => (self.language === 'de' ? de : en)
-
-export const priceOf = (self: Page, cents: number): string =>
-  (cents / 100).toLocaleString(self.language, { style: 'currency', currency: 'EUR' })

@@ -54,10 +54,15 @@ test('tasks are searched, edited in place and removed, under a mount path', asyn
 
 test('an uploaded list is imported, and events move the progress bar', async (context) => {
   const { tab } = await open(context, '/tasks/import')
-  await tab
-    .locator('[type=file]')
-    .setInputFiles({ name: 'list.txt', mimeType: 'text/plain', buffer: Buffer.from('\ufeffone\r\n\r\ntwö\r\n') })
-  await press(tab, 'Import')
+  async function upload(text) {
+    await tab
+      .getByLabel('A text file')
+      .setInputFiles({ name: 'a.txt', mimeType: 'text/plain', buffer: Buffer.from(text) })
+    await press(tab, 'Import')
+  }
+  await upload('\n')
+  await textsOf(tab, '.field-error').toEqual(['That file has no tasks in it.'])
+  await upload('\ufeffone\r\n\r\ntwö\r\n')
   await textsOf(tab, 'output').toEqual(['2 of 2'])
   await tab.getByText('See the tasks').click()
   await textsOf(tab, '#tasks li:nth-last-child(-n+2) span').toEqual(['one', 'twö'])
@@ -123,6 +128,14 @@ test('the table editor is behind the login', async () => {
   expect((await site.visit('/admin/product?code=mate')).status).toBe(404)
   await site.visit('/logout', { method: 'POST' })
   expect((await site.visit('/admin/')).status).toBe(302)
+})
+
+test('a link to another site is not followed after a login or a change of language', async () => {
+  const site = await serveSample()
+  const away = 'https://other.example/'
+  const login = await site.visit(`/login?next=${away}`, { form: { name: 'demo', password: 'demo' } })
+  const language = await site.visit('/shop/language', { form: { lang: 'de', back: away } })
+  expect([login.headers.location, language.headers.location]).toEqual(['./', './'])
 })
 
 test('the cached page is the same for everyone, inside a layout that is not', async () => {
