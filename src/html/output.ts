@@ -1,10 +1,18 @@
 import { unfinishedHtml } from '../diagnostics/run-errors.ts'
+import {
+  isSmallInteger,
+  MAX_BYTES_PER_CHAR,
+  MAX_INTEGER_BYTES,
+  writeEscaped,
+  writeInteger,
+  writeLiteral,
+} from './encode.ts'
 import { escapeHtml } from './escape.ts'
 import { Html, isHtml } from './html.ts'
 import type { Landmark, LandmarkKind } from './landmarks.ts'
-import type { Literal } from './literal.ts'
+import { Literal } from './literal.ts'
 import { suppressRejections } from './rejections.ts'
-import { isSmallInteger, MAX_BYTES_PER_CHAR, MAX_INTEGER_BYTES, Slab, writeEscaped, writeInteger } from './slab.ts'
+import { Slab } from './slab.ts'
 import { isList, toText } from './values.ts'
 
 /*
@@ -13,8 +21,8 @@ import { isList, toText } from './values.ts'
  * another lie side by side, and joining them moves an index and no bytes.
  */
 const SLAB_BYTES = 64 * 1024
-/** Past this length, the native scan and encoder beat a loop. */
-const MAX_LOOPED_LENGTH = 96
+/** A longer text is escaped as a string, since room for its worst case would waste much of a slab. */
+const MAX_ESCAPED_IN_SLAB = 2048
 /** Up to this size, ranges are joined in the slab, which costs less than a buffer of their own. */
 const MAX_JOINED_IN_SLAB = SLAB_BYTES / 4
 
@@ -35,6 +43,7 @@ const TEXT: readonly Landmark[] = [{ kind: 'text', at: 0 }]
 const ALL_RAW: readonly Landmarks[] = [{ offset: 0, landmarks: RAW }]
 const NONE: readonly Landmarks[] = []
 
+const NO_LITERAL = new Literal('')
 const NO_SLAB = new Slab(0)
 const shared = { slab: NO_SLAB }
 
@@ -90,21 +99,8 @@ export class Output extends Html {
   }
 
   literal(literal: Literal): void {
-    const { length, words } = literal
-    const slab = this.#room(length)
-    const at = slab.used
-    if (words === undefined) slab.bytes.set(literal.bytes as Buffer, at)
-    else
-      for (let index = 0, { view } = slab; index < words.length; index++)
-        view.setFloat64(at + index * 8, words[index], true)
-    this.#end = slab.used = at + length
-  }
-
-  /** Writes one ASCII character of the page's own markup, such as a closing quote. */
-  byte(code: number): void {
-    const slab = this.#room(1)
-    slab.bytes[slab.used] = code
-    this.#end = ++slab.used
+    const slab = this.#room(literal.length)
+    this.#end = slab.used = writeLiteral(slab, slab.used, literal)
   }
 
   /** Makes this empty output stand for bytes that never change, without copying them. */
@@ -123,41 +119,50 @@ export class Output extends Html {
   markup(markup: string): void {
     if (markup === '') return
     const slab = this.#room(markup.length < 1024 ? markup.length * 3 : Buffer.byteLength(markup))
-    this.#end = slab.used += slab.bytes.write(markup, slab.used)
+    this.#end = slab.used += slab.encode(markup, slab.used)
   }
 
+  /*
+   * A value is nearly always followed by a literal, and one call for both is much faster than two. So each of the next
+   * four methods takes the literal that comes `next`.
+   */
+
   /** Writes text with entities: safe in text and between an attribute's quotes. */
-  escaped(text: string): void {
-    if (text.length > MAX_LOOPED_LENGTH) this.markup(escapeHtml(text))
-    else {
-      const slab = this.#room(text.length * MAX_BYTES_PER_CHAR)
-      this.#end = slab.used = writeEscaped(slab.bytes, slab.used, text)
+  escaped(text: string, next = NO_LITERAL): void {
+    if (text.length > MAX_ESCAPED_IN_SLAB) {
+      this.markup(escapeHtml(text))
+      this.literal(next)
+      return
     }
+    const slab = this.#room(text.length * MAX_BYTES_PER_CHAR + next.length)
+    this.#end = slab.used = writeLiteral(slab, writeEscaped(slab, slab.used, text), next)
   }
 
   /** Writes a value where even `Html` is text, as in an attribute. */
-  plain(value: unknown): void {
-    if (typeof value === 'string') this.escaped(value)
-    else if (isSmallInteger(value)) this.#integer(value)
-    else this.escaped(toText(value))
+  plain(value: unknown, next = NO_LITERAL): void {
+    if (isSmallInteger(value)) this.#integer(value, next)
+    else this.escaped(toText(value), next)
   }
 
   /** Writes a value in an attribute's inner language, such as a URL. */
-  encoded(encode: (value: unknown) => string, value: unknown): void {
-    if (isSmallInteger(value)) this.#integer(value)
-    else this.escaped(encode(value))
+  encoded(encode: (value: unknown) => string, value: unknown, next = NO_LITERAL): void {
+    if (isSmallInteger(value)) this.#integer(value, next)
+    else this.escaped(encode(value), next)
   }
 
   /** Writes a value in text, where `Html` is markup. */
-  value(value: unknown): void {
-    if (typeof value === 'string') this.escaped(value)
-    else if (isSmallInteger(value)) this.#integer(value)
-    else this.#otherValue(value)
+  value(value: unknown, next = NO_LITERAL): void {
+    if (typeof value === 'string') this.escaped(value, next)
+    else if (isSmallInteger(value)) this.#integer(value, next)
+    else {
+      this.#otherValue(value)
+      if (next !== NO_LITERAL) this.literal(next)
+    }
   }
 
-  #integer(value: number): void {
-    const slab = this.#room(MAX_INTEGER_BYTES)
-    this.#end = slab.used = writeInteger(slab.bytes, slab.used, value)
+  #integer(value: number, next: Literal): void {
+    const slab = this.#room(MAX_INTEGER_BYTES + next.length)
+    this.#end = slab.used = writeLiteral(slab, writeInteger(slab, slab.used, value), next)
   }
 
   #otherValue(value: unknown): void {

@@ -16,7 +16,7 @@ export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]):
   if (treatment === 'boolean') gen.when(`$$r.isOn(${values[0]})`, () => gen.text(lead))
   else if (treatment === 'url' && !plan.xml && !isWholeValue(literals)) {
     gen.text(`${lead}=${quote}`)
-    gen.line(`${gen.out}.escaped($$r.attributeValue(${gen.page.constant(plan)}, [${values.join(', ')}]))`)
+    gen.write('escaped', `$$r.attributeValue(${gen.page.constant(plan)}, [${values.join(', ')}])`)
     gen.text(quote)
   } else if (treatment !== 'each' || plan.xml || escapes.includes('code'))
     gen.line(`${gen.out}.markup($$r.renderAttribute(${gen.page.constant(plan)}, [${values.join(', ')}]))`)
@@ -35,8 +35,8 @@ export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]):
   function pieces(each: Js[], before = ''): void {
     gen.text(`${before}${lead}=${quote}${written[0]}`)
     for (const [index, value] of each.entries()) {
-      const escaper = `$$r.ESCAPERS[${quoted(escapes[index])}]`
-      gen.line(escapes[index] === 'plain' ? `${gen.out}.plain(${value})` : `${gen.out}.encoded(${escaper}, ${value})`)
+      if (escapes[index] === 'plain') gen.write('plain', value)
+      else gen.write('encoded', `$$r.ESCAPERS[${quoted(escapes[index])}]`, value)
       gen.text(written[index + 1])
     }
     gen.text(quote)

@@ -79,7 +79,7 @@ function plainValue(gen: Generator, value: Value): Js {
 }
 
 export function writeValue(gen: Generator, place: EscapeContext, value: Js): void {
-  if (isPlainText(place)) gen.line(`${gen.out}.value(${value})`)
-  else if (place.escape === 'html' && !place.dropsBreak) gen.line(`${gen.out}.plain(${value})`)
+  if (isPlainText(place)) gen.write('value', value)
+  else if (place.escape === 'html' && !place.dropsBreak) gen.write('plain', value)
   else gen.line(`$$r.writeIn(${gen.out}, ${gen.page.constant(place)}, ${value})`)
 }

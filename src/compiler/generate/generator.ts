@@ -39,6 +39,8 @@ export class Generator {
   position: number | undefined
   readonly #usedScopes = new Set<Js>()
   readonly #lines: Js[] = []
+  /** Whether the last line is one that `write` made. */
+  #takesLiteral = false
   #text = ''
   #textAt: number | undefined
   #anchoredAt: number | undefined
@@ -102,13 +104,24 @@ export class Generator {
     this.raw(`${js};`)
   }
 
+  /** Calls one of the Output's methods for values, which also takes any markup that comes next. */
+  write(method: 'value' | 'plain' | 'escaped' | 'encoded', ...values: Js[]): void {
+    this.line(`${this.out}.${method}(${values.join(', ')})`)
+    this.#takesLiteral = true
+  }
+
   /** Code that need not be a whole statement. Gives its line, for `rewrite`. */
   raw(js: Js): number {
     const landmarks = this.#landmarks.splice(0)
-    const out = this.page.anchor(this.#textAt) + this.out
+    const anchor = this.page.anchor(this.#textAt)
+    const out = anchor + this.out
     if (landmarks.length > 0) this.#lines.push(`${out}.landmarked(${this.page.literal(this.#text, landmarks)});`)
-    else if (this.#text === '"') this.#lines.push(`${out}.byte(0x22);`)
-    else if (this.#text !== '') this.#lines.push(`${out}.literal(${this.page.literal(this.#text)});`)
+    else if (this.#text !== '') {
+      // A breakpoint on the markup needs a statement of its own.
+      const openCall = this.#takesLiteral && anchor === '' && this.#lines.pop()?.replace(/\);$/, ', ')
+      this.#lines.push(`${openCall || `${out}.literal(`}${this.page.literal(this.#text)});`)
+    }
+    this.#takesLiteral = false
     this.#text = ''
     this.#textAt = undefined
     return this.#lines.push(this.#anchored(js)) - 1
