@@ -1,11 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 
+/** From V8 13, in Node 24, the objects keep sharing a class, and a hash table would only be slower. */
+const IS_NEEDED = Number.parseInt(process.versions.v8, 10) < 13
+
 /**
  * Express changes the prototypes of `req` and `res`, after which V8 gives each a hidden class of its own. Every later
  * look at one of their fields, in Node's code as in ours, then misses its inline cache. Deleting a field makes an object
  * a hash table, and those share one class. The field is put back, so nothing else changes.
  */
 export function reshape(req: IncomingMessage, res: ServerResponse): void {
+  if (!IS_NEEDED) return
   rewrite(req, 'complete')
   rewrite(res, 'sendDate')
 }
