@@ -1,6 +1,6 @@
 // What a component declares, what a call gives it, and whether the two fit. The linker and the linter both ask.
 
-import { hookInComponent, missingProp, unknownSlot } from '../diagnostics/component-errors.ts'
+import { blockAttributeOnCall, hookInComponent, missingProp, unknownSlot } from '../diagnostics/component-errors.ts'
 import type { WebDyneError } from '../diagnostics/error.ts'
 import type { Source } from '../diagnostics/source.ts'
 import { closest } from '../diagnostics/suggest.ts'
@@ -14,6 +14,9 @@ export const propName = (spelling: string): string => spelling.replace(/-+(.)/gu
 
 /** The prefix of a name such as `ui:card`. */
 export const prefixOf = (tag: string): string | undefined => /^([^:]+):./.exec(tag)?.[1]
+
+/** As mere `attrs` these would do nothing, and what they were meant to hide would show. */
+const BLOCK_ATTRIBUTES = ['if', 'else', 'each']
 
 interface Compiled {
   source: Source
@@ -30,6 +33,9 @@ export function* faultsOfCall(call: ComponentCall, source: Source, component: Co
     const slip = given.find((each) => closest(each, [name]))
     yield missingProp({ source, offset: call.at }, call.name, name, slip)
   }
+  for (const { name, at } of call.attributes)
+    if (BLOCK_ATTRIBUTES.includes(name.toLowerCase()) && !props.some((prop) => propKey(prop.name) === propKey(name)))
+      yield blockAttributeOnCall({ source, offset: at }, call.name, name)
   for (const { name, at } of hasComputedSlot ? [] : call.fills)
     if (!slots.includes(name)) yield unknownSlot({ source, offset: at }, call.name, name, slots)
   for (const hook of ['before', 'chain'] as const)

@@ -128,6 +128,14 @@ export const valueInInnerMarkup = (at: SourceLocation | undefined) =>
     'Build the document with the `html` template, and give that as the whole value.',
   )
 
+export const textInCondition = (at: SourceLocation) =>
+  fault(
+    at,
+    'bad-flag',
+    'This `if` joins a value with other text, so it would always hold',
+    'Put the whole condition in one `${…}`, as in `if="${!a && b === 1}"`.',
+  )
+
 export const badFlag = (at: SourceLocation, name: string, text: string) =>
   fault(
     at,

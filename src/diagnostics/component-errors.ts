@@ -51,3 +51,9 @@ export const ownAttributeInSpread = (tag: string, name: string) =>
   new WebDyneError('bad-spread', `\`${name}\` cannot come to \`<${tag}>\` in a spread`, {
     hint: 'Write it on the tag. In a component, declare it in `<props>`.',
   })
+
+export const blockAttributeOnCall = (at: SourceLocation, tag: string, name: string) =>
+  new WebDyneError('bad-attribute', `\`${name}\` is not a prop of \`<${tag}>\`, and works only on \`<block>\``, {
+    at,
+    hint: `Put \`<block ${name}${name === 'else' ? '' : '="…"'}>\` around the tag.`,
+  })

@@ -12,3 +12,5 @@ export const MAX_CODE_TOKENS = 500_000
 export const MAX_GENERATED_CODE = 10_000_000
 export const MAX_ATTRIBUTES = 10_000
 export const MAX_LITERAL_DEPTH = 32
+/** For one request, the deferred blocks that start inside others. */
+export const MAX_NESTED_DEFERRED = 10_000

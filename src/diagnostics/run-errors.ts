@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import { WebDyneError } from './error.ts'
 import { hintFromMessage } from './hints.ts'
-import { MAX_INCLUDE_DEPTH, MAX_PARAMETERS } from './limits.ts'
+import { MAX_INCLUDE_DEPTH, MAX_NESTED_DEFERRED, MAX_PARAMETERS } from './limits.ts'
 import type { SourceLocation } from './source.ts'
 import { didYouMean, listNames } from './suggest.ts'
 
@@ -69,6 +69,11 @@ export const waitInCallback = () =>
 
 export const includesTooDeep = () =>
   new WebDyneError('includes-too-deep', `Includes and components nest more than ${MAX_INCLUDE_DEPTH} deep`, {
+    hint: 'Does a file include or use itself without end?',
+  })
+
+export const tooManyDeferred = () =>
+  new WebDyneError('too-many-deferred', `More than ${MAX_NESTED_DEFERRED} deferred blocks start inside others`, {
     hint: 'Does a file include or use itself without end?',
   })
 

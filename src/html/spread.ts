@@ -90,7 +90,8 @@ const isJoined = (name: string): boolean => name === 'class' || name === 'style'
 /** Whether the values in an attribute's text must be encoded even if it becomes a prop, as in `href="/find?q=+{q}"`. */
 function hasInnerLanguage({ name, literals }: WrittenAttribute): boolean {
   const lower = name.toLowerCase()
-  return isJoined(lower) || (attributeKind('a', lower).endsWith('url') && literals.some((text) => /[/?#:]/.test(text)))
+  // A prop such as `action="Delete ${name}?"` is named like a URL, but starts with a word.
+  return isJoined(lower) || (attributeKind('a', lower).endsWith('url') && /^\s*\S*[/?#:]/.test(literals.join('x')))
 }
 
 /** What code sees of an attribute: a whole value itself, and otherwise text. */

@@ -33,9 +33,11 @@ export function hintForName(name: string, scope: Scope, locals: string[] = []): 
     didYouMean(name, [...locals, ...variableNames(scope)]) ??
     forForeignName(name) ??
     (membersOf(scope).includes(name) ? `Write \`self.${name}\`.` : undefined) ??
-    (name in globalThis ? `For the global, write \`<? ${name} ?>\`.` : undefined) ??
+    (name in globalThis ? 'For the global, write `<? … ?>` in place of `${…}`.' : undefined) ??
     didYouMean(name, [...declared, ...ALWAYS_IN_SCOPE]) ??
-    'Return it from `load` or a handler, or declare it in the code section.'
+    (scope.caller
+      ? "A component does not see its caller's variables. Declare it in `<props>`, and pass it."
+      : 'Return it from `load` or a handler, or declare it in the code section.')
   )
 }
 

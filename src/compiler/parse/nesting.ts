@@ -10,8 +10,9 @@ const MAX_SEARCHED = 512
 export class Nesting {
   readonly #open: Array<{ name: string; kind: Kind; isInShadow: boolean }> = []
 
+  /** A `<block>` between does not count: a `<fill>` there is a slip, and gets an error. */
   get isDirectlyInComponent(): boolean {
-    return this.#open.at(-1)?.kind === 'component'
+    return this.#open.findLast(({ name }) => name !== 'block')?.kind === 'component'
   }
 
   get isInShadow(): boolean {

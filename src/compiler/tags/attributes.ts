@@ -1,4 +1,5 @@
-import { badAttribute, badFlag } from '../../diagnostics/compile-errors.ts'
+import { badAttribute, badFlag, textInCondition } from '../../diagnostics/compile-errors.ts'
+import { isWholeValue } from '../../html/gaps.ts'
 import { valueJs } from '../generate/expressions.ts'
 import type { Condition, Generator } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
@@ -34,6 +35,7 @@ export function requireLiterals(gen: Generator, attribute: Attribute, wanted: st
 }
 
 export function flagValue(gen: Generator, { name, value, at }: Attribute): Condition {
+  if (name === 'if' && value.kind === 'text' && !isWholeValue(value.literals)) throw textInCondition(gen.location(at))
   if (value.kind !== 'constant') return `$$r.isOn(${valueJs(gen, value)})`
   const text = String(value.value).trim().toLowerCase()
   if (text === '1' || text === 'true' || text === name) return true

@@ -41,6 +41,14 @@ function fillFunction(gen: Generator, tag: TagNode): Js {
   }).js
 }
 
+/** A component and a fill are escaped for the top of a page of this type, which is not how JSON in a script or a string is. */
+export function refuseInCode(gen: Generator, { at, name, place }: TagNode): void {
+  const isTop = place.escape === 'code' && /^(?:js|json|webmanifest)$/.test(gen.page.options.type)
+  if (isTop || !place.escape.startsWith('code')) return
+  const hint = 'Pass the value as a prop, and write `${…}` or `<json>`.'
+  throw misplacedTag(gen.location(at), `\`<${name}>\` cannot be escaped for this place in JSON or a script`, hint)
+}
+
 export const component: TagDefinition = {
   attributes: [],
   passesAttributes: true,
@@ -49,6 +57,7 @@ export const component: TagDefinition = {
 
   generate(tag, gen) {
     if (tag.unclosed) throw unclosedComponent(gen.location(tag.at), tag.name)
+    refuseInCode(gen, tag)
     const statements = tag.children
       .slice(0, tag.children.findLastIndex(isFill) + 1)
       .find(({ type }) => type === 'statements')
@@ -85,6 +94,7 @@ export const fill: TagDefinition = {
   isContextual: true,
   content: () => 'markup',
   generate(tag, gen) {
-    throw misplacedTag(gen.location(tag.at), "`<fill>` must stand directly inside a component's tag")
+    const hint = 'Put the `<block>` inside it, or write `<fill if="${…}">`.'
+    throw misplacedTag(gen.location(tag.at), "`<fill>` must stand directly inside a component's tag", hint)
   },
 }

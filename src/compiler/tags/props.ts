@@ -7,7 +7,7 @@ import { Generator } from '../generate/generator.ts'
 import { type Js, type PageState, quoted } from '../generate/page-state.ts'
 import type { Attribute, Tree } from '../tree.ts'
 import { attributeOf, expressionOf } from './attributes.ts'
-import { slotNameOf } from './component.ts'
+import { refuseInCode, slotNameOf } from './component.ts'
 import { isVariableName, writeChildren } from './each.ts'
 import type { TagDefinition } from './index.ts'
 
@@ -57,6 +57,7 @@ export const slot: TagDefinition = {
 
   generate(tag, gen) {
     if (tag.unclosed) throw misplacedTag(gen.location(tag.at), '`<slot>` is never closed', 'Write `<slot/>`.')
+    refuseInCode(gen, tag)
     const { manifest } = gen.page
     const computed = attributeOf(tag, 'name')?.value
     const name = computed?.kind === 'text' ? `$$r.toText(${valueJs(gen, computed)})` : quoted(slotNameOf(gen, tag))

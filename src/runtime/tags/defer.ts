@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto'
-import { abandoned } from '../../diagnostics/run-errors.ts'
+import { WebDyneError } from '../../diagnostics/error.ts'
+import { MAX_NESTED_DEFERRED } from '../../diagnostics/limits.ts'
+import { abandoned, tooManyDeferred } from '../../diagnostics/run-errors.ts'
 import { withLocation } from '../../diagnostics/scripts.ts'
 import { Output } from '../../html/output.ts'
 import type { Context } from '../context.ts'
@@ -55,6 +57,20 @@ function branchOf(outer: Scope, { holds }: Body): Scope {
   return scope
 }
 
+/** For each request, how many blocks have started inside others. */
+const nestedCounts = new WeakMap<Context, number>()
+
+/**
+ * Blocks run side by side and fail one by one, so the limit on depth would not end a recursion that branches.
+ * The first block past this limit is an error, and the rest are left out.
+ */
+function mayNest({ origin }: Context): boolean {
+  const count = nestedCounts.get(origin) ?? 0
+  nestedCounts.set(origin, count + 1)
+  if (count === MAX_NESTED_DEFERRED) throw tooManyDeferred()
+  return count < MAX_NESTED_DEFERRED
+}
+
 /** Renders a body. If it fails, that is reported, and the result is undefined. */
 function* attempt(scope: Scope, body: Body, at: number): Steps<Output | undefined> {
   const { ctx } = scope
@@ -78,6 +94,7 @@ function* attempt(scope: Scope, body: Body, at: number): Steps<Output | undefine
   } catch (error) {
     ctx.abandonRenders()
     if (!isWanted) return new Output()
+    if (error instanceof WebDyneError && error.code === 'includes-too-deep') nestedCounts.set(ctx.origin, Infinity)
     // A failure must not be cached.
     if (ctx.dependencies) ctx.dependencies.expires = 0
     ctx.site.log(withLocation(ctx.outcome ?? error, scope.location(at)), ctx.origin.req)
@@ -130,6 +147,7 @@ export function defer(
     const isWanted = mayHoldSections || (content.holds && file.includesSections(content.holds))
     return isWanted ? content.render(out, scope) : undefined
   }
+  if (ctx.isDeferred && !mayNest(ctx)) return undefined
   const isStreamed = mayStream(ctx)
   const isUnread = isStreamed && ctx.method === 'HEAD'
   const ready: Awaitable<Output> = isUnread

@@ -41,6 +41,8 @@ describe('props', () =>
     ['<ui:show value="${undefined}" username="${null}" rows="${undefined}"/>', '[null,null,[]]'],
     ['<ui:show value="1" ...${{ value: 2, "user-name": "x", rows: undefined }}/>', '[2,"x",[]]'],
     ['<ui:link href="/find?q=+{q}" id="i"/>', '<a href="/find?q=a%26b">i</a>', {}, '/a?q=a%26b'],
+    ['<ui:x action="Delete ${"a b"}?"/>', 'Delete a b?', { '_ui/x.psp': '<props action>${action}' }],
+    ['<ui:x each="a"/>', 'a', { '_ui/x.psp': '<props each>${each}' }],
     ['<ui:link href="+{q}"/>', '<a href="about:invalid"></a>', {}, '/a?q=javascript:go()'],
     ['<ui:tree node="${{ id: 1, kids: [{ id: 2, kids: [] }, { id: 3, kids: null }] }}"/>', '(1(2)(3))'],
   ]))
@@ -80,6 +82,9 @@ describe('attrs and spreads', () =>
     ],
     ['<ui:x onclick="go()"/>', 'code-in-data x.psp:1:4', { '_ui/x.psp': '<i ...${{ ...attrs, onclick: "bad()" }}>' }],
     ['<ui:card title="t" ...${{ onclick: "go()" }}/>', 'code-in-data card.psp:2:25'],
+    ['<script ...${{ src: "data:,go()" }}></script>', '<script src="about:invalid"></script>'],
+    ['<script type="module" ...${{ type: null }}>${1}</script>', '<script>${1}</script>'],
+    ['<script type="text/plain" ...${{ type: null }}>${1}</script>', '<script type="text/plain">1</script>'],
     ['<a ...${{ "a b": 1 }}>', 'bad-attribute-name a.psp:1:4'],
     ['<a ...${"id=1"}>', 'bad-spread a.psp:1:4'],
     ['<a ...${[1]}>', 'bad-spread a.psp:1:4'],
@@ -171,6 +176,13 @@ describe('errors name the place', () =>
     ['<ui:card title="t">x', 'unclosed-component a.psp:1:1'],
     ['<ui:card title="t">a<fill>b</fill></ui:card>', 'bad-attribute a.psp:1:20'],
     ['<ui:list rows="${[]}"><?js if (0) { ?><fill name="foot">a</fill><?js } ?></ui:list>', 'misplaced-tag a.psp:1:23'],
+    ['<ui:list rows="${[]}"><block if="${1}"><fill name="foot">a</fill></block></ui:list>', 'misplaced-tag a.psp:1:40'],
+    ['<ui:twice if="${false}">secret</ui:twice>', 'bad-attribute a.psp:1:11'],
+    ['<ui:list rows="${[]}"><fill name="foot" if="!${1}">a</fill></ui:list>', 'bad-flag a.psp:1:41'],
+    ['<block if="${0} && ${0}">a</block>', 'bad-flag a.psp:1:8'],
+    ['<script type="application/json"><ui:twice/></script>', 'misplaced-tag a.psp:1:33'],
+    ['<ui:x/>', 'misplaced-tag x.psp:1:33', { '_ui/x.psp': '<script type="application/json"><slot/></script>' }],
+    ['', 'misplaced-tag b.json.psp:1:2', { 'b.json.psp': '"<ui:twice/>"' }, '/b.json'],
     ['<ui:twice>\n${nope}</ui:twice>', 'unknown-variable a.psp:2:1'],
     ['<ui:x/>', 'includes-too-deep x.psp:1:1', { '_ui/x.psp': '<ui:x/><ui:x/>' }],
     ['<ui:x/>', 'includes-too-deep x.psp:1:11', { '_ui/x.psp': '<ui:twice><ui:x/></ui:twice>' }],
@@ -186,10 +198,22 @@ test('an error has a hint and the trail of callers', async () => {
     'a.psp': '<ui:crad/>',
     'b.psp': '<ui:card titel="x"/>',
     'c.psp': '\n<ui:tree node="${{}}"/>',
+    'd.psp': loading('<ui:x/>', '{ visitor: 1 }'),
+    '_ui/x.psp': '${visitor}',
   })
+  expect(await site.text('/d')).toContain('Declare it in `<props>`')
   expect(await site.text('/a')).toContain('Did you mean `ui:card`?')
   expect(await site.text('/b')).toContain('Did you mean `title` for `titel`?')
   expect(await site.text('/c')).toMatch(/tree\.psp:1:14: .*used from .*c\.psp:2:1/)
+})
+
+test.for([
+  ['', 'includes-too-deep'],
+  ['${await 1}', 'too-many-deferred'],
+])('a recursion that branches through deferred blocks ends, with one error: %s', async ([waiting, code]) => {
+  const site = await serve({ 'a.psp': '<ui:x/>end', '_ui/x.psp': `<block defer>${waiting}<ui:x/><ui:x/></block>` })
+  expect(await site.text('/a')).toContain('end')
+  expect(site.errors.map((error) => error.code)).toEqual([code])
 })
 
 describe('what a component sees', () => {
