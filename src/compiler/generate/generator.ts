@@ -14,6 +14,8 @@ const STATEMENT_LENGTH = 100
 /** A function's code is copied into each function around it, which is cheaper than writing it, but not free. */
 const COPYING_COST = 0.1
 
+const startsOnLaterLine = (markup: string): boolean => markup.slice(0, Math.max(0, markup.search(/\S/))).includes('\n')
+
 /**
  * Writes one render function, `($$o, $$s) => Promise | undefined`, of an Output and a Scope. In its code, `$$r` is the
  * runtime, and `$$at` is the offset to blame for an error.
@@ -113,12 +115,11 @@ export class Generator {
   /** Code that need not be a whole statement. Gives its line, for `rewrite`. */
   raw(js: Js): number {
     const landmarks = this.#landmarks.splice(0)
-    const anchor = this.page.anchor(this.#textAt)
-    const out = anchor + this.out
+    const out = this.page.anchor(this.#textAt) + this.out
     if (landmarks.length > 0) this.#lines.push(`${out}.landmarked(${this.page.literal(this.#text, landmarks)});`)
     else if (this.#text !== '') {
-      // A breakpoint on the markup needs a statement of its own.
-      const openCall = this.#takesLiteral && anchor === '' && this.#lines.pop()?.replace(/\);$/, ', ')
+      // Markup that starts on a later line keeps a statement of its own, for a breakpoint to pause on.
+      const openCall = this.#takesLiteral && !startsOnLaterLine(this.#text) && this.#lines.pop()?.replace(/\);$/, ', ')
       this.#lines.push(`${openCall || `${out}.literal(`}${this.page.literal(this.#text)});`)
     }
     this.#takesLiteral = false
