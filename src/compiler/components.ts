@@ -12,6 +12,10 @@ export const propKey = (name: string): string => name.replaceAll('-', '').toLowe
 /** `user-name` is the variable `userName`. */
 export const propName = (spelling: string): string => spelling.replace(/-+(.)/gu, (_, next) => next.toUpperCase())
 
+/** The prop that an attribute of this name gives. */
+export const propFor = ({ props }: Manifest, attribute: string): Manifest['props'][number] | undefined =>
+  props.find(({ name }) => propKey(name) === propKey(attribute))
+
 /** The prefix of a name such as `ui:card`. */
 export const prefixOf = (tag: string): string | undefined => /^([^:]+):./.exec(tag)?.[1]
 

@@ -1,5 +1,6 @@
 import { join, relative, resolve, sep } from 'node:path'
 import { unknownComponent } from '../diagnostics/component-errors.ts'
+import type { WebDyneError } from '../diagnostics/error.ts'
 import type { SourceLocation } from '../diagnostics/source.ts'
 import type { Settings } from '../options/index.ts'
 import type { Folders } from '../routing/folders.ts'
@@ -49,10 +50,15 @@ export class Components {
   /** As `find`, but an unknown name is an error. */
   require(tag: string, at?: SourceLocation): string {
     const file = this.find(tag)
-    if (file !== undefined) return file
+    if (file === undefined) throw this.unknown(tag, at)
+    return file
+  }
+
+  /** The error for a tag that has no file. */
+  unknown(tag: string, at?: SourceLocation): WebDyneError {
     const [prefix, ...names] = tag.split(/[:.]/)
     const expected = relative(this.#settings.root, `${join(this.folders()[prefix] ?? '', ...names)}.psp`)
-    throw unknownComponent(at, tag, [...this.all().keys()], expected)
+    return unknownComponent(at, tag, [...this.all().keys()], expected)
   }
 
   /** The file of each component, by its tag. */

@@ -26,6 +26,8 @@ export function isInside(folder: string, path: string): boolean {
   return steps.split(sep)[0] !== '..' && !isAbsolute(steps)
 }
 
+export const isInPackage = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file)
+
 function namesIn(folder: string): string[] {
   try {
     return readdirSync(folder).filter((name) => !name.startsWith('.') && name !== 'node_modules')

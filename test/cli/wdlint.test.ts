@@ -20,6 +20,47 @@ function lint(given, options = {}, only = undefined) {
 const code = (text) => `\n__PERL__\n${text}`
 const call = (name) => `<perl handler="${name}"/>`
 
+describe('components', () => {
+  const card = { '_ui/card.psp': '<props title tone="plain"><slot name="footer"/>' }
+
+  test.for([
+    ['é\r\n <ui:crad title="a"/>', 'a.psp:2:2 unknown-component'],
+    ['\n<p><ui:card tilte="a"/><ui:card ...${vars}/><ui:CARD Title/>', 'a.psp:2:4 missing-prop'],
+    [
+      '<ui:card title>\n  <fill name="foter">a</fill> <b>b</b></ui:card>',
+      'a.psp:2:3 unknown-slot',
+      'a.psp:2:30 unknown-slot',
+    ],
+    ['<ui:card title><fill name="footer" iff>a</fill></ui:card>', 'a.psp:1:36 unknown-attribute'],
+    ['<ui:card title>a', 'a.psp:1:1 unclosed-component'],
+    ['<ui:card title><fill name="footer">a</fill></ui:card><other:card/><fill>a</fill>'],
+  ])('at the call in %j', ([text, ...expected]) => {
+    expect(lint({ ...card, 'a.psp': text })).toEqual(expected)
+  })
+
+  test("follows a call into the site's component, which has none of the caller's handlers", () => {
+    const files = {
+      'a.psp': `<ui:outer/>${code('function f() {}')}`,
+      '_ui/outer.psp': `<ui:card/>${call('f')}${code('const before = () => {}')}`,
+    }
+    expect(lint({ ...card, ...files }, {}, 'a.psp')).toEqual([
+      '_ui/outer.psp:3:7 hook-in-component',
+      '_ui/outer.psp:1:17 unknown-handler',
+      '_ui/outer.psp:1:1 missing-prop',
+    ])
+  })
+
+  test("checks the calls of a package's component, and not its file", () => {
+    const files = { 'a.psp': '<kit:box/>', '../node_modules/kit/box.psp': '<props size><blok>' }
+    expect(lint(files, { components: { kit: '../node_modules/kit' } })).toEqual(['a.psp:1:1 missing-prop'])
+  })
+
+  test('a fault in a component is not reported again at its calls', () => {
+    const files = { 'a.psp': '<ui:box>a</ui:box>', '_ui/box.psp': '<? 1 + ?><slot/>' }
+    expect(lint(files)).toEqual(['_ui/box.psp:1:7 syntax'])
+  })
+})
+
 describe('reports', () => {
   test.for([
     ['<? 1 + ?>\n<? ) ?>', 'a.psp:1:7 syntax', 'a.psp:2:4 syntax'],

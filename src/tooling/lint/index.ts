@@ -1,6 +1,7 @@
 import type { WebDyneError } from '../../diagnostics/error.ts'
-import { statsOf } from '../paths.ts'
+import { isInPackage, statsOf } from '../paths.ts'
 import { checkBlockCalls, checkIncludedBlocks } from './blocks.ts'
+import { checkComponentCalls } from './components.ts'
 import { checkCacheHandler, checkIncludes, checkLayouts, layoutsOf } from './files.ts'
 import { checkFunctions } from './functions.ts'
 import { Handlers } from './handlers.ts'
@@ -23,6 +24,7 @@ const CHECKS: Array<(page: LintedPage, pages: SitePages) => Iterable<WebDyneErro
   checkBlockCalls,
   checkIncludedBlocks,
   checkIncludes,
+  checkComponentCalls,
   checkLayouts,
   checkCacheHandler,
 ]
@@ -40,7 +42,7 @@ export class Linter {
     this.#handlers = new Handlers(this.#pages, this.#modules)
   }
 
-  /** The faults of a file, and of the includes, layouts and modules that it brings in, unless they have been given. */
+  /** The faults of a file, and of the includes, layouts, components and modules that it brings in, each once. */
   check(file: string): WebDyneError[] {
     const pages = this.#pages
     const due = new Set([pages.get(file)])
@@ -50,6 +52,7 @@ export class Linter {
       this.checked.add(page)
       const layouts = layoutsOf(page, pages).filter((layout) => statsOf(layout)?.isFile())
       for (const other of [...pages.withIncluded([page]), ...layouts.map((layout) => pages.get(layout))]) due.add(other)
+      for (const component of pages.componentsOf(page)) if (!isInPackage(component.source.file)) due.add(component)
       faults.push(page.faults, this.#handlers.check(page), ...CHECKS.map((check) => [...check(page, pages)]))
     }
     return [...faults.flat(), ...this.#modules.faults.splice(0)]

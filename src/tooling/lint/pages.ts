@@ -1,12 +1,15 @@
 import { dirname, relative, sep } from 'node:path'
 import type { CompileOptions } from '../../compiler/options.ts'
 import { attributeOf } from '../../compiler/tags/attributes.ts'
+import { isComponentTag } from '../../compiler/tags/index.ts'
 import { pageTypeOf } from '../../html/page-types.ts'
+import { Components } from '../../loading/components.ts'
 import { includePath, kindOf } from '../../loading/include-paths.ts'
 import type { Settings } from '../../options/index.ts'
 import { realPathOf } from '../../options/root.ts'
 import type { Extension } from '../../pipeline/extension.ts'
 import { compileOptionsOf } from '../../pipeline/site.ts'
+import { Folders } from '../../routing/folders.ts'
 import { isInside, pagesIn, statsOf } from '../paths.ts'
 import type { Project } from '../project.ts'
 import { LintedPage } from './read.ts'
@@ -27,13 +30,18 @@ function closure(start: Iterable<LintedPage>, next: (page: LintedPage) => Linted
 
 type PageReader = (file: string, options: CompileOptions) => LintedPage
 
-/** A site's pages and includes, each read once, and which of them includes which. */
+/** A site's pages, includes and components, each read once, and which of them includes which. */
 export class SitePages {
   readonly settings: Settings
+  /** Each is listed once. */
+  readonly folders = new Folders(Number.POSITIVE_INFINITY)
+  readonly components: Components
+  readonly #componentFolders: string[]
   readonly #project: Project
   readonly #asked: readonly string[]
   readonly #reader: PageReader
   readonly #read = new Map<string, LintedPage>()
+  #componentFiles: Set<string> | undefined
   #all: LintedPage[] | undefined
   #includers: { byFile: Map<string, LintedPage[]>; byValue: LintedPage[] } | undefined
 
@@ -43,13 +51,26 @@ export class SitePages {
     this.#project = project
     this.settings = project.settings
     this.#asked = asked
+    this.components = new Components(this.settings, this.folders)
+    this.#componentFolders = Object.values(this.components.folders()).map(realPathOf)
   }
 
   get(path: string): LintedPage {
-    const file = realPathOf(path)
-    const page = this.#read.get(file) ?? this.#reader(file, compileOptionsOf(this.settings, pageTypeOf(file) ?? 'html'))
-    this.#read.set(file, page)
+    const page = this.#read.get(path) ?? this.#readAt(path)
+    this.#read.set(path, page).set(page.source.file, page)
     return page
+  }
+
+  /** The component that a tag such as `ui:card` names. */
+  component(tag: string): LintedPage | undefined {
+    const file = this.components.find(tag)
+    return file === undefined ? undefined : this.get(file)
+  }
+
+  /** Those that the page's own tags name. */
+  componentsOf({ facts, options }: LintedPage): LintedPage[] {
+    const names = [...new Set(facts.tags.map(({ name }) => name))].filter((name) => isComponentTag(name, options))
+    return names.flatMap((name) => this.component(name) ?? [])
   }
 
   pathOf(name: string, { source }: LintedPage): string {
@@ -57,7 +78,8 @@ export class SitePages {
   }
 
   /** Whether a URL leads to it. */
-  isPublic({ source: { file } }: LintedPage): boolean {
+  isPublic({ source: { file }, options }: LintedPage): boolean {
+    if (options.isComponent) return false
     const { root } = this.settings
     const names = relative(isInside(root, file) ? root : dirname(file), file).split(sep)
     return /\.psp$/i.test(file) && !names.some((name) => name.startsWith('_'))
@@ -81,7 +103,7 @@ export class SitePages {
     const { byFile, byValue } = this.#includers
     return closure([start], (page) => [
       ...(byFile.get(page.source.file) ?? byFile.get(withoutVariant(page.source.file)) ?? []),
-      ...(this.isPublic(page) ? [] : byValue),
+      ...(this.isPublic(page) || page.manifest.props.length > 0 ? [] : byValue),
     ])
   }
 
@@ -91,8 +113,23 @@ export class SitePages {
     // A root that is only a guess may be a home folder.
     const { root } = this.settings
     const site = statsOf(root)?.isDirectory() ? pagesIn(root, { isDeep: this.#project.hasRoot }) : []
-    this.#all = this.withIncluded([...this.#asked, ...site].map((file) => this.get(file)))
+    this.#all = this.withIncluded(
+      [...this.#asked, ...site, ...this.components.all().values()].map((file) => this.get(file)),
+    )
     return this.#all
+  }
+
+  #readAt(path: string): LintedPage {
+    const file = realPathOf(path)
+    const options = compileOptionsOf(this.settings, pageTypeOf(file) ?? 'html', this.components)
+    return this.#read.get(file) ?? this.#reader(file, { ...options, isComponent: this.#isComponent(file) })
+  }
+
+  /** It may be in a folder of components and not yet saved, or be linked into one from elsewhere. */
+  #isComponent(file: string): boolean {
+    this.#componentFiles ??= new Set([...this.components.all().values()].map(realPathOf))
+    const isInFolder = this.#componentFolders.some((folder) => isInside(folder, file))
+    return this.#componentFiles.has(file) || (isInFolder && /\.psp$/i.test(file))
   }
 
   #included(page: LintedPage): LintedPage[] {

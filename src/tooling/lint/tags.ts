@@ -26,6 +26,8 @@ const opensDocument = (node: TreeNode): boolean => 'name' in node && ['start_htm
 
 function swallows(page: LintedPage, tag: TagNode): boolean {
   if (!tag.unclosed || tag.children.every(isBlank)) return false
+  // The compiler itself refuses a component, a fill or a slot that is not closed.
+  if (page.faults.some(({ location }) => location?.offset === tag.at)) return false
   // In a file of only fragments, the last `<htmx>` may run to the end on purpose.
   if (tag.name === 'htmx') return page.tree.nodes.some(opensDocument)
   return tag.name !== 'block' || attributeOf(tag, 'name', 'each', 'else', 'display') !== undefined

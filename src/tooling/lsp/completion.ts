@@ -1,12 +1,18 @@
 import { type CompletionItem, CompletionItemKind as Kind } from 'vscode-languageserver'
-import { BUILT_IN_TAGS, definitionOf } from '../../compiler/tags/index.ts'
+import { propKey } from '../../compiler/components.ts'
+import { BUILT_IN_TAGS, definitionOf, isComponentTag } from '../../compiler/tags/index.ts'
+import { propsOf } from '../../compiler/tags/props.ts'
+import type { StartTag } from '../../html/start-tag.ts'
 import { LintedPage } from '../lint/read.ts'
-import { type CodeCursor, type Cursor, codeAt, type TagPart, tagPartAt } from './cursor.ts'
+import { type CodeCursor, type Cursor, codeAt, componentOf, type TagPart, tagPartAt } from './cursor.ts'
+import type { Place } from './navigation.ts'
 
 /** Put at the cursor, it makes `${user.}` and `<perl handler="">` whole. */
 const PLACEHOLDER = 'wdcursor'
 /** What may be still to come after the cursor. */
 const CLOSERS = ['', '}', '>', '">', '}"', '}">', ' ?>', ')', ')}', ') ?>', ') {}', ')}">', ' !}', '})', '</perl>']
+/** The faults that leave the cursor's place in doubt. A component with no end tag yet does not. */
+const UNFINISHED = /^(?:syntax|unclosed(?!-component)|unbalanced|exposed|perl)/
 
 /** The page as it may be when the author has finished, so that the compiler's parser can say where the cursor is. */
 function finished({ page: { source, options }, offset }: Cursor): LintedPage {
@@ -19,9 +25,7 @@ function finished({ page: { source, options }, offset }: Cursor): LintedPage {
   let best: { page: LintedPage; faults: number } | undefined
   for (const text of texts) {
     const page = new LintedPage(source.file, options, text)
-    const faults = page.isParsed
-      ? page.faults.filter(({ code }) => /^(?:syntax|unclosed|unbalanced|exposed|perl)/.test(code)).length
-      : 1000
+    const faults = page.isParsed ? page.faults.filter(({ code }) => UNFINISHED.test(code)).length : 1000
     if (!best || faults < best.faults) best = { page, faults }
     if (faults === 0) break
   }
@@ -29,6 +33,10 @@ function finished({ page: { source, options }, offset }: Cursor): LintedPage {
 }
 
 const itemsOf = (names: Iterable<string>, kind: Kind): CompletionItem[] => [...names].map((label) => ({ label, kind }))
+
+/** The first of each label. */
+const distinct = (items: CompletionItem[]): CompletionItem[] =>
+  [...new Map(items.reverse().map((item) => [item.label, item])).values()].reverse()
 
 function codeItems({ page, offset, pages }: Cursor, code: CodeCursor): CompletionItem[] {
   const { checker, service, file, virtual, position } = code
@@ -60,32 +68,55 @@ function handlerItems({ page, pages, checker }: Cursor): CompletionItem[] {
   )
 }
 
-function markupItems(cursor: Cursor, { part, tag, attribute }: TagPart): CompletionItem[] {
-  const { page, pages } = cursor
-  if (part === 'name') {
-    const added = pages.extensionsOf(page).flatMap(({ tags = {} }) => Object.keys(tags))
-    return itemsOf([...BUILT_IN_TAGS.keys(), ...added], Kind.Keyword)
-  }
-  const known = definitionOf(tag.name, page.options)?.attributes ?? []
-  const given = tag.attributes.map(({ name }) => name.toLowerCase())
-  if (part === 'attribute')
-    return itemsOf(
-      known.filter((name) => !given.includes(name)),
-      Kind.Property,
-    )
-  const name = attribute?.name.toLowerCase() ?? ''
+function tagItems({ page, pages, offset }: Cursor): CompletionItem[] {
+  const added = pages.extensionsOf(page).flatMap(({ tags = {} }) => Object.keys(tags))
+  const own = page.options.isComponent ? ['props', 'slot'] : []
+  const followsCall = page.facts.tags.some(({ name, at }) => at < offset && isComponentTag(name, page.options))
+  return [
+    ...itemsOf([...BUILT_IN_TAGS.keys(), ...added, ...own, ...(followsCall ? ['fill'] : [])], Kind.Keyword),
+    ...itemsOf(pages.components.all().keys(), Kind.Class),
+  ]
+}
+
+function attributeItems(cursor: Cursor, tag: StartTag): CompletionItem[] {
+  const component = tag.name === 'fill' ? undefined : componentOf(cursor, tag)
+  const known = component
+    ? propsOf(component.tree).map(({ spelling }) => spelling)
+    : (definitionOf(tag.name, cursor.page.options)?.attributes ?? [])
+  const given = tag.attributes.map(({ name }) => propKey(name))
+  return itemsOf(
+    known.filter((name) => !given.includes(propKey(name))),
+    Kind.Property,
+  )
+}
+
+function valueItems(cursor: Cursor, tag: StartTag, name: string): CompletionItem[] {
+  if (tag.name === 'fill')
+    return itemsOf((name === 'name' && componentOf(cursor, tag)?.manifest.slots) || [], Kind.Value)
+  const known = definitionOf(tag.name, cursor.page.options)?.attributes ?? []
   const namesHandler =
     /^(?:handler|cache|sse|ws)$/.test(name) || (name === 'method' && /^(?:perl|json)$/.test(tag.name))
   return known.includes(name) && namesHandler ? handlerItems(cursor) : []
 }
 
-export function completionsAt(typed: Cursor): CompletionItem[] {
+function markupItems(cursor: Cursor, { part, tag, attribute }: TagPart): CompletionItem[] {
+  if (part === 'name') return tagItems(cursor)
+  return part === 'attribute'
+    ? attributeItems(cursor, tag)
+    : valueItems(cursor, tag, attribute?.name.toLowerCase() ?? '')
+}
+
+/** `replaced` is given in markup, where an editor's own idea of a word would stop at the `:` of `ui:card`. */
+export function completionsAt(typed: Cursor): { items: CompletionItem[]; replaced?: Place } {
   const cursor = { ...typed, page: finished(typed) }
   const code = codeAt(cursor)
   const part = tagPartAt(cursor)
-  const role = code?.virtual.segmentAt(code.position)?.role
-  const isCode = code && role !== 'link'
-  const items = isCode ? codeItems(cursor, code) : part ? markupItems(cursor, part) : []
-  const first = new Map(items.reverse().map((item) => [item.label, item]))
-  return [...first.values()].reverse()
+  if (code && code.virtual.segmentAt(code.position)?.role !== 'link')
+    return { items: distinct(codeItems(cursor, code)) }
+  if (!part) return { items: [] }
+  const start = { name: part.tag.start + 1, attribute: part.attribute?.start, value: part.attribute?.value?.start }[
+    part.part
+  ]
+  const replaced = { source: typed.page.source, start: start ?? typed.offset, end: typed.offset }
+  return { items: distinct(markupItems(cursor, part)), replaced }
 }

@@ -1,3 +1,5 @@
+import { isComponentTag } from '../../compiler/tags/index.ts'
+import type { TagNode } from '../../compiler/tree.ts'
 import type { Span } from '../../diagnostics/source.ts'
 import type { AttributeSpan, StartTag } from '../../html/start-tag.ts'
 import type { SitePages } from '../lint/pages.ts'
@@ -29,6 +31,14 @@ export function tagPartAt({ page, offset }: Pick<Cursor, 'page' | 'offset'>): Ta
   const attribute = tag.attributes.find((each) => touches(each, offset))
   if (attribute && offset <= attribute.start + attribute.name.length) return { part: 'attribute', tag, attribute }
   return attribute?.value && touches(attribute.value, offset) ? { part: 'value', tag, attribute } : undefined
+}
+
+/** The component that this start tag calls, or that it is a `<fill>` of. */
+export function componentOf({ page, pages }: Cursor, { start, name }: StartTag): LintedPage | undefined {
+  const isCall = ({ at, children }: TagNode) =>
+    name === 'fill' ? children.some((child) => child.at === start) : at === start
+  const call = page.facts.tags.find(isCall)
+  return call && isComponentTag(call.name, page.options) ? pages.component(call.name) : undefined
 }
 
 /** The cursor's place in the TypeScript that stands for the page. Undefined in plain markup. */

@@ -1,10 +1,14 @@
 import type { Node } from 'typescript/ast'
 import type { Symbol as TypeSymbol } from 'typescript/sync'
+import { propFor } from '../../compiler/components.ts'
 import { definitionOf } from '../../compiler/tags/index.ts'
 import type { Source, Span } from '../../diagnostics/source.ts'
+import { listNames } from '../../diagnostics/suggest.ts'
+import type { LintedPage } from '../lint/read.ts'
 import { statsOf } from '../paths.ts'
 import { asWritten } from '../types/faults.ts'
-import { type CodeCursor, type Cursor, codeAt, tagPartAt } from './cursor.ts'
+import { slotNameOf } from '../types/props.ts'
+import { type CodeCursor, type Cursor, codeAt, componentOf, tagPartAt } from './cursor.ts'
 
 export interface Place extends Span {
   source: Source
@@ -56,11 +60,23 @@ export function hoverAt(cursor: Cursor): { markdown: string; place: Place } | un
   return { markdown: `\`\`\`ts\n${node.getText()}: ${shown}\n\`\`\`\n${comment}`.trimEnd(), place }
 }
 
+/** Its `<props>` as it is written, and its slots. */
+function summaryOf({ facts, trace, source, manifest: { slots } }: LintedPage): string {
+  const declared = facts.tags.flatMap(({ name, at }) => (name === 'props' && trace.startTags.get(at)) || [])
+  const written = declared.map(({ start, end }) => source.text.slice(start, end)).join('\n')
+  const props = written ? `\`\`\`html\n${written}\n\`\`\`` : 'No props.'
+  return `${props}\n${slots.length > 0 ? `Slots: ${listNames(slots)}.` : 'No slots.'}`
+}
+
 function tagHoverAt(cursor: Cursor): ReturnType<typeof hoverAt> {
   const { part, tag } = tagPartAt(cursor) ?? {}
   const attributes = tag && part === 'name' ? definitionOf(tag.name, cursor.page.options)?.attributes : undefined
   if (!tag || !attributes) return undefined
-  const markdown = `\`<${tag.name}>\` takes ${attributes.map((name) => `\`${name}\``).join(', ') || 'no attributes'}.`
+  const component = tag.name === 'fill' ? undefined : componentOf(cursor, tag)
+  if (!component && attributes.length === 0) return undefined
+  const markdown = component
+    ? summaryOf(component)
+    : `\`<${tag.name}>\` takes ${attributes.map((name) => `\`${name}\``).join(', ')}.`
   return { markdown, place: { source: cursor.page.source, start: tag.start + 1, end: tag.nameEnd } }
 }
 
@@ -74,7 +90,25 @@ function fileAt(cursor: Cursor): string | undefined {
   return mention && pages.pathOf(mention.name, page)
 }
 
+/** The component, the prop or the slots that the part of a tag under the cursor names. */
+function placesInComponent(cursor: Cursor): Place[] {
+  const { part, tag, attribute } = tagPartAt(cursor) ?? {}
+  const component = tag && componentOf(cursor, tag)
+  if (!tag || !component) return []
+  const placeAt = (start: number): Place => ({ source: component.source, start, end: start })
+  if (tag.name !== 'fill') {
+    const prop = attribute && part === 'attribute' ? propFor(component.manifest, attribute.name) : undefined
+    return part === 'name' ? [placeAt(0)] : prop ? [placeAt(prop.at)] : []
+  }
+  const fill = cursor.page.facts.tags.find(({ at }) => at === tag.start)
+  if (!fill || (attribute && attribute.name.toLowerCase() !== 'name')) return []
+  const slots = component.facts.tags.filter((each) => each.name === 'slot' && slotNameOf(each) === slotNameOf(fill))
+  return slots.map(({ at }) => placeAt(at))
+}
+
 export function definitionsAt(cursor: Cursor): Place[] {
+  const inComponent = placesInComponent(cursor)
+  if (inComponent.length > 0) return inComponent
   const found = nameAt(cursor)
   if (!found) {
     const file = fileAt(cursor)

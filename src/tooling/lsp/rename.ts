@@ -1,5 +1,6 @@
 import type { Node } from 'typescript/ast'
 import { isReserved } from '../../compiler/code/inline.ts'
+import { propKey } from '../../compiler/components.ts'
 import { handlersNamedIn } from '../../compiler/manifest.ts'
 import { isForeign } from '../types/program.ts'
 import type { CodeCursor, Cursor } from './cursor.ts'
@@ -10,6 +11,8 @@ export interface Edit extends Place {
 }
 
 const NAME = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
+
+const textOf = ({ source, start, end }: Place): string => source.text.slice(start, end)
 
 /** The name under the cursor, if the site declares it. */
 export function renamableAt(cursor: Cursor) {
@@ -57,7 +60,7 @@ export function renameAt(cursor: Cursor, name: string): Edit[] | string {
     for (const node of entries.flatMap(({ references }) => references.flatMap((each) => each.resolve(service) ?? []))) {
       const [kind, place] = [kindOf(node, code), placeOf(node, code)]
       if (!place && kind === 'both') starts.add(node)
-      if (!place || place.source.text.slice(place.start, place.end) !== old || isForeign(place.source.file)) continue
+      if (!place || propKey(textOf(place)) !== propKey(old) || isForeign(place.source.file)) continue
       // A search from a shorthand finds both of its meanings.
       const symbol = kind === 'property' && !isProperty ? service.checker.getSymbolAtLocation(node) : undefined
       if (kind === 'variable' ? isProperty : symbol && targetOf(symbol, code).flags & SymbolFlags.ClassMember) continue
@@ -66,7 +69,10 @@ export function renameAt(cursor: Cursor, name: string): Edit[] | string {
   }
   return [...edits.values()]
 
-  function spelt(node: Node, { start }: Place, isShorthand: boolean): string {
+  function spelt(node: Node, place: Place, isShorthand: boolean): string {
+    const { start } = place
+    // A prop that was written with hyphens keeps them.
+    if (textOf(place).includes('-')) return name.replace(/\B\p{Lu}/gu, (letter) => `-${letter.toLowerCase()}`)
     if (isShorthand) return isProperty ? `${name}: ${old}` : `${old}: ${name}`
     const translation = checker.translations.get(node.getSourceFile().fileName)
     if (!translation) return name

@@ -47,7 +47,7 @@ function rangeOf({ source, start, end }: Place): Range {
 
 function diagnosticOf({ location, code, reason, hint }: WebDyneError): Diagnostic {
   const { source = { file: '', text: '' }, offset = 0 } = location ?? {}
-  const word = /^.[\p{ID_Continue}$]*/u.exec(source.text.slice(offset, offset + 200))?.[0] ?? ''
+  const word = /^(?:<[^\s/>]+|.[\p{ID_Continue}$]*)/u.exec(source.text.slice(offset, offset + 200))?.[0] ?? ''
   const range = rangeOf({ source, start: offset, end: offset + word.length })
   const message = hint ? `${reason}\n${hint}` : reason
   return { range, severity: DiagnosticSeverity.Error, source: 'webdyne', code, message }
@@ -127,7 +127,11 @@ export function serveEditor(connection: Connection, conf: string | undefined): v
     publishSoon()
   })
 
-  connection.onCompletion((call) => ask(call, completionsAt))
+  connection.onCompletion(async (call) => {
+    const { items = [], replaced } = (await ask(call, completionsAt)) ?? {}
+    const range = replaced && rangeOf(replaced)
+    return range ? items.map((item) => ({ ...item, textEdit: { range, newText: item.label } })) : items
+  })
   connection.onHover(async (call) => {
     const hover = await ask(call, hoverAt)
     return hover && { contents: { kind: 'markdown', value: hover.markdown }, range: rangeOf(hover.place) }

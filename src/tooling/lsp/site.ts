@@ -55,7 +55,8 @@ export class EditedSite {
   /** `texts` are those of the open pages, by file. A page is read again only if it has changed. */
   pages(texts: ReadonlyMap<string, string>): SitePages {
     return new SitePages(this.#project, [...texts.keys()], (file: string, options: CompileOptions) => {
-      const version = texts.get(file) ?? versionOf(file)
+      // The first component makes tags of what was plain HTML.
+      const version = `${options.componentPrefixes} ${texts.get(file) ?? versionOf(file)}`
       const known = this.#read.get(file)
       const page = known?.version === version ? known.page : new LintedPage(file, options, texts.get(file))
       this.#read.set(file, { version, page })

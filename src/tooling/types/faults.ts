@@ -89,7 +89,8 @@ export class PageFaults {
     const { strict, noImplicitAny = strict, useUnknownInCatchVariables = strict } = this.#site.tsconfig.options
     if (isImplicitAny(code) && !(role === 'section' && noImplicitAny)) return undefined
     if (OF_UNKNOWN.test(`${text} ${cause}`) && !(role === 'section' && useUnknownInCatchVariables)) return undefined
-    if (role !== 'section' && this.#comesFromMarkup(diagnostic, node)) return undefined
+    if (role !== 'section' && this.#comesFromMarkup(diagnostic, node, role)) return undefined
+    if (role === 'prop' && !BAD_ARGUMENT.has(code)) return undefined
     if (/Rendered<.*Rendered</.test(text)) return undefined
 
     const owner = NO_PROPERTY.has(code) ? this.#ownerOf(node) : undefined
@@ -112,12 +113,17 @@ export class PageFaults {
 
   #survey(): void {
     const { ast } = this.#ts
+    const isAuthors = ({ end }: Node) => this.#translation.virtual.segmentAt(end - 1) !== undefined
     const nodes: Node[] = [this.#file]
     for (const node of nodes) {
       node.forEachChild((child) => void nodes.push(child))
       const isType = (ast.isTypeNode(node) && !ast.isExpressionWithTypeArguments(node)) || ast.isNonNullExpression(node)
-      if (isType && this.#translation.virtual.segmentAt(node.end - 1)) this.#isTyped = true
-      if (ast.isBinaryExpression(node) && ast.isAssignmentOperator(node.operatorToken.kind))
+      if (isType && isAuthors(node)) this.#isTyped = true
+      if (
+        ast.isBinaryExpression(node) &&
+        ast.isAssignmentOperator(node.operatorToken.kind) &&
+        isAuthors(node.operatorToken)
+      )
         this.#assigned.add(this.#lastNameOf(node.left))
     }
   }
@@ -130,12 +136,12 @@ export class PageFaults {
     return this.#ts.ast.isPropertyAccessExpression(node) && /^\$\$\d+$/.test(node.expression.getText())
   }
 
-  #comesFromMarkup({ code, pos, end, text }: Diagnostic, node: Node): boolean {
+  #comesFromMarkup({ code, pos, end, text }: Diagnostic, node: Node, role: Role): boolean {
     if (NOT_IN_MARKUP.has(code) || text.includes("type 'never'")) return true
     // TypeScript forgets in a callback what it has narrowed of a property, and a variable is written as one.
     const isVariable = /^\$\$\d+\.[^.?]+$/.test(this.#translation.virtual.text.slice(pos, end))
     const isOfNull = MAY_BE_MISSING.has(code) || /'(?:null|undefined)' is not/.test(text)
-    return isVariable && isOfNull && this.#isInCallback(node)
+    return (isVariable || role === 'prop') && isOfNull && this.#isInCallback(node)
   }
 
   #isInCallback(start: Node): boolean {
@@ -218,9 +224,8 @@ export class PageFaults {
     if (FAILS_WHEN_RUN.has(code)) return !OF_INFERENCE.test(lastOf(diagnostic).text.replace('Type', 'type'))
     // The author wrote the null. An `undefined` comes from a look-up, which may be sure to succeed.
     if (MAY_BE_NULL.has(code)) return role !== 'section'
-    return (
-      BAD_ARGUMENT.has(code) && !OF_INFERENCE.test(lastOf(diagnostic).text) && this.#breaksContract(diagnostic, node)
-    )
+    if (!BAD_ARGUMENT.has(code) || OF_INFERENCE.test(lastOf(diagnostic).text)) return false
+    return role === 'prop' || this.#breaksContract(diagnostic, node)
   }
 
   /** Whether it is in a call of a function whose author has given it types. JavaScript's own convert what they get. */

@@ -107,7 +107,8 @@ export class TypeChecker {
   #maySupply(name: string, page: LintedPage, pages: SitePages): boolean {
     if (this.program.files.maySupply(name) || pages.withIncluders(page).length > 1) return true
     // With no config file, or with a chain of its own, the page may have a layout that is not known here.
-    const mayHaveLayout = !this.#project.config.file || page.manifest.hooks.chain !== undefined
+    const mayHaveLayout =
+      !page.options.isComponent && (!this.#project.config.file || page.manifest.hooks.chain !== undefined)
     const isLayout = ({ manifest }: LintedPage) => manifest.blocks.some((block) => block.name === 'body')
     const sources = [page, ...(this.translations.get(virtualName(page.source.file))?.imports ?? [])]
     const unseen = mayHaveLayout ? pages.all().filter((each) => isLayout(each) && !sources.includes(each)) : []

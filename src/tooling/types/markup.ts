@@ -1,14 +1,19 @@
 import type { StatementsPlan } from '../../compiler/analyze/statements.ts'
 import { interpolationsOf } from '../../compiler/analyze/walk.ts'
 import { isReserved } from '../../compiler/code/inline.ts'
+import { propFor } from '../../compiler/components.ts'
 import { handlersNamedIn } from '../../compiler/manifest.ts'
 import { attributeOf, literalText } from '../../compiler/tags/attributes.ts'
-import type { Attribute, Snippet, TagNode, TreeNode } from '../../compiler/tree.ts'
+import { fillsOf } from '../../compiler/tags/component.ts'
+import { isComponentTag } from '../../compiler/tags/index.ts'
+import { type Attribute, type Snippet, SPREAD, type TagNode, type TreeNode } from '../../compiler/tree.ts'
 import type { Span } from '../../diagnostics/source.ts'
 import { isWholeValue } from '../../html/gaps.ts'
+import type { SitePages } from '../lint/pages.ts'
 import type { LintedPage } from '../lint/read.ts'
 import { Expressions, type Scope } from './expressions.ts'
-import type { VirtualFile } from './virtual-file.ts'
+import { slotNameOf } from './props.ts'
+import { type VirtualFile, virtualName } from './virtual-file.ts'
 
 type Condition = Scope['conditions'][number]
 
@@ -17,6 +22,7 @@ const MAX_ELSE_CHAIN = 32
 /** By tag, the attributes that decide whether its content runs. */
 const GATES = new Map([
   ['block', ['if', 'display']],
+  ['fill', ['if']],
   ['htmx', ['display', 'run']],
   ['perl', ['run']],
   ['json', ['run']],
@@ -28,14 +34,18 @@ export class Markup {
   readonly expressions: Expressions
   readonly #out: VirtualFile
   readonly #page: LintedPage
+  readonly #pages: SitePages
   readonly #writeHandler: (name: Snippet) => void
   readonly #handlers: ReadonlyMap<number, string>
   readonly #values = new Map<number, Span | undefined>()
+  /** For each `<slot>` so far, the `var` that holds its `param`. */
+  readonly #slots: Array<{ name: string | undefined; holder: string }> = []
   #lastName = 0
 
-  constructor(out: VirtualFile, page: LintedPage, writeHandler: (name: Snippet) => void) {
+  constructor(out: VirtualFile, page: LintedPage, pages: SitePages, writeHandler: (name: Snippet) => void) {
     this.#out = out
     this.#page = page
+    this.#pages = pages
     this.#writeHandler = writeHandler
     this.#handlers = new Map(handlersNamedIn(page.manifest).map(({ at, name }) => [at, name]))
     for (const { attributes } of page.trace.startTags.values())
@@ -54,14 +64,31 @@ export class Markup {
       return
     }
     // TypeScript keeps what it has narrowed inside a function that is called at once, unless that is async.
-    out.write(';(() => {\n')
+    const [result, slotsBefore] = [`$$${++this.#lastName}`, this.#slots.length]
+    out.write(`;const ${result} = (() => {\n`)
     for (const step of plan.steps) {
       if (step.type === 'statements') this.expressions.copy(step.code, plan.free, scope)
       else
         this.#block(() => this.#nodes(step.nodes, { ...scope, statements: [...scope.statements, step.scope] }, failed))
       out.write('\n')
     }
-    out.write('})();\n')
+    // Each `var` is handed out. One in a callback of the author's does not get this far, and so is unchecked.
+    const slots = this.#slots.slice(slotsBefore)
+    out.write(`;return { ${slots.map(({ holder }) => holder)} };\n})();\n`)
+    for (const slot of slots) {
+      out.write(`var ${slot.holder}_ = ${result}!.${slot.holder};\n`)
+      slot.holder += '_'
+    }
+  }
+
+  /** An expression for what each slot gives to its fill, by the slot's name. It is valid after the whole markup. */
+  slotParams(): string {
+    if (this.#page.manifest.hasComputedSlot) return '$$.open'
+    const paramsOf = (wanted: string) =>
+      this.#slots.flatMap(({ name, holder }) => (name === wanted ? `${holder}.param` : []))
+    const either = (params: string[]) => params.reduce((a, b) => `$$.unchecked ? ${b} : ${a}`)
+    const names = this.#page.manifest.slots.filter((name) => paramsOf(name).length > 0)
+    return `{ ${names.map((name) => `${JSON.stringify(name)}: ${either(paramsOf(name))}`).join(', ')} }`
   }
 
   #planOf(nodes: TreeNode[]): StatementsPlan | undefined {
@@ -80,7 +107,7 @@ export class Markup {
     }
   }
 
-  #tag(tag: TagNode, scope: Scope, failed: Condition[]): void {
+  #tag(tag: TagNode, scope: Scope, failed: Condition[], content = this.#content): void {
     const isBlock = tag.name === 'block'
     // A named block is also shown by a call, whatever its condition is.
     const isNamed = isBlock && attributeOf(tag, 'name') !== undefined
@@ -97,7 +124,7 @@ export class Markup {
     this.#out.write(') ')
     const inner = { ...scope, conditions: [...scope.conditions, ...known, ...(own ? [own] : [])] }
     const attributes = tag.attributes.filter((attribute) => !own || attribute !== gate)
-    this.#block(() => this.#content({ ...tag, attributes }, isNamed ? this.#unknown(inner) : inner))
+    this.#block(() => content.call(this, { ...tag, attributes }, isNamed ? this.#unknown(inner) : inner))
   }
 
   #conditionOf({ value }: Attribute): Condition | undefined {
@@ -106,15 +133,20 @@ export class Markup {
   }
 
   #content(tag: TagNode, scope: Scope): void {
+    const name = tag.isCustom ? undefined : tag.name
+    if (name === 'props') for (const each of tag.attributes) this.#declaredProp(each, scope)
+    else if (name === 'slot') this.#slot(tag, scope)
+    else if (isComponentTag(tag.name, this.#page.options)) this.#component(tag, scope)
+    else this.#ordinary(tag, scope)
+  }
+
+  #ordinary(tag: TagNode, scope: Scope): void {
     const named = tag.attributes.filter(({ at }) => this.#handlers.has(at))
     const handler = named.find(({ name }) => name === 'handler' || name === 'method')
     for (const flag of named) if (flag !== handler) this.#statement(() => this.#call(flag))
     const each = tag.name === 'block' ? attributeOf(tag, 'each') : undefined
     const param = handler || tag.code ? attributeOf(tag, 'param') : undefined
-    for (const attribute of [...tag.attributes, ...(tag.wrapper?.attributes ?? [])]) {
-      if (attribute !== each && attribute !== param && attribute.value.kind !== 'constant')
-        this.#statement(() => this.expressions.value(attribute.value, scope))
-    }
+    this.#attributes(tag, scope, [each, param])
     const paramName = param && this.#constant(() => this.expressions.value(param.value, scope))
     const inner = paramName ? this.#withFields(scope, `$$.fieldsOf(${paramName})`) : scope
     if (each) this.#loop(tag, each, scope)
@@ -122,7 +154,66 @@ export class Markup {
     else if (handler) {
       const shown = this.#constant(() => this.#call(handler, param, paramName))
       if (tag.children.length > 0) this.body(tag.children, this.#withFields(inner, shown))
-    } else this.body(tag.children, tag.isCustom || tag.name === 'fill' ? this.#unknown(scope) : scope)
+    } else this.body(tag.children, tag.isCustom ? this.#unknown(scope) : scope)
+  }
+
+  /** The values that may be of any type, which are all but those in `apart`. */
+  #attributes(tag: TagNode, scope: Scope, apart: Array<Attribute | undefined> = []): void {
+    for (const attribute of [...tag.attributes, ...(tag.wrapper?.attributes ?? [])]) {
+      if (!apart.includes(attribute) && attribute.value.kind !== 'constant')
+        this.#statement(() => this.expressions.value(attribute.value, scope))
+    }
+  }
+
+  #component(tag: TagNode, scope: Scope): void {
+    const component = this.#pages.component(tag.name)
+    const module = component && `import(${JSON.stringify(virtualName(component.source.file))})`
+    const typed = tag.attributes.filter((attribute) => {
+      const prop = component && propFor(component.manifest, attribute.name)
+      if (prop)
+        this.#give(prop.isRequired ? `${module}.$$Props` : `Partial<${module}.$$Props>`, prop.name, attribute, scope)
+      else if (component && attribute.name === SPREAD)
+        this.#give(`$$.Spread<${module}.$$Props>`, undefined, attribute, scope)
+      else return false
+      return true
+    })
+    this.#attributes(tag, scope, typed)
+    const params = module ? `Awaited<ReturnType<typeof ${module}.$$render>>` : '$$.Open'
+    for (const fill of fillsOf(tag)) this.#tag(fill, scope, [], (each, inner) => this.#fill(each, inner, params))
+  }
+
+  #fill(tag: TagNode, scope: Scope, params: string): void {
+    this.#attributes(tag, scope)
+    const param = `($$.unchecked as ${params})[${JSON.stringify(slotNameOf(tag) ?? '')}]`
+    const as = attributeOf(tag, 'as')
+    const inner = as ? this.#bind(scope, as, param) : this.#withFields(scope, `$$.fieldsOf(${param})`)
+    this.#block(() => this.body(tag.children, inner))
+  }
+
+  #slot(tag: TagNode, scope: Scope): void {
+    const param = attributeOf(tag, 'param')
+    const holder = `$$slot${this.#slots.length}`
+    this.#slots.push({ name: slotNameOf(tag), holder })
+    this.#attributes(tag, scope, [param])
+    const writeParam = () => (param ? this.expressions.value(param.value, scope) : this.#out.write('undefined'))
+    this.#wrapped(`var ${holder} = { param: `, writeParam, ' };\n')
+    this.body(tag.children, scope)
+  }
+
+  #declaredProp(attribute: Attribute, scope: Scope): void {
+    const prop = this.#page.manifest.props.find(({ at }) => at === attribute.at)
+    if (prop?.isRequired)
+      this.#out.write('$$given.').map(prop.name, prop.at, 'link', attribute.spelling.length).write(';\n')
+    else if (prop) this.#give('$$Props', prop.name, attribute, scope)
+  }
+
+  /** Assigns an attribute's value to a prop of the type `owner`. A spread has no `name`. */
+  #give(owner: string, name: string | undefined, { at, spelling, value }: Attribute, scope: Scope): void {
+    const out = this.#out
+    out.write(';').map('(', at, 'prop', 0).write(`$$.unchecked as ${owner}).`)
+    if (name) out.map(name, at, 'link', spelling.length)
+    const [open, close] = name ? [' = $$.whole(', ');\n'] : ['props = $$.whole({ ...', ' });\n']
+    this.#wrapped(open, () => this.expressions.value(value, scope), close)
   }
 
   #loop(tag: TagNode, each: Attribute, scope: Scope): void {

@@ -67,6 +67,20 @@ type Item<T> = unknown extends T
       : Awaited<Each>
     : never
 
+/** The props in `Declared`, with the types that `Props` has for them. One that has a default is never undefined. */
+export type PropsOf<Props, Declared, Defaulted> = unknown extends Props
+  ? Declared
+  : Props extends unknown
+    ? {
+        -readonly [Name in keyof Props as Name extends Exclude<keyof Declared, Defaulted> ? Name : never]: Props[Name]
+      } & {
+        -readonly [Name in keyof Props as Name extends Defaulted ? Name : never]-?: Exclude<Props[Name], undefined>
+      } & { [Name in keyof Declared as Name extends keyof Props ? never : Name]: Unchecked }
+    : never
+
+/** A spread may give any of the props, and other attributes. */
+export type Spread<Props> = { props: Partial<Props> & Open }
+
 type Result<Fn> = Fn extends (...args: Unchecked) => infer Value ? Value : unknown
 
 export declare const unchecked: Unchecked
@@ -87,4 +101,6 @@ export declare function call<Param, Value>(
 /** An object may have more fields than its receiver knows of, which TypeScript allows only of one that is not a literal. */
 export declare function map<const T>(fields: T): Writable<T>
 type Writable<T> = { -readonly [Name in keyof T]: T[Name] extends readonly (infer Each)[] ? Each[] : T[Name] }
+/** TypeScript would place a fault inside a list or a map, which may have no place in the page. */
+export declare function whole<T>(value: T): T
 export declare function awaited<T>(value: T): Awaited<T>

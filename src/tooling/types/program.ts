@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url'
 import type { API, RawCompilerOptions, Project as Service, Snapshot } from 'typescript/sync'
 import type { Extension } from '../../pipeline/extension.ts'
 import { defineMembers } from '../../runtime/self/page.ts'
-import { isInside } from '../paths.ts'
+import { isInPackage, isInside } from '../paths.ts'
 import type { Project } from '../project.ts'
 import { HELPERS } from './expressions.ts'
 import { folderOf, SiteFiles } from './site-files.ts'
@@ -13,7 +13,7 @@ import type { TypeScript } from './typescript.ts'
 /** The package's own code and declarations. */
 const DIST = fileURLToPath(new URL('../..', import.meta.url))
 
-export const isForeign = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file) || isInside(DIST, file)
+export const isForeign = (file: string): boolean => isInPackage(file) || isInside(DIST, file)
 
 /** The names that these extensions add to `self`, in both spellings. */
 export function membersOf(extensions: readonly Extension[]): string[] {

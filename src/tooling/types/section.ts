@@ -18,7 +18,10 @@ const givesContext = (node: Node): boolean =>
   (node.type === 'VariableDeclarator' && isAnnotated(node.id))
 
 /** The functions that are given `self`, with the types of their parameters. */
-function signaturesIn({ manifest }: LintedPage, { program, bindings }: SectionFacts): Map<AnyFunction, string[]> {
+function signaturesIn(
+  { manifest, options }: LintedPage,
+  { program, bindings }: SectionFacts,
+): Map<AnyFunction, string[]> {
   const signatures = new Map<AnyFunction, string[]>()
   const nodes = descendants(program, true)
   const inContext = new Set(nodes.filter(givesContext).flatMap(childrenOf))
@@ -27,7 +30,8 @@ function signaturesIn({ manifest }: LintedPage, { program, bindings }: SectionFa
   for (const name of ['before', 'load', ...handlersNamedIn(manifest).map((handler) => handler.name)]) {
     const binding = bindings.get(name)
     const value = binding && initialValue(binding)
-    if (value && isFunction(value) && !inContext.has(value)) signatures.set(value, ['$$.Page', '$$.Unchecked'])
+    const second = name === 'load' && options.isComponent ? '$$Props' : '$$.Unchecked'
+    if (value && isFunction(value) && !inContext.has(value)) signatures.set(value, ['$$.Page', second])
   }
   return signatures
 }

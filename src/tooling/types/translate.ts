@@ -2,13 +2,13 @@ import { fileURLToPath } from 'node:url'
 import type { Snippet } from '../../compiler/tree.ts'
 import { findAttribute } from '../../html/start-tag.ts'
 import { fileOfModule, packageSpecifier } from '../../loading/lib-modules.ts'
-import { Folders } from '../../routing/folders.ts'
 import { layoutsOf } from '../lint/files.ts'
 import { descendants } from '../lint/functions.ts'
 import type { SitePages } from '../lint/pages.ts'
 import type { LintedPage } from '../lint/read.ts'
 import { statsOf } from '../paths.ts'
 import { Markup } from './markup.ts'
+import { writeProps } from './props.ts'
 import { writeSections } from './section.ts'
 import { VirtualFile, virtualName } from './virtual-file.ts'
 
@@ -48,19 +48,20 @@ function layoutsAround(start: LintedPage, pages: SitePages): LintedPage[] {
 }
 
 /** What to import for a module that `require` or a qualified handler names. */
-function specifierOf(name: string, isFile: boolean, page: LintedPage, { settings }: SitePages): string {
-  return fileOfModule({ settings, folders: new Folders(0) }, name, isFile, page.source.file) ?? packageSpecifier(name)
+function specifierOf(name: string, isFile: boolean, page: LintedPage, { settings, folders }: SitePages): string {
+  return fileOfModule({ settings, folders }, name, isFile, page.source.file) ?? packageSpecifier(name)
 }
 
 /** The variables at the top of a page: each layer hides those before it. */
 function layersOf(page: LintedPage, layouts: LintedPage[], pages: SitePages): string[] {
-  const { source, manifest, hasKnownNames } = page
+  const { source, manifest, options, hasKnownNames } = page
   const isLayout = manifest.blocks.some(({ name }) => name === 'body')
   return [
     // An include or a layout also sees the variables of whichever page uses it.
-    ...(pages.isPublic(page) && !isLayout ? [] : ['$$.open']),
+    ...((pages.isPublic(page) || options.isComponent) && !isLayout ? [] : ['$$.open']),
     '$$fallbacks',
     '$$.locals',
+    ...(options.isComponent ? ['$$given'] : []),
     ...(/[\\/]_error\.psp$/.test(source.file) ? ['$$.errorVars'] : []),
     ...layouts.map((layout) => `(await import(${quoted(virtualName(layout.source.file))})).$$before`),
     '$$before',
@@ -108,7 +109,7 @@ export function translate(page: LintedPage, pages: SitePages): Translation {
   }
 
   const layouts = layoutsAround(page, pages)
-  const markup = new Markup(out, page, writeHandler)
+  const markup = new Markup(out, page, pages, writeHandler)
   out.write('export async function $$render(self: $$.Page) {\n')
   for (const [name, value] of Object.entries(GIVEN)) if (!isOwn(name)) out.write(`const ${name} = ${value};\n`)
   out.write(`const $$0 = ${layersOf(page, layouts, pages).reduce((outer, inner) => `$$.over(${outer}, ${inner})`)};\n`)
@@ -116,6 +117,8 @@ export function translate(page: LintedPage, pages: SitePages): Translation {
   // Which names these are is known only now. To TypeScript, the order makes no difference.
   out.write(`const $$fallbacks = { ${[...markup.expressions.fallbacks].join(', ')} } as const;\n`)
   // What a tag may call. Since the tag may be in an included file, none of these counts as unused.
-  out.write(`const $$handlers = { ...$$required, ${manifest.names.join(', ')} };\n}\n`)
-  return { page, virtual: out, imports: layouts }
+  out.write(`const $$handlers = { ...$$required, ${manifest.names.join(', ')} };\n`)
+  out.write(`return ${markup.slotParams()};\n}\n`)
+  if (page.options.isComponent) writeProps(out, page)
+  return { page, virtual: out, imports: [...layouts, ...pages.componentsOf(page)] }
 }

@@ -3,9 +3,10 @@ import type { Span } from '../../diagnostics/source.ts'
 
 /**
  * What a stretch of the TypeScript stands for. `section` and `inline` are the author's code. A `variable` in code, and
- * each name in a plain `path`, must exist, or the page fails. A `link` is for an editor to follow, and has no faults.
+ * each name in a plain `path`, must exist, or the page fails. A `prop` is given a value, which must be of its type.
+ * A `link` is for an editor to follow, and has no faults.
  */
-export type Role = 'section' | 'inline' | 'variable' | 'path' | 'link'
+export type Role = 'section' | 'inline' | 'variable' | 'path' | 'prop' | 'link'
 
 export interface Segment extends Span {
   /** Where it is in the page. */
