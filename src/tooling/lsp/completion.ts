@@ -25,7 +25,11 @@ function finished({ page: { source, options }, offset }: Cursor): LintedPage {
   let best: { page: LintedPage; faults: number } | undefined
   for (const text of texts) {
     const page = new LintedPage(source.file, options, text)
-    const faults = page.isParsed ? page.faults.filter(({ code }) => UNFINISHED.test(code)).length : 1000
+    // At the end of the markup, a `<` that no `>` follows is only text to the parser.
+    const lacksTag = /<[\w:.-]*$/.test(line.slice(-200)) && !tagPartAt({ page, offset })
+    const faults = page.isParsed
+      ? page.faults.filter(({ code }) => UNFINISHED.test(code)).length + Number(lacksTag)
+      : 1000
     if (!best || faults < best.faults) best = { page, faults }
     if (faults === 0) break
   }

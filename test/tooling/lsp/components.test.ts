@@ -30,7 +30,7 @@ test('completes components, props, slots and what a slot gives', async () => {
   ])
     expect.soft((await editor.complete(name, text)).sort(), text).toEqual(expected.sort())
 
-  expect(await editor.complete(PAGE, '<‸')).not.toContain('slot')
+  expect((await editor.complete(PAGE, '<‸')).filter((tag) => /^(?:slot|fill|ui:card)$/.test(tag))).toEqual(['ui:card'])
   expect(await editor.complete(FIELD, '<ui:card title="a"><‸')).toEqual(
     expect.arrayContaining(['slot', 'fill', 'ui:card']),
   )
