@@ -6,6 +6,8 @@ export async function currentUser(self: Page) {
 }
 
 export async function requireLogin(self: Page) {
+  // Without this, the browser's Back button shows the page again after a logout.
+  self.header('Cache-Control', 'no-store')
   if (await currentUser(self)) return
   self.redirect(`${self.req.baseUrl}/login?next=${encodeURIComponent(self.req.originalUrl)}`)
 }

@@ -40,6 +40,7 @@ test('the recipes for login and inline edit work in a browser', { timeout: 180_0
   await tab.getByText('Give it a title.').waitFor()
   await rename('<b>Write</b>')
   await eventually(() => tab.innerText('li')).toBe('<b>Write</b> Edit')
+  expect((await tab.reload()).headers()['cache-control']).toBe('no-store')
   await submit('Log out')
 
   await enter('/tasks/', 'ada', 'wrong')

@@ -102,7 +102,7 @@ describe.each(Object.keys(SOURCES))('the starter, installed from %s', (source) =
     await focusIn(tab).toBe('Note')
     await type(tab, 'Buy milk')
     await focusIn(tab).toBe('Edit Buy milk')
-    await tab.reload()
+    expect((await tab.reload()).headers()['cache-control']).toBe('no-store')
     await textsIn(tab, '.note p').toEqual(['Buy milk'])
 
     await tab.getByLabel('Edit Buy milk').press('Enter')
