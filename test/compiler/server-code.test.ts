@@ -90,6 +90,66 @@ describe('a slip in the mark of server code', () => {
   ])
 })
 
+describe('a marker that shares its line', () => {
+  const CODE = 'const key = `a${1}`'
+  refuses([
+    [`text __PERL__\n${CODE}`, 'exposed-code 1:6'],
+    [`text__JS__ ${CODE}`, 'exposed-code 1:5'],
+    [`\${1} __TS__\n${CODE}\n</body>`, 'exposed-code 1:6'],
+    [`__PERL__${CODE}`, 'exposed-code 1:1'],
+    [`__PERL__ the code\n${CODE}`, 'exposed-code 1:1'],
+    [`<p>__PERL__</p>\n${CODE}`, 'exposed-code 1:4'],
+    [`<!-- __PERL__ -->\n${CODE}`, 'exposed-code 1:6'],
+    [`a\n// __PERL__\n${CODE}`, 'exposed-code 2:4'],
+    [`f() __PERL__\n${CODE}`, 'exposed-code 1:5', { filename: 'a.js.psp' }],
+  ])
+  keeps([
+    '<p>Code goes after __PERL__\nand is never sent.</p>',
+    '<p>After <code>__PERL__</code>:</p><pre>\nconst n = 1\n</pre>',
+    '<pre><code>a __PERL__\nconst n = 1\n</code></pre></body>',
+    'Write `__PERL__`, and then\nconst n = 1',
+    '<script>const built = __TS__\nconst n = 1</script>',
+  ])
+  keeps(['const built = __TS__\nconst n = 1', 'const _js_ = 1\n_js_ = 2\nconst n = 1'], { filename: 'a.js.psp' })
+  renders([
+    ['<? "__PERL__" ?>\nconst n = 1', '__PERL__\nconst n = 1'],
+    ['<? n ?><script server>// No __PERL__ here\nconst n = 1', '1'],
+  ])
+})
+
+describe('a slip in the tag of server code', () => {
+  const SCRIPTS = [
+    ...['scirpt server', 'SCRIP Server', 'sript lang="ts" sever', 'scritp type="application/perl"', 'scriptserver'],
+    ...['script-server', 'server-script', 'server script', 'server', ' script server'],
+  ]
+  refuses([
+    ...SCRIPTS.flatMap((slip) => [
+      [`a\n<${slip}>const key = "</script>"</script>b`, 'exposed-code 2:1'],
+      [`a\n<${slip}>\nimport "node:os"\n</${slip.trim().split(' ')[0]}>b`, 'exposed-code 2:1'],
+    ]),
+    ['a\nscript server>const key = 1</script>', 'exposed-code 2:1'],
+    ['<body><scirpt server>const key = 1</body>', 'exposed-code 1:7'],
+    ['<scirpt server>const key = 1</script>', 'exposed-code 1:1', { filename: 'a.txt.psp' }],
+    ['<prel>const key = 1; return key</prel>', 'exposed-code 1:1'],
+    ['<pelr>await fetchKey()</perl>', 'exposed-code 1:1'],
+    ['< perl>return 1</perl>', 'exposed-code 1:1'],
+    ['<div data-webdyne-prel>return 1</div>', 'exposed-code 1:1'],
+  ])
+  keeps([
+    '<scirpt>const n = 1</scirpt>',
+    '<pre server>const n = 1</pre>',
+    '<pre>&lt;scirpt server>\nconst n = 1\n&lt;/script></pre>',
+    '<p>A typo such as <scirpt server> is refused.</p>',
+    '<server>example.com</server><perk>Free(ish)</perk><perk>Free\nparking</perk>',
+    '<script>const a = "<scirpt server>"; const b = 1</script>',
+  ])
+  renders([
+    ['a<!-- <scirpt server>const key = 1</script> -->', 'a'],
+    ['<pre nosubst><perl>const n = 1</perl></pre>', '<pre><perl>const n = 1</perl></pre>'],
+    ['<div data-webdyne-perl>const n = 1; return n</div>', '1'],
+  ])
+})
+
 describe('<perl require> with an end tag of its own holds code', () => {
   const REQUIRE = '<perl require="node:path" import="sep">'
   const outer = (body) => `<perl handler="f">${body}</perl><script server>const f = () => ({})</script>`

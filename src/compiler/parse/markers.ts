@@ -3,7 +3,8 @@
 import type { Node } from 'oxc-parser'
 import type { Source, Span } from '../../diagnostics/source.ts'
 import { closest } from '../../diagnostics/suggest.ts'
-import { matchFrom } from '../code/search.ts'
+import { syntaxOf } from '../../html/page-types.ts'
+import { firstWhere, matchFrom } from '../code/search.ts'
 import { faultOf, parseCode } from '../code/syntax.ts'
 import type { Cursor } from './cursor.ts'
 import { DOCUMENT_END } from './lookahead.ts'
@@ -92,14 +93,30 @@ export function nearMissesIn(text: string, limit: number): NearMiss[] {
   })
 }
 
+/** Markers that share their line with anything. One in quotes is only a mention, and in a script most are names. */
+function crowdedMarkersIn({ text, limit, sections, options }: Cursor): NearMiss[] {
+  const marker = syntaxOf(options.type) === 'js' ? /(?<!["'`])__PERL__/g : /(?<!["'`])__(?:PERL|JS|TS|CODE)__/g
+  return [...text.slice(0, limit).matchAll(marker)].flatMap(({ 0: written, index: start }) => {
+    const section = sections[firstWhere(sections, ({ at }) => at > start) - 1]
+    if (section && start < section.at + section.text.length) return []
+    return { start, end: start + written.length, written, meant: written }
+  })
+}
+
 /** A near miss that code follows, to the end of the markup or to the tags that close the document. */
 export function findMisspeltMarker(cursor: Cursor): NearMiss | undefined {
   const { source, text, ahead, limit } = cursor
   // The last is the likeliest, and the cheapest to parse. The budget keeps a page of many of them linear.
-  let budget = 2 * limit
-  return nearMissesIn(text, limit).findLast(({ end }) => {
-    budget -= limit - end
-    const ends = budget < 0 ? [] : new Set([limit, ahead.until(DOCUMENT_END, end, limit)])
-    return [...ends].some((codeEnd) => classifyCode(source, { start: end, end: codeEnd }) === 'declarations')
-  })
+  let budget = 4 * limit
+  function isCodeFrom(start: number): boolean {
+    budget -= limit - start
+    const ends = budget < 0 ? [] : new Set([limit, ahead.until(DOCUMENT_END, start, limit)])
+    return [...ends].some((end) => classifyCode(source, { start, end }) === 'declarations')
+  }
+  return (
+    nearMissesIn(text, limit).findLast(({ end }) => isCodeFrom(end)) ??
+    crowdedMarkersIn(cursor).findLast(
+      ({ end }) => isCodeFrom(end) || (budget > 0 && isCodeFrom(ahead.until('\n', end, limit))),
+    )
+  )
 }

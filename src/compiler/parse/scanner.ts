@@ -18,6 +18,7 @@ import {
   substitutionAt,
 } from './interpolations.ts'
 import { findMisspeltMarker } from './markers.ts'
+import { findMisspeltTag } from './misspelt-tags.ts'
 import { Nesting } from './nesting.ts'
 import { OpenElements } from './open-elements.ts'
 
@@ -71,15 +72,15 @@ export class Scanner extends Cursor {
   override finish(): void {
     const { verbatim } = this.open
     if (this.options.trace) this.options.trace.markupEnd = this.limit
+    super.finish()
     try {
       if (verbatim) this.leaks.refuseCode(verbatim.from, this.limit)
       this.leaks.allowCode(this.limit, this.limit)
-      const typo = findMisspeltMarker(this)
+      const typo = findMisspeltMarker(this) ?? findMisspeltTag(this)
       if (typo) throw misspeltCodeMark(this.location(typo.start), typo.written, typo.meant)
     } catch (error) {
       this.recover(error, this.limit)
     }
-    super.finish()
   }
 
   /** Where a tag that takes no attributes ends. */
