@@ -82,7 +82,8 @@ function readLandmarks(output: Output): Landmarks[] {
 }
 
 /** The markup is decoded and tokenized only if raw markup may hold its structure, or the slot that is `wanted`. */
-export function documentOf(output: Output, wanted?: LandmarkKind): Document {
+export function documentOf(rendered: Output, wanted?: LandmarkKind): Document {
+  const output = rendered.settled()
   const document = cut(output)
   const isKnown = !dependsOnRaw(document) && (wanted === undefined || indexOf(document, wanted) !== -1)
   return isKnown ? document : cut(output, readLandmarks(output))

@@ -80,6 +80,27 @@ export class Output extends Html {
     return this.#earlier?.some((part) => !('slab' in part)) ? ALL_RAW : this.#landmarks
   }
 
+  /** This finished output with a true size and true landmarks, even if some of it was added unfinished. */
+  settled(): Output {
+    if (this.#earlier === undefined || this.#earlier.every((part) => 'slab' in part)) return this
+    const copy = new Output()
+    const all = this.#landmarks ?? NONE
+    let [offset, next] = [0, 0]
+    const copyLandmarks = (end: number): void => {
+      for (; next < all.length && all[next].offset < end; next++)
+        copy.#addLandmarks(copy.size + all[next].offset - offset, all[next].landmarks)
+      offset = end
+    }
+    for (const part of this.#earlier) {
+      copyLandmarks(offset + ('slab' in part ? part.end - part.start : 1))
+      if ('slab' in part) copy.#appendPart(part)
+      else copy.markup(part.toString())
+    }
+    copyLandmarks(Infinity)
+    copy.#appendRange(this.#slab, this.#start, this.#end)
+    return copy
+  }
+
   /** The kind of the last tag that shapes the document. */
   lastLandmark(): LandmarkKind | undefined {
     return this.#landmarks?.at(-1)?.landmarks.findLast(({ kind }) => kind !== 'text')?.kind

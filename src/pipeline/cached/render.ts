@@ -162,7 +162,7 @@ function* renderEntry(
       .leftovers()
       .map(([{ template, name, index }, markup]) => [inRoot(template.source.file), name, index, markup]),
     assets: [...(fork.usedAssets ?? [])],
-    landmarks: own.body ? resolvedLandmarks(own.body) : [],
+    landmarks: own.body ? resolvedLandmarks(own.body.settled()) : [],
     opensForm: scope.document.isFormOpen,
     opensDocument: scope.document.isOpen,
     nonce: fork.nonce,

@@ -155,6 +155,18 @@ describe('the response is whole', () => {
     expect(await render(`<block defer>${TICK}a${LATER}</block>.`)).toBe('a<b>é</b>.')
   })
 
+  test.for(['', 'static'])("under a layout's title, and beside a component's style: %s", async (flag) => {
+    const site = await serve({
+      '_ui/x.psp': LATER,
+      '_ui/x.css': '',
+      '_l.psp': '<start_html title="Shop"><block name="body"/>',
+      'a.psp': `<start_html ${flag} template="_l.psp">a<ui:x/>b<ui:x/>c`,
+    })
+    const text = await site.text('/a', CRAWLER)
+    expect(text).toMatch(/<title>Shop<.*x\.css/)
+    expect(sketch(text)).toBe('<body>a<b>é</b>b<b>é</b>c</body></html>')
+  })
+
   test('inside a layout', async () => {
     const files = {
       '_l.psp': `<start_html>${LATER}<block name="body"/>`,
