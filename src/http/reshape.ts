@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { upgrades } from '../runtime/request/handshake.ts'
 
 /** From V8 13, in Node 24, the objects keep sharing a class, and a hash table would only be slower. */
 const IS_NEEDED = Number.parseInt(process.versions.v8, 10) < 13
@@ -11,7 +12,8 @@ const IS_NEEDED = Number.parseInt(process.versions.v8, 10) < 13
 export function reshape(req: IncomingMessage, res: ServerResponse): void {
   if (!IS_NEEDED) return
   rewrite(req, 'complete')
-  rewrite(res, 'sendDate')
+  // A handshake's response is kept for as long as its socket, and is smaller as it is.
+  if (!upgrades.has(req)) rewrite(res, 'sendDate')
 }
 
 function rewrite<T extends object>(object: T, field: keyof T): void {

@@ -59,6 +59,7 @@ class PageSocket implements Sink {
   readonly #ctx: SiteContext
   readonly #answer: SocketAnswer
   readonly #client: WebSocket
+  readonly #socket: Socket
   /** The client's messages that have not been handled yet, while there are any. */
   #inbox: unknown[] | undefined
   #onDrain: (() => void) | undefined
@@ -68,6 +69,7 @@ class PageSocket implements Sink {
     this.#ctx = ctx
     this.#answer = answer
     this.#client = client
+    this.#socket = ctx.req.socket
   }
 
   get isBusy(): boolean {
@@ -86,7 +88,9 @@ class PageSocket implements Sink {
   }
 
   send(value: unknown): Awaitable<void> {
-    return after(frameOf(value), (frame) => (this.#write(frame) ? undefined : this.#drained()))
+    const frame = frameOf(value)
+    if (frame instanceof Promise) return frame.then((ready) => this.#writeAndWait(ready))
+    return this.#writeAndWait(frame)
   }
 
   /** The site is closing, a message has timed out, or a subscription has missed some. */
@@ -114,7 +118,7 @@ class PageSocket implements Sink {
   /** False if the client has fallen behind. What is written in one turn of the event loop goes out in one system call. */
   #write(frame: Buffer | undefined): boolean {
     if (!frame || this.#client.readyState !== this.#client.OPEN) return true
-    const { socket } = this.#ctx.req
+    const socket = this.#socket
     if (socket.writableCorked === 0) {
       socket.cork()
       if (corked.push(socket) === 1) process.nextTick(uncorkAll)
@@ -122,10 +126,14 @@ class PageSocket implements Sink {
     return socket.write(frame)
   }
 
+  #writeAndWait(frame: Buffer | undefined): Awaitable<void> {
+    return this.#write(frame) ? undefined : this.#drained()
+  }
+
   async #drained(): Promise<void> {
     await new Promise<void>((resume) => {
       this.#onDrain = resume
-      this.#ctx.req.socket.once('drain', resume)
+      this.#socket.once('drain', resume)
     })
     // A client that reads slowly gets its pings late.
     this.#isAlive = true

@@ -17,6 +17,8 @@ const CLOSE_TIMEOUT_MS = 3000
 const MAX_PAYLOAD = 2 ** 31 - 1
 /** `ws` writes these itself, or they describe a body. */
 const HANDSHAKE_HEADER = /^(?:connection|upgrade|sec-websocket-.*|content-(?:length|type)|transfer-encoding)$/
+/** A response that has these before Express changes its prototype keeps a shared hidden class, which saves 1 KB a socket. */
+const LATER_FIELDS: object = { locals: undefined, statusCode: 200, statusMessage: undefined }
 
 const claims = new WeakMap<EventEmitter, Claim[]>()
 
@@ -59,7 +61,7 @@ const isRefusal = (status: number): boolean => status >= 300 && status !== 400 &
 /** `passOn` hands the socket to other libraries. A site does not know where it is mounted, so its claim may be wrong. */
 function serveHandshake(server: EventEmitter, req: IncomingMessage, head: Buffer, passOn?: () => void): void {
   const { socket, url } = req
-  const res = new ServerResponse(req)
+  const res = Object.assign(new ServerResponse(req), LATER_FIELDS)
   const upgrade: Upgrade = { head, isClaimed: false }
   socket.on('error', ignore)
   try {

@@ -10,9 +10,15 @@ import { lacksPostgres, startPostgres } from '../support/postgres.ts'
 import { lacksRedis, startRedis } from '../support/redis.ts'
 import { eventually } from '../support/server.ts'
 import { serve } from '../support/site.ts'
+import { openSocket } from '../support/socket.ts'
 import { LISTENER, listen } from './support.ts'
 
-const FILES = { 'listen.psp': LISTENER, 'plain.psp': 'plain', 'say.psp': '<? await self.publish("room", "said") ?>' }
+const FILES = {
+  'socket.psp': LISTENER.replace('<start_html sse>', '<start_html ws="sse">'),
+  'listen.psp': LISTENER,
+  'plain.psp': 'plain',
+  'say.psp': '<? await self.publish("room", "said") ?>',
+}
 
 const SERVERS = [
   { name: 'redisBroker', from: 'redis', make: redisBroker, isLacking: lacksRedis, start: startRedis },
@@ -28,7 +34,7 @@ for (const { name, from, make, isLacking, start } of SERVERS)
       url = server.url ?? (await server.createDatabase())
     }, 60_000)
     afterAll(() => server?.stop())
-    const machine = (options) => serve(FILES, { broker: make({ url, ...options }) })
+    const machine = (options) => serve(FILES, { broker: make({ url, ...options }) }, { attach: true })
 
     test('every machine gets each message once, in the same order, even equal ones', async () => {
       const sites = [await machine(), await machine(), await machine({ channel: 'other-site' })]
@@ -56,6 +62,7 @@ for (const { name, from, make, isLacking, start } of SERVERS)
     test('while it is down pages are served and `publish` fails, and when it is back subscribers are closed', async () => {
       const site = await machine()
       const before = await listen(site.url)
+      const socket = await openSocket(`${site.url}/socket`)
       await server.halt()
       await eventually(() => expect(site.errors).toMatchObject([{ code: 'broker-down' }]))
       const late = await machine()
@@ -65,6 +72,7 @@ for (const { name, from, make, isLacking, start } of SERVERS)
       await server.restart()
       await site.get('/say')
       await Promise.all([before.ended, during.ended])
+      expect(await socket.closed).toBe(1013)
       const after = await listen(late.url)
       await site.get('/say')
       await eventually(() => expect(after.messages).toEqual(['said']))

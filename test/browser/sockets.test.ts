@@ -69,8 +69,8 @@ describe.for(Object.entries(PAGES))("the manual's chat room with %s", { timeout:
     expect(site.errors).toEqual([])
   })
 
-  test('works under `webdyne dev`', async (context) => {
-    const server = await startServer(project(), ['dev'])
+  test.for(['dev', 'serve --workers 2'])('works under `webdyne %s`', async (command, context) => {
+    const server = await startServer(project(), command.split(' '))
     await (await openRoom(context, server.url)).say(1, 'hello')
     expect(server.stderr).toBe('')
   })

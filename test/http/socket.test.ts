@@ -221,3 +221,19 @@ test.for([
     expect([busy.messages, server.stderr]).toEqual([['begun', 'done'], ''])
   },
 )
+
+test('`ws` is not loaded until a socket is accepted, nor a driver until a broker uses it', async () => {
+  const { root } = folderWith({
+    'pages/a.psp': page(ECHO),
+    'pages/loaded.psp': `<? loaded() ?>\n__PERL__
+      import { createRequire } from 'node:module'
+      const isLoaded = (name) => Object.keys(createRequire('/').cache).some((file) => file.includes('/node_modules/' + name + '/'))
+      const loaded = () => ['ws', 'redis', 'pg'].filter(isLoaded).join()`,
+    'webdyne.config.ts': "import 'express-webdyne/redis'\nimport 'express-webdyne/sql'\nexport default {}",
+  })
+  const server = await startServer(root, ['serve'])
+  expect(await server.text('/a')).toContain('<p>page</p>')
+  expect((await server.text('/loaded')).trim()).toBe('')
+  await openSocket(`${server.url}/a`)
+  expect((await server.text('/loaded')).trim()).toBe('ws')
+})
