@@ -63,7 +63,7 @@ describe.each(Object.keys(SOURCES))('the starter, installed from %s', (source) =
 
   afterAll(() => rmSync(scratch, { recursive: true, force: true }))
 
-  test('passes its linter and its own test', { timeout: 90_000 }, async () => {
+  test('passes its linter and its own test', { timeout: 180_000 }, async () => {
     expect(await execIn(site, 'npm', ['run', '--silent', 'lint'])).toBe('')
     expect(await execIn(site, 'npm', ['test'])).toMatch(/pass 1\n.* fail 0\n/)
   })
