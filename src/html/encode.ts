@@ -7,14 +7,14 @@ export const MAX_BYTES_PER_CHAR = '&quot;'.length
 export const MAX_INTEGER_BYTES = 10
 
 /** From this length, Node's encoder and a scan of its bytes beat a loop over the characters. */
-const MIN_NATIVE_LENGTH = 40
+const MIN_NATIVE_LENGTH = 48
 
 /** 1 for each character that is one byte and is written as it is. It has every UTF-16 code, to spare a range check. */
 const IS_PLAIN = new Uint8Array(0x10000).fill(1, 0, 0x80)
 
-/** For each byte, the length of its replacement, and the replacement as one word of eight bytes. */
-const ENTITY_LENGTHS = new Uint8Array(256)
-const ENTITY_WORDS = new Float64Array(256)
+/** For each ASCII character, the length of its replacement, and the replacement as one word of eight bytes. */
+const ENTITY_LENGTHS = new Uint8Array(0x80)
+const ENTITY_WORDS = new Float64Array(0x80)
 
 for (const [code, replacement] of REPLACEMENTS.entries()) {
   if (replacement === undefined) continue
@@ -24,29 +24,49 @@ for (const [code, replacement] of REPLACEMENTS.entries()) {
   ENTITY_WORDS[code] = word.readDoubleLE()
 }
 
-/** Writes text with entities. It may use all of `MAX_BYTES_PER_CHAR` for each character while it works. */
+/** Writes text with entities. */
 export function writeEscaped(slab: Slab, start: number, text: string): number {
   const { length } = text
-  if (length >= MIN_NATIVE_LENGTH) return writeLongText(slab, start, text)
-  const { bytes } = slab
-  for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index)
-    if (IS_PLAIN[code] === 0) return writeCharacters(slab, start + index, text, index)
-    bytes[start + index] = code
+  const { bytes, view } = slab
+  let at = start
+  if (length >= MIN_NATIVE_LENGTH && text.charCodeAt(0) < 0x80) {
+    // Most text needs no entity, so it is encoded as it is and then checked.
+    const end = start + slab.encode(text, start)
+    while (at < end && !mayNeedEntity(view.getInt32(at, true))) at += 4
+    if (at >= end) return end
+    // Only in ASCII does a count of bytes tell which character comes next.
+    if (end - start !== length) return writeAnyText(slab, start, text, 0)
   }
-  return start + length
+  for (let index = at - start; index < length; index++) {
+    for (; index + 4 < length; index += 4, at += 4) {
+      const a = text.charCodeAt(index)
+      const b = text.charCodeAt(index + 1)
+      const c = text.charCodeAt(index + 2)
+      const d = text.charCodeAt(index + 3)
+      if ((IS_PLAIN[a] & IS_PLAIN[b] & IS_PLAIN[c] & IS_PLAIN[d]) === 0) break
+      view.setInt32(at, a | (b << 8) | (c << 16) | (d << 24), true)
+    }
+    const code = text.charCodeAt(index)
+    if (IS_PLAIN[code] === 1) bytes[at++] = code
+    else if (code < 0x80) at = writeEntity(view, at, code)
+    else return writeAnyText(slab, at, text, index)
+  }
+  return at
 }
 
-/** Writes the rest of a short text. Half of a surrogate pair becomes U+FFFD. */
-function writeCharacters({ bytes, view }: Slab, start: number, text: string, from: number): number {
+function writeEntity(view: DataView, at: number, code: number): number {
+  view.setFloat64(at, ENTITY_WORDS[code], true)
+  return at + ENTITY_LENGTHS[code]
+}
+
+/** Writes the rest of a text that is not all ASCII. Half of a surrogate pair becomes U+FFFD. */
+function writeAnyText({ bytes, view }: Slab, start: number, text: string, from: number): number {
   let at = start
   for (let index = from; index < text.length; index++) {
     let code = text.charCodeAt(index)
     if (IS_PLAIN[code] === 1) bytes[at++] = code
-    else if (code < 0x80) {
-      view.setFloat64(at, ENTITY_WORDS[code], true)
-      at += ENTITY_LENGTHS[code]
-    } else {
+    else if (code < 0x80) at = writeEntity(view, at, code)
+    else {
       if (code >= 0xd800 && code <= 0xdfff) {
         code = text.codePointAt(index) as number
         if (code > 0xffff) index++
@@ -78,43 +98,6 @@ function mayNeedEntity(word: number): boolean {
     ((angleBrackets - 0x01010101) & ~angleBrackets) |
     ((controls - 0x01010101) & ~controls)
   return (borrowed & 0x80808080) !== 0
-}
-
-/** Most text needs no entity, so it is encoded as it is and then checked. */
-function writeLongText(slab: Slab, start: number, text: string): number {
-  const { view } = slab
-  const end = start + slab.encode(text, start)
-  for (let at = start; at < end; at += 4)
-    if (mayNeedEntity(view.getInt32(at, true)))
-      return addEntities(slab, at, end, start + text.length * MAX_BYTES_PER_CHAR)
-  return end
-}
-
-/** Moves the bytes to the end of their room, and copies them back with entities. The copy never catches up with them. */
-function addEntities({ bytes, view }: Slab, start: number, end: number, roomEnd: number): number {
-  // An entity is written as a whole word, so the bytes keep a word's distance. The slab's slack has room for that.
-  const limit = roomEnd + 8
-  let from = limit - (end - start)
-  let at = start
-  bytes.copyWithin(from, start, end)
-  while (from < limit) {
-    if (from + 4 <= limit) {
-      const word = view.getInt32(from, true)
-      if (!mayNeedEntity(word)) {
-        view.setInt32(at, word, true)
-        at += 4
-        from += 4
-        continue
-      }
-    }
-    const byte = bytes[from++]
-    if (ENTITY_LENGTHS[byte] === 0) bytes[at++] = byte
-    else {
-      view.setFloat64(at, ENTITY_WORDS[byte], true)
-      at += ENTITY_LENGTHS[byte]
-    }
-  }
-  return at
 }
 
 export function writeLiteral(slab: Slab, start: number, literal: Literal): number {

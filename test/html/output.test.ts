@@ -10,7 +10,7 @@ const texts = fc.oneof(
   fc.stringOf(character, { maxLength: 130, size: 'max' }),
   // One character over and over takes the most room, at each length where the way of writing changes.
   fc
-    .tuple(character, fc.constantFrom(39, 40, 41, 2047, 2048, 2049, 70_000))
+    .tuple(character, fc.constantFrom(47, 48, 49, 2047, 2048, 2049, 70_000))
     .map(([each, length]) => each.repeat(length)),
 )
 const literals = fc.stringOf(fc.constantFrom(...'<p> é'), { maxLength: 140, size: 'max' })
@@ -30,8 +30,8 @@ test('any values and literals give the same bytes as escaping them as strings', 
 
 test('a character that needs an entity is found at every place of a long text', () => {
   for (let code = 0; code < 0x100; code++)
-    for (const at of [0, 1, 2, 3, 44, 45, 46]) {
-      const text = `${'a'.repeat(at)}${String.fromCharCode(code)}`.padEnd(47, 'b')
+    for (const at of [0, 1, 2, 3, 4, 52, 53, 54]) {
+      const text = `${'a'.repeat(at)}${String.fromCharCode(code)}`.padEnd(55, 'b')
       const output = new Output()
       output.escaped(text)
       expect(output.toString()).toBe(escapeHtml(text))

@@ -39,8 +39,14 @@ function passedBy(linked: LinkedCall, values: unknown[], fills: Fills | undefine
   const { sources, call } = linked
   const slots = fills?.includes(undefined) ? linked.slotsWith(fills) : linked.slots
   if (sources === undefined) return sortAttributes(linked, values, slots)
-  const passed: unknown[] = [NO_ATTRS, slots]
-  for (const from of sources) passed.push(from === -1 ? undefined : shownValue(call.attributes[from], values[from]))
+  // Made at its full length, since growing an array would cost as much as the rest of the call.
+  const passed = new Array<unknown>(sources.length + 2)
+  passed[0] = NO_ATTRS
+  passed[1] = slots
+  for (let index = 0; index < sources.length; index++) {
+    const from = sources[index]
+    passed[index + 2] = from === -1 ? undefined : shownValue(call.attributes[from], values[from])
+  }
   return passed
 }
 
