@@ -3,10 +3,11 @@ import { unknownComponent } from '../diagnostics/component-errors.ts'
 import type { WebDyneError } from '../diagnostics/error.ts'
 import type { SourceLocation } from '../diagnostics/source.ts'
 import type { Settings } from '../options/index.ts'
+import { realPathOf } from '../options/root.ts'
 import type { Folders } from '../routing/folders.ts'
 import { VENDOR_PREFIX } from '../routing/vendor.ts'
 
-const DEFAULT_FOLDER = '_ui'
+export const DEFAULT_FOLDER = '_ui'
 /** The files beside `card.psp` that are for the browser. */
 const ASSET_SUFFIXES = ['.css', '.client.js']
 const MAX_LISTED_DEPTH = 8
@@ -74,6 +75,12 @@ export class Components {
     }
     for (const [prefix, folder] of Object.entries(this.folders())) visit(folder, `${prefix}:`, 0)
     return found
+  }
+
+  /** The tag that a file is, if any. */
+  tagOf(file: string): string | undefined {
+    const real = realPathOf(resolve(file))
+    return [...this.all()].find(([, each]) => realPathOf(each) === real)?.[0]
   }
 
   /** The URL paths of a component's style sheet and script, where it has them. */

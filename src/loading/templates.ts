@@ -60,8 +60,8 @@ export class Templates {
   }
 
   /** Runs none of the page's code. */
-  compiled(file: string, time = NOW): CompiledPage {
-    return this.#entry(file, time).compiled
+  compiled(file: string, time = NOW, isComponent = false): CompiledPage {
+    return this.#entry(file, time, 'html', isComponent).compiled
   }
 
   /** The names of a page's tags, as far as it can be read. For a page that may not compile. */

@@ -108,6 +108,7 @@ export class Site implements Services {
   readonly routes: Routes
   readonly apiRoutes: ApiRoutes
   readonly sources: Sources
+  readonly components: Components
   readonly templates: Templates
   readonly linker: Linker
   readonly pages: Pages
@@ -134,6 +135,7 @@ export class Site implements Services {
     this.lib = { settings, folders: this.folders, isAsset: this.routes.isAsset, startedAt: Date.now() }
     this.sources = new Sources(cacheMax, checkInterval)
     const components = new Components(settings, this.folders)
+    this.components = components
     const compileOptions = () => compileOptionsOf(settings, 'html', components)
     this.templates = new Templates(this.lib, compileOptions, this.fingerprint, report, (old) => this.pages.retire(old))
     this.linker = new Linker({ settings, templates: this.templates, sources: this.sources, components })

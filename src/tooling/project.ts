@@ -1,8 +1,9 @@
-import { basename, dirname, resolve } from 'node:path'
+import { basename, dirname, join, resolve } from 'node:path'
+import { DEFAULT_FOLDER } from '../loading/components.ts'
 import { type Options, resolveOptions, type Settings } from '../options/index.ts'
 import { realPathOf } from '../options/root.ts'
 import type { Config } from './config.ts'
-import { isInside, kindOfPath } from './paths.ts'
+import { isInside, kindOfPath, statsOf } from './paths.ts'
 
 export interface ProjectCall {
   /** From the command line. A file stands for its folder, with that file as the default document. */
@@ -39,8 +40,9 @@ export function projectOf(config: Config, { root, fallbackRoot, files = [], over
   }
   const usual = resolveOptions(options)
   if (options.root !== undefined || fallbackRoot === undefined) return { config, settings: usual, hasRoot: true }
-  // A config file that leaves `root` out has chosen the default.
-  const paths = config.file ? [...files, realPathOf(resolve(fallbackRoot))] : files
+  // A config file that leaves `root` out has chosen the default, and so has a site that keeps its components there.
+  const isChosen = config.file || statsOf(join(usual.root, DEFAULT_FOLDER))
+  const paths = isChosen ? [...files, realPathOf(resolve(fallbackRoot))] : files
   if (paths.some((path) => isInside(usual.root, path))) return { config, settings: usual, hasRoot: true }
   // Nothing says that this folder is served, so no file in it is an asset.
   return { config, settings: resolveOptions({ assets: false, ...options, root: fallbackRoot }), hasRoot: false }

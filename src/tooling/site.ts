@@ -43,7 +43,7 @@ function assertNotInsideSite({ root }: Settings): void {
   }
 }
 
-/** `onFile` is called with each page, include and module that a request reads, wherever it is. */
+/** `onFile` is called with each page, include, module and component's asset that a request reads, wherever it is. */
 export function openSite(settings: Settings, onFile?: (file: string) => void): RunningSite {
   assertNotInsideSite(settings)
   assertRoot(settings)
@@ -53,7 +53,7 @@ export function openSite(settings: Settings, onFile?: (file: string) => void): R
   return running(site)
 }
 
-function reportFiles({ templates, sources }: Site, onFile: (file: string) => void): void {
+function reportFiles({ templates, sources, components }: Site, onFile: (file: string) => void): void {
   const [get, read] = [templates.get.bind(templates), sources.read.bind(sources)]
   const reportModules = ({ modules }: LoadedTemplate) => [...modules.keys()].forEach(onFile)
   templates.get = (file, ...rest) => {
@@ -67,21 +67,30 @@ function reportFiles({ templates, sources }: Site, onFile: (file: string) => voi
     onFile(file)
     return read(file, ...rest)
   }
+  const assetAt = components.assetAt.bind(components)
+  components.assetAt = (path) => {
+    const file = assetAt(path)
+    if (file) onFile(file)
+    return file
+  }
 }
 
 /**
  * A site on which every URL leads to one file, even one that is private or outside the root. `bytes` replace the
- * file's content. It has no error pages, so every failure goes to `next`. `path` is the file's own URL path.
+ * file's content, and a component gets `res.locals` as its attributes.
+ * It has no error pages, so every failure goes to `next`. `path` is the file's own URL path.
  */
 export function openPage(settings: Settings, file: string, bytes?: Buffer): RunningSite & { path: string } {
-  const text = bytes && decodeSource(bytes, file).text
   const site = new Site({ ...settings, errorShow: false }, expressApp)
+  const tag = site.components.tagOf(file)
+  const text = bytes ? decodeSource(bytes, file).text : tag && `<${tag} ...\${{ ...self.res.locals }}/>`
   const { routes, templates } = site
   const route = routes.routeOf(file)
   const get = templates.get.bind(templates)
   routes.find = () => route
   routes.nearest = () => undefined
   if (text !== undefined)
-    templates.get = (name, ...rest) => (name === route.file ? templates.fromString(text, name) : get(name, ...rest))
+    templates.get = (name, time, type, isComponent) =>
+      name === route.file && !isComponent ? templates.fromString(text, name) : get(name, time, type, isComponent)
   return { ...running(site), path: route.path.replace(/[^/]+/g, encodeURIComponent) }
 }

@@ -28,9 +28,9 @@ async function versionsOf(server) {
   return versions
 }
 
-test('the browser follows saves of pages, includes, modules and assets, wherever they are', async (context) => {
+test('the browser follows saves of pages, includes, modules, components and assets, wherever they are', async (context) => {
   const server = await developing({
-    'pages/index.psp': `<start_html style="a.css">page <include file="sub/b.inc"> <include file="../shared/c.txt"> <? d + e ?>
+    'pages/index.psp': `<start_html style="a.css">page <include file="sub/b.inc"> <include file="../shared/c.txt"> <? d + e ?> <kit:f/>
 __PERL__
 import { d } from '../lib/d.ts'
 import { e } from '../src/e.ts'`,
@@ -39,6 +39,9 @@ import { e } from '../src/e.ts'`,
     'lib/d.ts': "export const d = 'd0'",
     'src/e.ts': "export const e = 'e0'",
     'pages/a.css': '',
+    'webdyne.config.ts': "export default { components: { kit: '../kit' } }",
+    'kit/f.psp': 'f0',
+    'kit/f.css': '',
   })
   const tab = await openTab(context)
   await tab.goto(server.url)
@@ -47,6 +50,8 @@ import { e } from '../src/e.ts'`,
     ['lib/d.ts', "export const d = 'd1'", 'd1'],
     ['src/e.ts', "export const e = 'e1'", 'e1'],
     ['shared/c.txt', 'c1', 'c1'],
+    ['kit/f.psp', '<i>f1</i>', 'f1'],
+    ['kit/f.css', 'i { text-transform: uppercase }', 'F1'],
     ['pages/a.css', 'body { text-transform: uppercase }', 'PAGE'],
     ['pages/index.psp', 'no document', 'no document'],
   ]) {

@@ -52,6 +52,15 @@ test('fills cacheDir with entries that are then used, without setting up extensi
   expect(inodes()).toEqual(before)
 })
 
+test('a component is compiled as one, for the tree and for the cache', async () => {
+  const { root, path } = folderWith({ 'pages/_ui/x.psp': '<slot/>', 'pages/a.psp': '<ui:x>a</ui:x>' })
+  expect((await run(root, ['wdcompile', 'pages/_ui/x.psp'])).stdout).toMatch(/^1:1 +<slot>/)
+  const env = { WEBDYNE_CACHE_DN: 'cache' }
+  await run(root, ['wdcompile', 'pages'], { env })
+  expect((await run(root, ['wdrender', 'pages/a.psp'], { env })).stdout).toBe('a')
+  expect(entriesIn(path('cache'))).toHaveLength(2)
+})
+
 test('a cache that cannot be written is a fault', async () => {
   const { root, path } = folderWith({ 'pages/a.psp': 'a', taken: '' })
   const { code, stderr } = await run(root, ['wdcompile', 'pages', '--cache-dir', 'taken/cache'])

@@ -17,6 +17,16 @@ test('gives the page a query, a form, headers and variables, all as text', async
   expect(await render('^{method} +{a}', ['--method', 'put', '--post', 'a=1'])).toEqual(printed('PUT 1'))
 })
 
+test('finds components from a subfolder with no config file, and shows one alone', async () => {
+  const { root } = folderWith({
+    'pages/_ui/tag.psp': '<props text><b ...${attrs}>${text}<slot>!</slot></b>',
+    'pages/sub/a.psp': '<ui:tag text="a"/>',
+  })
+  expect(await run(root, ['wdrender', 'pages/sub/a.psp'])).toEqual(printed('<b>a!</b>'))
+  const args = ['wdrender', 'pages/_ui/tag.psp', '--param', 'text=b', '--param', 'id=i']
+  expect(await run(root, args)).toEqual(printed('<b id="i">b!</b>'))
+})
+
 test('--htmx gives the fragment', async () => {
   expect(await render('<start_html>page<htmx>part</htmx>', ['--htmx'])).toEqual(printed('part'))
 })
