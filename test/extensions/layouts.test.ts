@@ -2,6 +2,7 @@ import { gunzipSync } from 'node:zlib'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { Output } from '../../src/html/output.ts'
 import { staticPages, template } from '../../src/index.ts'
+import { htmxFrom } from '../support/browser.ts'
 import { serve } from '../support/site.ts'
 
 const BODY = '<block name="body"></block>'
@@ -327,4 +328,19 @@ describe('the head and body are found however they were written', () => {
     expect(await site.text('/a')).toMatch(/<title>T1<\/title>.*<nav>1<\/nav><p><b><\/p>/)
     expect(decode).not.toHaveBeenCalled()
   })
+})
+
+test.for([
+  ['htmx', 'htmx', 'htmx site'],
+  ['htmx', 'htmx ws', 'htmx htmx-ext-ws site'],
+  ['htmx', 'ws', 'htmx htmx-ext-ws site'],
+  ['htmx static', 'ws', 'htmx htmx-ext-ws site'],
+  ['htmx', 'htmx=0', 'htmx site'],
+  ['htmx=0', 'htmx ws', 'site htmx htmx-ext-ws'],
+])('a layout with `%s` and a page with `%s` link each library once', async ([layout, page, expected]) => {
+  const files = { ...htmxFrom('htmx.org'), '_l.psp': `<start_html ${layout} script="/site.js">${BODY}`, 'a.psp': 'x' }
+  const site = await serve(files, { chain: [template('_l.psp')] })
+  await site.get('/a')
+  site.write('a.psp', `<start_html ${page}>x`)
+  expect((await site.text('/a')).match(/(?<=src="(?:\/_webdyne)?\/)[a-z-]+/g).join(' ')).toBe(expected)
 })

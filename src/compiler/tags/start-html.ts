@@ -148,11 +148,15 @@ function writeAllLinks(gen: Generator, tag: TagNode, kind: 'style' | 'script'): 
     writeOnce(gen, tag, name, ({ value, at }) => writeLinks(gen, kind, value, at))
 }
 
+/** A page and its layout may both ask for a library, which must not load twice. */
 function writeLibrary(gen: Generator, tag: TagNode, name: string): void {
-  writeOnce(gen, tag, name, ({ at }) => {
-    const library = name === 'htmx' && gen.page.manifest.flags.ws ? 'htmx-ws' : name
-    const markup = gen.at(at, `$$r.libraryTags(${gen.scope}, ${quoted(library)})`)
-    gen.when(flagOf(gen, tag, name), () => gen.line(`${gen.out}.markup(${markup})`))
+  const attribute = attributeOf(tag, name)
+  if (!attribute) return
+  const markup = gen.at(attribute.at, `$$r.libraryTags(${gen.scope}, ${quoted(name)})`)
+  gen.when(flagOf(gen, tag, name), () => {
+    gen.text('', startOf({ kind: 'metadata', key: `library ${name}`, isDefault: true }))
+    gen.line(`${gen.out}.markup(${markup})`)
+    writeTagEnd(gen, '')
   })
 }
 

@@ -100,7 +100,9 @@ export function renderCachedDocument(
 ): Awaitable<Rendered> {
   const { template, page } = scope.file
   const isFragment = role === 'page' && page.hasSections && ctx.partial !== undefined
-  const key = outputKey(ctx, template, role === 'page' ? documentName(ctx, page.hasSections) : role, ctx.cacheKey)
+  // A layout's `htmx` links more for a page that takes WebSockets.
+  const layoutName = ctx.template?.manifest.flags.ws ? 'layout ws' : 'layout'
+  const key = outputKey(ctx, template, role === 'page' ? documentName(ctx, page.hasSections) : layoutName, ctx.cacheKey)
   const render = (inner: Scope): Awaitable<Output | undefined> => {
     prepare?.(inner)
     return after(renderDocument(inner, new Output(), isFragment), ({ body }) => body)

@@ -36,8 +36,9 @@ export function writeMetaTags(out: Output, meta: unknown, given: string[]): void
     out.tag(markup, { kind: 'metadata', at: 0, key, isDefault })
 }
 
-/** The tags for `<start_html htmx alpine pico>`. */
-export function libraryTags({ ctx }: Scope, name: string): string {
+/** The tags for `<start_html htmx alpine pico>`, which may stand in the page's layout. */
+export function libraryTags({ ctx }: Scope, attribute: string): string {
+  const name = attribute === 'htmx' && ctx.template?.manifest.flags.ws ? 'htmx-ws' : attribute
   const urls = ctx.site.libraryUrls(name)
   ctx.dependencies?.libraries.set(name, urls.join())
   const tags = urls.map((url) => {
