@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
+import { readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { PROJECT } from '../../cli/run.ts'
+import { documentsIn } from '../../docs/links.ts'
 import { folderWith } from '../../support/folder.ts'
 import { findingsIn } from './support.ts'
 
@@ -26,10 +27,9 @@ function sitesIn(markdown) {
   return sites.filter((files) => Object.keys(files).some((name) => name.endsWith('.psp')))
 }
 
-const documents = ['README.md', ...readdirSync(join(PROJECT, 'docs')).map((name) => `docs/${name}`)]
-const sites = documents
-  .filter((name) => name.endsWith('.md'))
-  .flatMap((name) => sitesIn(readFileSync(join(PROJECT, name), 'utf8')).map((files) => ({ name, files })))
+const sites = documentsIn(PROJECT).flatMap((name) =>
+  sitesIn(readFileSync(join(PROJECT, name), 'utf8')).map((files) => ({ name, files })),
+)
 
 test.for(sites)('the pages in $name have no faults', async ({ files }) => {
   const { root, path } = folderWith(files)
