@@ -1,4 +1,4 @@
-import { STATUS_CODES } from 'node:http'
+import { http } from '../node-http.ts'
 import { WebDyneError } from './error.ts'
 import { hintFromMessage } from './hints.ts'
 import { MAX_INCLUDE_DEPTH, MAX_NESTED_DEFERRED, MAX_PARAMETERS } from './limits.ts'
@@ -113,12 +113,11 @@ const isErrorStatus = (status: unknown): status is number =>
   Number.isInteger(status) && (status as number) >= 400 && (status as number) <= 599
 
 /** The error behind `err()`. */
-export const raised = (message: unknown, status: number): WebDyneError =>
-  isErrorStatus(status)
-    ? new WebDyneError('raised', message instanceof Error ? message.message : String(message ?? STATUS_CODES[status]), {
-        status,
-      })
-    : badArgument('The status of `err()`', 'from 400 to 599')
+export function raised(message: unknown, status: number): WebDyneError {
+  if (!isErrorStatus(status)) return badArgument('The status of `err()`', 'from 400 to 599')
+  const reason = message instanceof Error ? message.message : String(message ?? http.STATUS_CODES[status])
+  return new WebDyneError('raised', reason, { status })
+}
 
 /** False for the rare thrown value that throws again when it is looked at, such as a revoked proxy. */
 export function isInspectable(cause: unknown): boolean {
@@ -168,7 +167,7 @@ export function thrown(cause: unknown, hint?: string): WebDyneError {
 /** What a visitor may be told: never a place, and nothing of a server's fault. */
 export function publicMessage({ status, code, reason, cause }: WebDyneError): string {
   const { expose, message } = Object(cause) as { expose?: unknown; message?: unknown }
-  const generic = STATUS_CODES[status] ?? 'Error'
+  const generic = http.STATUS_CODES[status] ?? 'Error'
   if (status >= 500 || expose === false) return generic
   return code === 'thrown' ? String(message || generic) : reason
 }

@@ -1,6 +1,7 @@
-import { IncomingMessage } from 'node:http'
+import type { IncomingMessage } from 'node:http'
 import { createRequire } from 'node:module'
 import type { Application } from 'express'
+import { http } from '../node-http.ts'
 
 const newApp = (): Application => (createRequire(import.meta.url)('express') as () => Application)()
 
@@ -17,7 +18,7 @@ export function expressApp(): Application {
  * Express's prototype, since changing an object's prototype is what makes Express slow.
  */
 export function proxiedRequests(trust: number | string): typeof IncomingMessage {
-  class ProxiedRequest extends IncomingMessage {
+  class ProxiedRequest extends http.IncomingMessage {
     baseUrl = ''
     params = {}
     /** For the server to fill in. */

@@ -1,5 +1,6 @@
-import { type IncomingMessage, type ServerResponse, validateHeaderName, validateHeaderValue } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerRequest, ServerHttp2Stream } from 'node:http2'
+import { http } from '../node-http.ts'
 
 /** HTTP/2 has no such headers (RFC 9113, 8.2.2), and Node throws when it is asked to send one. */
 const CONNECTION_HEADER = /^(?:connection|http2-settings|keep-alive|proxy-connection|te|transfer-encoding|upgrade)$/i
@@ -27,8 +28,8 @@ export function adaptHttp2(req: IncomingMessage, res: ServerResponse): void {
   for (const [name, get] of Object.entries(getters)) Object.defineProperty(res, name, { get, configurable: true })
   // Node accepts a line break, or a list where only one value may be, and fails later, when nothing can be sent at all.
   res.setHeader = (name, value) => {
-    validateHeaderName(name)
-    validateHeaderValue(name, value as string)
+    http.validateHeaderName(name)
+    http.validateHeaderValue(name, value as string)
     const isList = Array.isArray(value) && name.toLowerCase() !== 'set-cookie'
     if (!CONNECTION_HEADER.test(name)) setHeader.call(res, name, isList ? value.join(', ') : value)
     return res

@@ -1,9 +1,10 @@
 import type { EventEmitter } from 'node:events'
-import { type IncomingMessage, ServerResponse } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import { createRequire } from 'node:module'
 import type { Socket } from 'node:net'
 import onHeaders from 'on-headers'
 import type { WebSocket } from 'ws'
+import { http } from '../node-http.ts'
 import { isHandshake, type Upgrade, upgrades } from '../runtime/request/handshake.ts'
 
 /* A WebSocket's handshake goes through the server's `request` listeners like any other GET, until a page accepts it. */
@@ -61,7 +62,7 @@ const isRefusal = (status: number): boolean => status >= 300 && status !== 400 &
 /** `passOn` hands the socket to other libraries. A site does not know where it is mounted, so its claim may be wrong. */
 function serveHandshake(server: EventEmitter, req: IncomingMessage, head: Buffer, passOn?: () => void): void {
   const { socket, url } = req
-  const res = Object.assign(new ServerResponse(req), LATER_FIELDS)
+  const res = Object.assign(new http.ServerResponse(req), LATER_FIELDS)
   const upgrade: Upgrade = { head, isClaimed: false }
   socket.on('error', ignore)
   try {

@@ -1,4 +1,3 @@
-import { validateHeaderName, validateHeaderValue } from 'node:http'
 import {
   invalidOption,
   invalidSecretOption,
@@ -6,6 +5,7 @@ import {
   sourceAsAsset,
   unknownOption,
 } from '../diagnostics/option-errors.ts'
+import { http } from '../node-http.ts'
 import { readChain } from './chain.ts'
 import { DEFAULT_ASSETS, DEFAULT_UPLOADS } from './defaults.ts'
 import type { KeyvLike, Options, Settings } from './types.ts'
@@ -70,9 +70,9 @@ function passes(validate: () => void): boolean {
 const headers: Reader<Record<string, string>> = (value, name) => {
   const all = textByName(value, name, 'an object of headers')
   for (const [key, item] of Object.entries(all)) {
-    if (!passes(() => validateHeaderName(key))) throw invalidOption(name, 'keyed by header names', key)
+    if (!passes(() => http.validateHeaderName(key))) throw invalidOption(name, 'keyed by header names', key)
     if (/^(?:content-length|content-encoding|transfer-encoding)$/i.test(key)) throw reservedHeader(name, key)
-    if (!passes(() => validateHeaderValue(key, item))) {
+    if (!passes(() => http.validateHeaderValue(key, item))) {
       throw invalidSecretOption(`${name}.${key}`, 'one line of Latin-1 text')
     }
   }

@@ -1,9 +1,10 @@
-import { type IncomingMessage, type OutgoingHttpHeaders, ServerResponse } from 'node:http'
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { performance } from 'node:perf_hooks'
 import type { Request, Response } from 'express'
 import type { WebDyneError } from '../diagnostics/error.ts'
 import type { SourceLocation } from '../diagnostics/source.ts'
 import { createNonce } from '../html/nonces.ts'
+import { http } from '../node-http.ts'
 import { Deadline } from './deadline.ts'
 import type { Interrupt } from './interrupt.ts'
 import type { Params, Vars } from './page-type.ts'
@@ -170,7 +171,7 @@ class RequestState<Site extends Services> {
 
   /** For changing the response. To only look, use `existingRes`. */
   get res(): ServerResponse {
-    this.#res ??= Object.assign(new ServerResponse(this.req), { locals: this.#inheritedLocals() })
+    this.#res ??= Object.assign(new http.ServerResponse(this.req), { locals: this.#inheritedLocals() })
     if (this.headersBefore === 'wanted') this.headersBefore = structuredClone({ ...this.#res.getHeaders() })
     return this.#res
   }

@@ -1,5 +1,6 @@
-import { type RequestListener, type ServerResponse, STATUS_CODES } from 'node:http'
+import type { RequestListener, ServerResponse } from 'node:http'
 import type { WebDyneError } from '../../index.ts'
+import { http } from '../../node-http.ts'
 import { publicMessage, type RunningSite, withLocation } from '../../tooling/index.ts'
 
 /** Headers that describe the body that the failure replaces. */
@@ -11,7 +12,7 @@ export function sendFailure(res: ServerResponse, error: WebDyneError | undefined
     if (!res.writableEnded) res.destroy()
     return
   }
-  const text = `${error ? publicMessage(error) : STATUS_CODES[404]}\n`
+  const text = `${error ? publicMessage(error) : http.STATUS_CODES[404]}\n`
   for (const name of res.getHeaderNames()) if (CONTENT_HEADER.test(name)) res.removeHeader(name)
   res.writeHead(error?.status ?? 404, {
     'Content-Type': 'text/plain; charset=utf-8',

@@ -1,6 +1,7 @@
-import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http'
+import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http'
 import { Server as NetServer, type Socket } from 'node:net'
 import { setTimeout } from 'node:timers/promises'
+import { http } from '../../node-http.ts'
 import { attachTo, closeIdleSockets, proxiedRequests } from '../../tooling/index.ts'
 import { logging } from './access-log.ts'
 import type { ServerOptions } from './flags.ts'
@@ -38,7 +39,7 @@ export class GracefulServer {
     const answer = trust ? asExpress(logged) : logged
     this.#graceMs = graceMs
     const options = { keepAliveTimeout: KEEP_ALIVE_MS, ...(trust && { IncomingMessage: proxiedRequests(trust) }) }
-    this.http = createServer(options, (req, res) => {
+    this.http = http.createServer(options, (req, res) => {
       if (this.#isStopping) res.setHeader('Connection', 'close')
       if (req.headers.accept?.includes('event-stream')) track(this.#streams, res)
       answer(req, res)

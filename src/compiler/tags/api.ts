@@ -1,5 +1,5 @@
-import { METHODS } from 'node:http'
 import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors.ts'
+import { http } from '../../node-http.ts'
 import { matcherOf } from '../api-pattern.ts'
 import { hoistedFunction } from '../generate/functions.ts'
 import type { Generator } from '../generate/generator.ts'
@@ -39,7 +39,7 @@ function methodsOf(gen: Generator, tag: TagNode): string[] | undefined {
       .toUpperCase()
       .split(/[\s,|]+/),
   )
-  if (!methods.every((method) => METHODS.includes(method)))
+  if (!methods.every((method) => http.METHODS.includes(method)))
     throw badAttribute(gen.location(attribute.at), 'method', 'an HTTP method')
   return methods.includes('GET') ? [...new Set([...methods, 'HEAD'])] : methods
 }

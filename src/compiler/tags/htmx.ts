@@ -1,5 +1,5 @@
-import { METHODS } from 'node:http'
 import { badAttribute } from '../../diagnostics/compile-errors.ts'
+import { http } from '../../node-http.ts'
 import { innerFunction } from '../generate/functions.ts'
 import { all, type Generator } from '../generate/generator.ts'
 import type { TagNode } from '../tree.ts'
@@ -21,7 +21,7 @@ function checkMethod(gen: Generator, tag: TagNode): void {
   if (!attribute) return
   const items = attribute.value.kind === 'list' ? attribute.value.items : [attribute.value]
   const words = items.flatMap((item) => literalText(item)?.match(/[^\s,|]+/g) ?? [])
-  if (words.some((word) => !METHODS.includes(word.toUpperCase())))
+  if (words.some((word) => !http.METHODS.includes(word.toUpperCase())))
     throw badAttribute(gen.location(attribute.at), 'method', 'an HTTP method', 'Name a function with `handler`.')
 }
 

@@ -1,25 +1,26 @@
-import { IncomingMessage, type OutgoingHttpHeader, ServerResponse } from 'node:http'
+import type { IncomingMessage, OutgoingHttpHeader, ServerResponse } from 'node:http'
 import { Socket } from 'node:net'
 import cookieParser from 'cookie-parser'
 import type { Application, Request, Response } from 'express'
+import { http } from '../../node-http.ts'
 import type { Params } from '../page-type.ts'
 
 /** A request with no headers or address, for a standalone render, or one whose output all visitors share. */
 export function blankRequest(method: string, url: string): IncomingMessage {
-  const req = new IncomingMessage(new Socket())
+  const req = new http.IncomingMessage(new Socket())
   Object.assign(req, { method, url, httpVersion: '1.1', httpVersionMajor: 1, httpVersionMinor: 1, complete: true })
   req.push(null)
   return req
 }
 
 const isHttp2 = (message: object): boolean =>
-  !(message instanceof IncomingMessage || message instanceof ServerResponse) && 'stream' in message
+  !(message instanceof http.IncomingMessage || message instanceof http.ServerResponse) && 'stream' in message
 
 const copies = new WeakMap<object, object>()
 
 /** Express's prototypes, copied onto those of `node:http2`. Express's own inherit from `node:http`, and would break it. */
 function copyOnto(base: object, prototype: object): object {
-  if (prototype === IncomingMessage.prototype || prototype === ServerResponse.prototype) return base
+  if (prototype === http.IncomingMessage.prototype || prototype === http.ServerResponse.prototype) return base
   let copy = copies.get(prototype)
   if (!copy) {
     const parent = copyOnto(base, Object.getPrototypeOf(prototype))
