@@ -12,7 +12,7 @@ import { isWholeValue } from '../../html/gaps.ts'
 import type { SitePages } from '../lint/pages.ts'
 import type { LintedPage } from '../lint/read.ts'
 import { Expressions, type Scope } from './expressions.ts'
-import { slotNameOf } from './props.ts'
+import { mayHaveParam, slotNameOf } from './props.ts'
 import { type VirtualFile, virtualName } from './virtual-file.ts'
 
 type Condition = Scope['conditions'][number]
@@ -28,6 +28,8 @@ const GATES = new Map([
   ['json', ['run']],
 ])
 const NAME = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
+
+const moduleOf = ({ source }: LintedPage): string => `import(${JSON.stringify(virtualName(source.file))})`
 
 /** Writes a page's markup as statements, so that TypeScript follows its variables and conditions. */
 export class Markup {
@@ -167,7 +169,7 @@ export class Markup {
 
   #component(tag: TagNode, scope: Scope): void {
     const component = this.#pages.component(tag.name)
-    const module = component && `import(${JSON.stringify(virtualName(component.source.file))})`
+    const module = component && moduleOf(component)
     const typed = tag.attributes.filter((attribute) => {
       const prop = component && propFor(component.manifest, attribute.name)
       if (prop)
@@ -178,15 +180,21 @@ export class Markup {
       return true
     })
     this.#attributes(tag, scope, typed)
-    const params = module ? `Awaited<ReturnType<typeof ${module}.$$render>>` : '$$.Open'
-    for (const fill of fillsOf(tag)) this.#tag(fill, scope, [], (each, inner) => this.#fill(each, inner, params))
+    for (const fill of fillsOf(tag)) this.#tag(fill, scope, [], (each, inner) => this.#fill(each, inner, component))
   }
 
-  #fill(tag: TagNode, scope: Scope, params: string): void {
+  #fill(tag: TagNode, scope: Scope, component: LintedPage | undefined): void {
     this.#attributes(tag, scope)
-    const param = `($$.unchecked as ${params})[${JSON.stringify(slotNameOf(tag) ?? '')}]`
+    const name = slotNameOf(tag) ?? ''
+    const params = component ? `Awaited<ReturnType<typeof ${moduleOf(component)}.$$render>>` : '$$.Open'
+    const param = `($$.unchecked as ${params})[${JSON.stringify(name)}]`
+    const hasFields = !component || mayHaveParam(component, name)
     const as = attributeOf(tag, 'as')
-    const inner = as ? this.#bind(scope, as, param) : this.#withFields(scope, `$$.fieldsOf(${param})`)
+    const inner = as
+      ? this.#bind(scope, as, param)
+      : hasFields
+        ? this.#withFields(scope, `$$.fieldsOf(${param})`)
+        : scope
     this.#block(() => this.body(tag.children, inner))
   }
 

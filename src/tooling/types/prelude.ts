@@ -1,5 +1,6 @@
 // What the TypeScript that stands for a page may use, as `$$`. Only this file's declarations are ever read.
-// `any` stands for what cannot be known, and so is not checked.
+// `any` stands for what cannot be known, and so is not checked. Arrays and promises are matched before the interfaces
+// that they have, since TypeScript does that without comparing their members.
 
 import type { Locals } from 'express'
 import type { Html, Page } from '../../index.ts'
@@ -14,6 +15,7 @@ export type Open = { [name: string]: Unchecked }
 
 type None = Record<never, never>
 type Or<T, Otherwise> = [T] extends [never] ? Otherwise : T
+type Known<T> = unknown extends T ? Unchecked : Awaited<T>
 type Primitive = string | number | bigint | boolean | symbol | null | undefined
 
 /** The result of `self.render(vars)`. It is invariant, so that a union keeps the variables of each render. */
@@ -37,17 +39,21 @@ type Fields<T> = unknown extends T
 /** The variables that a handler's result gives to the body of its tag. */
 type Shown<T> = unknown extends T
   ? Open
-  : T extends Primitive | Date | URL
-    ? never
-    : T extends Html
-      ? T extends Rendered<infer Vars>
-        ? [Vars] extends [undefined]
-          ? None
-          : Fields<Vars>
-        : Open
-      : T extends PromiseLike<infer Item> | Iterable<infer Item> | AsyncIterable<infer Item>
-        ? Shown<Item>
-        : Fields<T>
+  : T extends Promise<infer Item>
+    ? Shown<Item>
+    : T extends readonly (infer Item)[]
+      ? Shown<Item>
+      : T extends Primitive | Date | URL
+        ? never
+        : T extends Html
+          ? T extends Rendered<infer Vars>
+            ? [Vars] extends [undefined]
+              ? None
+              : Fields<Vars>
+            : Open
+          : T extends PromiseLike<infer Item> | Iterable<infer Item> | AsyncIterable<infer Item>
+            ? Shown<Item>
+            : Fields<T>
 
 /** `Inner` hides `Outer`. Where its names are not known, it may hide any of them. */
 type Over<Outer, Inner> = Inner extends unknown
@@ -57,15 +63,16 @@ type Over<Outer, Inner> = Inner extends unknown
   : never
 
 /** What `each` takes. */
-export type List = (object & (Iterable<Unchecked> | AsyncIterable<Unchecked>)) | null | undefined | false | ''
+export type List =
+  Unchecked[] | (object & (Iterable<Unchecked> | AsyncIterable<Unchecked>)) | null | undefined | false | ''
 
 type Item<T> = unknown extends T
   ? Unchecked
-  : T extends object & (Iterable<infer Each> | AsyncIterable<infer Each>)
-    ? unknown extends Each
-      ? Unchecked
-      : Awaited<Each>
-    : never
+  : T extends readonly (infer Each)[]
+    ? Known<Each>
+    : T extends object & (Iterable<infer Each> | AsyncIterable<infer Each>)
+      ? Known<Each>
+      : never
 
 /** The props in `Declared`, with the types that `Props` has for them. One that has a default is never undefined. */
 export type PropsOf<Props, Declared, Defaulted> = unknown extends Props

@@ -12,6 +12,12 @@ export function slotNameOf(tag: TagNode): string | undefined {
   return name ? literalText(name.value)?.trim() : 'default'
 }
 
+/** Whether the component may give a value to the fill of this name. */
+export function mayHaveParam({ facts }: LintedPage, name: string): boolean {
+  const slots = facts.tags.filter((tag) => tag.name === 'slot' && (slotNameOf(tag) ?? name) === name)
+  return slots.length === 0 || slots.some((slot) => attributeOf(slot, 'param'))
+}
+
 function declaresProps(node: Node): boolean {
   const isType = node.type === 'TSInterfaceDeclaration' || node.type === 'TSTypeAliasDeclaration'
   return isType ? node.id.name === 'Props' : node.type === 'ImportSpecifier' && node.local.name === 'Props'

@@ -14,6 +14,7 @@ import { VirtualFile, virtualName } from './virtual-file.ts'
 
 export const PRELUDE = fileURLToPath(new URL('prelude.js', import.meta.url))
 
+const HOOKS = ['before', 'load']
 const GIVEN = { vars: '$$.open', params: 'self.params', print: 'self.print', say: 'self.say' }
 
 const quoted = (text: string): string => JSON.stringify(text)
@@ -53,7 +54,7 @@ function specifierOf(name: string, isFile: boolean, page: LintedPage, { settings
 }
 
 /** The variables at the top of a page: each layer hides those before it. */
-function layersOf(page: LintedPage, layouts: LintedPage[], pages: SitePages): string[] {
+function layersOf(page: LintedPage, layouts: LintedPage[], hooks: string[], pages: SitePages): string[] {
   const { source, manifest, options, hasKnownNames } = page
   const isLayout = manifest.blocks.some(({ name }) => name === 'body')
   return [
@@ -64,8 +65,7 @@ function layersOf(page: LintedPage, layouts: LintedPage[], pages: SitePages): st
     ...(options.isComponent ? ['$$given'] : []),
     ...(/[\\/]_error\.psp$/.test(source.file) ? ['$$.errorVars'] : []),
     ...layouts.map((layout) => `(await import(${quoted(virtualName(layout.source.file))})).$$before`),
-    '$$before',
-    '$$load',
+    ...hooks.map((hook) => `$$${hook}`),
     ...(hasKnownNames ? [] : ['$$.open']),
   ]
 }
@@ -92,8 +92,9 @@ export function translate(page: LintedPage, pages: SitePages): Translation {
   const exported = [...(linked?.script.exports ?? []), ...(linked?.script.reexports ?? [])].map(({ as }) => as)
   out.write(`import * as $$exports from ${quoted(virtualName(page.source.file))};\n`)
   out.write(`const $$required = { ${modules.reverse().join(', ')} };\n`)
-  for (const hook of ['before', 'load']) {
-    const fn = hook in manifest.hooks ? hook : exported.includes(hook) && `$$exports.${hook}`
+  const hooks = HOOKS.filter((hook) => hook in manifest.hooks || exported.includes(hook))
+  for (const hook of HOOKS) {
+    const fn = hook in manifest.hooks ? hook : hooks.includes(hook) && `$$exports.${hook}`
     out.write(`export const $$${hook} = ${page.hasKnownNames ? (fn ? `$$.varsOf(${fn})` : '{}') : '$$.open'};\n`)
   }
 
@@ -112,7 +113,9 @@ export function translate(page: LintedPage, pages: SitePages): Translation {
   const markup = new Markup(out, page, pages, writeHandler)
   out.write('export async function $$render(self: $$.Page) {\n')
   for (const [name, value] of Object.entries(GIVEN)) if (!isOwn(name)) out.write(`const ${name} = ${value};\n`)
-  out.write(`const $$0 = ${layersOf(page, layouts, pages).reduce((outer, inner) => `$$.over(${outer}, ${inner})`)};\n`)
+  out.write(
+    `const $$0 = ${layersOf(page, layouts, hooks, pages).reduce((outer, inner) => `$$.over(${outer}, ${inner})`)};\n`,
+  )
   markup.body(tree.nodes, { vars: '$$0', constants: new Set(), statements: [], conditions: [] })
   // Which names these are is known only now. To TypeScript, the order makes no difference.
   out.write(`const $$fallbacks = { ${[...markup.expressions.fallbacks].join(', ')} } as const;\n`)
