@@ -1,17 +1,9 @@
 import { dirname, resolve } from 'node:path'
 import { missingOperand, noPagesIn } from '../diagnostics/command-errors.ts'
 import type { WebDyneError } from '../index.ts'
-import {
-  displayPath,
-  isInside,
-  kindOfPath,
-  Linter,
-  pagesIn,
-  projectOf,
-  readConfig,
-  realPathOf,
-  SitePages,
-} from '../tooling/index.ts'
+import { displayPath, isInside, kindOfPath, pagesIn, projectOf, readConfig, realPathOf } from '../tooling/index.ts'
+import { Linter } from '../tooling/lint/index.ts'
+import { SitePages } from '../tooling/lint/pages.ts'
 import { CONF_HELP, command, counted, USUAL_HELP } from './shared/command.ts'
 import { withProgress } from './shared/progress.ts'
 

@@ -110,7 +110,9 @@ export class TypeChecker {
     const mayHaveLayout =
       !page.options.isComponent && (!this.#project.config.file || page.manifest.hooks.chain !== undefined)
     const isLayout = ({ manifest }: LintedPage) => manifest.blocks.some((block) => block.name === 'body')
-    const sources = [page, ...(this.translations.get(virtualName(page.source.file))?.imports ?? [])]
+    const imports = this.translations.get(virtualName(page.source.file))?.imports ?? []
+    // Any page or layout may have set `res.locals` before a component runs.
+    const sources = page.options.isComponent ? pages.all() : [page, ...imports]
     const unseen = mayHaveLayout ? pages.all().filter((each) => isLayout(each) && !sources.includes(each)) : []
     return [...sources, ...unseen].some(
       (each) => each.facts.section && namesSuppliedBy(each.facts.section.program, unseen.includes(each)).includes(name),

@@ -10,27 +10,40 @@ const withBook = (...texts) => pagesOf(texts.map((text) => text + BOOK))
 const config = (options, imports = '') =>
   `import { defineConfig, session, template } from 'express-webdyne'\n${imports}\nexport default defineConfig(${options})`
 
+const PLACES = [
+  '${book.‸titel} $<book.‸titel> ${ book.‸nosuch } ${‸boko} ${‸nosuch.a} ${books.0.‸titel}',
+  '<a href="/x/${book.‸titel}" title=${book.‸titel} onclick="go(${book.‸titel})">',
+  '${book.pages.‸toUpperCase()} ${Math.max(1, ‸pagez)} ${({ ‸titel }).titel} ${await book.‸titel}',
+  '<? book.‸titel ?> <?= vars.book.‸titel ?> !{! vars.‸boko !} <? const a = book; return a.‸titel ?>',
+  '<perl>book.‸titel</perl><json perl>book.‸titel</json><htmx perl>book.‸titel</htmx>',
+  '<?js for (const one of books) { ?>${one.‸titel}<? one.tags.‸lenght ?><?js } book.‸titel ?>',
+  '<start_html title="${book.‸titel}"><textfield name="a" value="${book.‸titel}">',
+  '<popup_menu name="a" values="@{${book.‸titel}, 2}" labels="%{ a => ${book.‸titel} }">',
+  '<block if="${book.‸titel}">a</block><block else if="${book.‸titel}">b</block><block else>${book.‸titel}</block>',
+  '<block each="${books}" as="one" index="i">${one.‸titel} ${i.‸length} <? vars.one.‸titel ?></block>${‸one}',
+  '<block each="${books}">${title} ${‸titel} ${book.pages}<block each="${tags}" as="tag">${tag.‸size}</block></block>',
+  '<block each="‸${book}">a</block><block each="‸${book.title}" as="c">${c}</block><block each="${‸boks}">${a}</block>',
+  '<div data-webdyne-block each="${books}" class="${book.‸titel}">${‸titel}</div>',
+  '<api pattern="/a/:id" perl>self.‸parms.id + match.id</api>',
+  '<title>${book.‸titel}</title><textarea>${book.‸titel}</textarea><!-- ${book.titel} --><p nosubst>${book.titel}</p>',
+  '<perl param="${book}">param.‸titel + title</perl>',
+  '<ui:box of="${book.‸titel}" title="a ${book.‸titel}" ...${book.‸titel}>${book.‸titel}</ui:box><p ...${book.‸titel}>',
+  '<ui:box of="${book}" ‸size="big"><fill name="item" if="${book.‸titel}">${size.‸length}</fill></ui:box>',
+  '<block defer>${book.‸titel}</block><block pending>${book.‸titel}</block><include file="${book.‸titel}">',
+  '<script server>const more = () => load().book.‸titel</script>',
+]
+const BOX =
+  '<props of size="${1}"><slot/><slot name="item" param="%{ size => ${size} }"/>' +
+  code('interface Props { size?: number }')
+
 test('finds a fault in each kind of place', async () => {
-  await expectMarked(
-    withBook(
-      '${book.‸titel} $<book.‸titel> ${ book.‸nosuch } ${‸boko} ${‸nosuch.a} ${books.0.‸titel}',
-      '<a href="/x/${book.‸titel}" title=${book.‸titel} onclick="go(${book.‸titel})">',
-      '${book.pages.‸toUpperCase()} ${Math.max(1, ‸pagez)} ${({ ‸titel }).titel} ${await book.‸titel}',
-      '<? book.‸titel ?> <?= vars.book.‸titel ?> !{! vars.‸boko !} <? const a = book; return a.‸titel ?>',
-      '<perl>book.‸titel</perl><json perl>book.‸titel</json><htmx perl>book.‸titel</htmx>',
-      '<?js for (const one of books) { ?>${one.‸titel}<? one.tags.‸lenght ?><?js } book.‸titel ?>',
-      '<start_html title="${book.‸titel}"><textfield name="a" value="${book.‸titel}">',
-      '<popup_menu name="a" values="@{${book.‸titel}, 2}" labels="%{ a => ${book.‸titel} }">',
-      '<block if="${book.‸titel}">a</block><block else if="${book.‸titel}">b</block><block else>${book.‸titel}</block>',
-      '<block each="${books}" as="one" index="i">${one.‸titel} ${i.‸length} <? vars.one.‸titel ?></block>${‸one}',
-      '<block each="${books}">${title} ${‸titel} ${book.pages}<block each="${tags}" as="tag">${tag.‸size}</block></block>',
-      '<block each="‸${book}">a</block><block each="‸${book.title}" as="c">${c}</block><block each="${‸boks}">${a}</block>',
-      '<div data-webdyne-block each="${books}" class="${book.‸titel}">${‸titel}</div>',
-      '<api pattern="/a/:id" perl>self.‸parms.id + match.id</api>',
-      '<title>${book.‸titel}</title><textarea>${book.‸titel}</textarea><!-- ${book.titel} --><p nosubst>${book.titel}</p>',
-      '<perl param="${book}">param.‸titel + title</perl>',
-    ),
-  )
+  await expectMarked({ 'pages/_ui/box.psp': BOX, ...withBook(...PLACES) })
+})
+
+test('each place holds with CRLF, a byte order mark, accents and emoji, in both formats', async () => {
+  const saved = (text) => `\uFEFF<p>é\n<p>Zoë 😀 ${text}${BOOK}\nconst é = '😀'; é.‸lenght`.replaceAll('\n', '\r\n')
+  const pages = Object.fromEntries(PLACES.map((text, index) => [`pages/é ü/[a] ${index}.psp`, saved(text)]))
+  await expectMarked({ 'pages/_ui/box.psp': BOX, ...pages }, { inBothFormats: true })
 })
 
 test('types flow from hooks, handlers and modules', async () => {
@@ -226,11 +239,6 @@ test('names a tsconfig.json that it cannot follow', async () => {
     code: 1,
     stderr: expect.stringMatching(/tsconfig\.json` cannot be followed: .*gone\.json/),
   })
-})
-
-test('places hold with CRLF, a byte order mark, accents and emoji', async () => {
-  const text = `<p>é\n<p>Zoë 😀 \${book.‸titel}${BOOK}\nconst é = '😀'; é.‸lenght`.replaceAll('\n', '\r\n')
-  await expectMarked({ 'pages/é ü/[a].psp': text, 'pages/b.psp': `\uFEFF\n${text}` })
 })
 
 test('prints in the usual format, beside the other faults', async () => {

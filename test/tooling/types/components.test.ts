@@ -43,6 +43,8 @@ test("a component sees its props, `attrs`, `slots` and its own code, and not the
     'pages/_ui/plain.psp':
       '<props rows tone="plain">${rows.any.thing} ${tone.any} ${‸tnoe}<slot name="${tone}"/>${slots.any}' +
       code('const load = (self, { rows }) => ({ count: rows.length })'),
+    'pages/_ui/greeting.psp': '${greeting.any}',
+    'pages/b.psp': '<ui:greeting/>' + code("function before(self) { self.res.locals.greeting = 'a' }"),
     'pages/_ui/either.psp':
       `<props kind href="" size="\${0}"><block if="\${kind === 'link'}">\${href.‸size}</block>` +
       code("type Props = { kind: 'link'; href: string } | { kind: 'box'; size: number }"),

@@ -14,7 +14,7 @@ export async function findingsIn(cwd, ...args) {
 }
 
 /** Checks a site, and expects a fault at each mark in its files and nowhere else. */
-export async function expectMarked(files) {
+export async function expectMarked(files, { inBothFormats = false } = {}) {
   const { root } = folderWith(
     Object.fromEntries(Object.entries(files).map(([name, text]) => [name, text.replaceAll(MARK, '')])),
   )
@@ -36,6 +36,10 @@ export async function expectMarked(files) {
       .map((each) => `${placeOf(each)} ${each.code} ${each.message} | ${lineOf(placeOf(each))}`),
   }).toEqual({ missed: [], extra: [] })
   expect(findings).toHaveLength(marked.length)
+  if (inBothFormats) {
+    const { stderr } = await run(root, ['wdlint', '--types', 'pages'])
+    expect(stderr.match(/^.*?:\d+:\d+(?=: )/gm)).toEqual(findings.map(placeOf))
+  }
   return findings
 }
 
