@@ -1,5 +1,5 @@
 import { Module } from 'node:module'
-import { compileFunction } from 'node:vm'
+import { compileFunction, runInThisContext } from 'node:vm'
 import { sourceMapComment } from '../../compiler/script/source-map.ts'
 import { syntaxError } from '../../diagnostics/compile-errors.ts'
 import { registerNodeScript, registerScript, type Script } from '../../diagnostics/scripts.ts'
@@ -21,8 +21,10 @@ export function compile(body: string, script: Script): Factory {
   const comment = nodeReadsMaps || mayBeInspected() ? sourceMapComment(body, script) : ''
   try {
     if (nodeReadsMaps) return compileAsModule(body, comment, filename, script)
+    // A debugger can pause before a script, to set its breakpoints in time, but not before a compiled function.
+    if (comment) return runInThisContext(`(function ($$m) { ${body} })${comment}`, { filename })
     // Unlike `eval` and `new Function`, this leaves nothing in V8's compilation cache.
-    return compileFunction(body + comment, ['$$m'], { filename }) as Factory
+    return compileFunction(body, ['$$m'], { filename }) as Factory
   } catch (error) {
     // Syntax that this version of Node lacks, or a faulty regular expression.
     const { message, stack } = error as Error

@@ -28,10 +28,11 @@ export const CONDITIONS = new Set([
   ...(flags.conditions ?? []).map(String),
 ])
 
-/** Whether a debugger or profiler may be looking. To ask `node:inspector` would load it, in every site. */
+/** Whether a debugger can attach. `node:inspector` is asked only if it is loaded already, which spares most sites. */
 export const mayBeInspected = (): boolean =>
   ['inspect', 'inspect-brk', 'inspect-wait'].some((flag) => flag in flags) ||
-  !!(process as { moduleLoadList?: string[] }).moduleLoadList?.includes('NativeModule inspector')
+  (!!(process as { moduleLoadList?: string[] }).moduleLoadList?.includes('NativeModule inspector') &&
+    process.getBuiltinModule('node:inspector').url() !== undefined)
 
 export const hasRequireHook = (): boolean => '.ts' in require.extensions
 

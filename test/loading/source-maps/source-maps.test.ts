@@ -4,12 +4,14 @@ import { describe, expect, test } from 'vitest'
 import { PROJECT } from '../../cli/run.ts'
 import { linesWith, SITES, siteWith } from './site.ts'
 
+const INSPECT = '--inspect=127.0.0.1:0'
+
 async function pausesAt(files, places, expression = '0') {
   const main = `import { breakAt } from '${new URL('debugger.js', import.meta.url)}'
     const pauses = breakAt(${JSON.stringify(places)}, '${expression}')
     await renderFile('pages/a.psp')
     console.log(JSON.stringify(pauses))`
-  return JSON.parse(await siteWith(files, main).node('main.mjs'))
+  return JSON.parse(await siteWith(files, main).node(INSPECT, 'main.mjs'))
 }
 
 const C8 = [join(PROJECT, 'node_modules/c8/bin/c8.js'), '--reporter=json']
@@ -41,6 +43,16 @@ test('a breakpoint pauses once each time that its line is reached', async () => 
   expect(pauses.map(({ reached }) => reached.at(-1))).toEqual(['1', '2', '3', '3'])
 })
 
+test('a debugger can pause before a new page runs, to set its breakpoints', async () => {
+  const main = `const session = new (await import('node:inspector')).Session()
+    session.connect()
+    session.on('Debugger.paused', ({ params }) => console.log(params.data.url))
+    session.post('Debugger.enable')
+    session.post('Debugger.setInstrumentationBreakpoint', { instrumentation: 'beforeScriptWithSourceMapExecution' })
+    await renderFile('pages/a.psp')`
+  expect(await siteWith({ 'pages/a.psp': '<? 1 ?>' }, main).node(INSPECT, 'main.mjs')).toContain('a.psp')
+})
+
 test("a paused debugger sees the author's names", async () => {
   const [[, files]] = SITES
   expect(await pausesAt(files, ['lib/sums.ts:6'], 'twice')).toMatchObject([{ value: 4 }])
@@ -66,16 +78,13 @@ describe('stack traces', () => {
     expect(output).toContain('undefinedundefined')
   })
 
-  test.each([[[]], [['--enable-source-maps']], [['--inspect=127.0.0.1:0']]])(
-    'errors keep their places with %j',
-    async (flags) => {
-      const main = `for (const name of ['own', 'module', 'variable', 'expression', 'pattern'])
+  test.each([[[]], [['--enable-source-maps']], [[INSPECT]]])('errors keep their places with %j', async (flags) => {
+    const main = `for (const name of ['own', 'module', 'variable', 'expression', 'pattern'])
       await renderFile('pages/' + name + '.psp').catch(({ line, column }) => console.log(name, line, column))`
-      expect(await siteWith(files, main).node(...flags, 'main.mjs')).toBe(
-        'own 6 9\nmodule 2 4\nvariable 2 19\nexpression 2 7\npattern 4 11\n',
-      )
-    },
-  )
+    expect(await siteWith(files, main).node(...flags, 'main.mjs')).toBe(
+      'own 6 9\nmodule 2 4\nvariable 2 19\nexpression 2 7\npattern 4 11\n',
+    )
+  })
 })
 
 describe('when maps are made', () => {
@@ -85,10 +94,17 @@ describe('when maps are made', () => {
 
   test.each([
     ['nothing watches', [], '', false],
-    ['--inspect', ['--inspect=127.0.0.1:0'], '', true],
+    ['--inspect', [INSPECT], '', true],
+    [
+      'a monitor only loads the inspector',
+      [],
+      "await import('node:inspector'); await renderFile('pages/b.psp')",
+      false,
+    ],
+    ['code opens the inspector', [], "(await import('node:inspector')).open(0); await renderFile('pages/b.psp')", true],
     ['a debugger asks for them later', [], "process.setSourceMapsEnabled(true); await renderFile('pages/b.psp')", true],
   ])('%s', async (_name, flags, later, isMade) => {
-    const site = siteWith(files, `await renderFile('pages/a.psp')\n${later}\n${REPORT}`)
+    const site = siteWith(files, `await renderFile('pages/a.psp');\n${later}\n${REPORT}`)
     expect(await site.node(...flags, 'main.mjs')).toBe(`${isMade}\n`)
   })
 })
