@@ -174,7 +174,7 @@ export function publicMessage({ status, code, reason, cause }: WebDyneError): st
 
 export const responseEnded = (method: string) =>
   new WebDyneError('response-ended', `\`${method}()\` came after the response had been sent`, {
-    hint: 'Put `await` before the async code that calls it.',
+    hint: 'Put `await` before the async code that calls it. For an event stream or a WebSocket, call it in `before`.',
   })
 
 export const abandoned = () => new WebDyneError('abandoned', 'The request has been answered without this page')
