@@ -15,24 +15,30 @@ export interface Piece {
 /** Rendered markup, cut at its landmarks. Its pieces can be rearranged without copying or reading their bytes. */
 export type Document = readonly Piece[]
 
-const TEXT: Landmark = { kind: 'text', at: 0 }
+const TEXT: Landmark = { kind: 'text', at: 0, key: undefined, isDefault: false }
+
+function addPiece(
+  pieces: Piece[],
+  source: Output,
+  { kind, key, isDefault }: Landmark,
+  start: number,
+  end: number,
+): void {
+  if (end > start || kind === 'raw') pieces.push({ kind, key, isDefault: isDefault === true, source, start, end })
+}
 
 function cut(source: Output, all = source.landmarks): Piece[] {
   const pieces: Piece[] = []
   let open = TEXT
   let start = 0
-  const close = (end: number): void => {
-    const { kind, key, isDefault } = open
-    if (end > start || kind === 'raw') pieces.push({ kind, key, isDefault: isDefault === true, source, start, end })
-    start = end
-  }
   for (const { offset, landmarks } of all) {
     for (const landmark of landmarks) {
-      close(offset + landmark.at)
+      addPiece(pieces, source, open, start, offset + landmark.at)
+      start = offset + landmark.at
       open = landmark
     }
   }
-  close(source.size)
+  addPiece(pieces, source, open, start, source.size)
   return pieces
 }
 
@@ -97,7 +103,13 @@ export const resolvedLandmarks = (output: Output): readonly Landmarks[] =>
 
 export function toOutput(document: Document): Output {
   const output = new Output()
-  for (const { source, start, end } of document) output.appendSlice(source, start, end)
+  for (let index = 0; index < document.length; ) {
+    let { source, start, end } = document[index++]
+    // Most pieces still lie next to their neighbours, and go in as one slice.
+    while (index < document.length && document[index].source === source && document[index].start === end)
+      end = document[index++].end
+    output.appendSlice(source, start, end)
+  }
   return output
 }
 

@@ -129,9 +129,10 @@ export function findLandmarks(markup: string): Landmark[] {
 /** The same landmarks, at offsets in the markup's UTF-8. */
 export function inBytes(markup: string, landmarks: readonly Landmark[]): Landmark[] {
   let [chars, bytes] = [0, 0]
-  return landmarks.map((landmark) => {
-    bytes += Buffer.byteLength(markup.slice(chars, landmark.at))
-    chars = landmark.at
-    return { ...landmark, at: bytes }
+  return landmarks.map(({ kind, at, key, isDefault = false }) => {
+    bytes += Buffer.byteLength(markup.slice(chars, at))
+    chars = at
+    // Every field is set, since V8 reads objects of one shape fastest.
+    return { kind, at: bytes, key, isDefault }
   })
 }

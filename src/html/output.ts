@@ -236,6 +236,7 @@ export class Output extends Html {
 
   /** Whether only white space lies between two offsets. It reads no further than the first other byte. */
   isBlank(from: number, to: number): boolean {
+    if (this.#earlier === undefined) return this.#slab.isBlank(this.#start + from, this.#start + to)
     const slice = new Output()
     slice.appendSlice(this, from, to)
     return slice.#ranges().every(({ slab, start, end }) => slab.isBlank(start, end))
