@@ -162,8 +162,12 @@ export class Generator {
 
   /** Calls a function of the runtime that gives a promise only if it has not finished. Its first two arguments are implied. */
   call(at: number, name: string, ...rest: Js[]): void {
+    this.callIn(this.scope, at, name, ...rest)
+  }
+
+  callIn(scope: Js, at: number, name: string, ...rest: Js[]): void {
     // The arguments may move `$$at`, so the last of them moves it back.
-    const all = [this.out, this.scope, ...rest]
+    const all = [this.out, scope, ...rest]
     all.push(this.at(at, all.pop() as Js))
     this.line(`if (($$t = $$r.${name}(${all.join(', ')})) !== undefined) ${this.resolved('$$t')}`)
   }

@@ -84,7 +84,9 @@ export const component: TagDefinition = {
       attributes: tag.attributes.map(writtenAttribute),
       fills: fills.map((each) => ({ name: each.name, at: each.at })),
     })
-    gen.call(at, 'component', `${index - 1}`, values, fills.length > 0 ? `[${fills.map(({ js }) => js)}]` : 'undefined')
+    // Only a fill sees the caller's variables, so without one a loop need not put them in a Scope.
+    if (fills.length === 0) gen.callIn(gen.variables, at, 'component', `${index - 1}`, values, 'undefined')
+    else gen.call(at, 'component', `${index - 1}`, values, `[${fills.map(({ js }) => js)}]`)
   },
 }
 
