@@ -4,16 +4,20 @@ const SIGILS = { parameter: '+', cgi: '*', request: '^' }
 
 const quoted = (text: string): string => JSON.stringify(text)
 
-function holeText(hole: Interpolation): string {
-  if (hole.kind === 'code') return `<? ${hole.code.text.trim().replace(/\s+/g, ' ')} ?>`
-  return hole.kind === 'variable' ? `\${${hole.path.join('.')}}` : `${SIGILS[hole.kind]}{${hole.name}}`
+function interpolationText(interpolation: Interpolation): string {
+  if (interpolation.kind === 'code') return `<? ${interpolation.code.text.trim().replace(/\s+/g, ' ')} ?>`
+  return interpolation.kind === 'variable'
+    ? `\${${interpolation.path.join('.')}}`
+    : `${SIGILS[interpolation.kind]}{${interpolation.name}}`
 }
 
 function valueText(value: Value): string {
   if (value.kind === 'constant') return JSON.stringify(value.value)
   if (value.kind === 'list') return `@{${value.items.map(valueText).join(', ')}}`
   if (value.kind === 'map') return `%{${value.entries.map((entry) => entry.map(valueText).join(' => ')).join(', ')}}`
-  return quoted(value.literals.map((text, index) => (index ? holeText(value.holes[index - 1]) : '') + text).join(''))
+  return quoted(
+    value.literals.map((text, index) => (index ? interpolationText(value.holes[index - 1]) : '') + text).join(''),
+  )
 }
 
 const attributeText = ({ spelling, value }: Attribute): string =>
@@ -24,9 +28,9 @@ function nodeText(node: TreeNode): string {
     case 'text':
       return `text ${quoted(node.text)}`
     case 'value':
-      return `value ${holeText(node.hole)} (escaped as ${node.place.escape})`
+      return `value ${interpolationText(node.hole)} (escaped as ${node.place.escape})`
     case 'attribute':
-      return `attribute with ${node.holes.map(holeText).join(', ')}`
+      return `attribute with ${node.holes.map(interpolationText).join(', ')}`
     case 'statements':
       return `statements ${quoted(node.code.text.trim())}`
     case 'landmark':

@@ -3,7 +3,10 @@ import type { EscapeContext } from '../html/contexts.ts'
 import type { PageType } from '../html/page-types.ts'
 import type { CodeFacts } from './analyze/code.ts'
 
-/** A parsed page: plain data. Every `at` is an offset in the source. */
+/**
+ * A parsed page: plain data. Every `at` is an offset in the source. `compile()` returns it, so its field names are public:
+ * a `hole` is an interpolation, and a `place` is the escape context that a node's output lands in.
+ */
 export interface Tree {
   file: string
   type: PageType
@@ -54,7 +57,6 @@ export interface TagNode {
   name: string
   attributes: Attribute[]
   children: TreeNode[]
-  /** Where its output lands. */
   place: EscapeContext
   /** In place of children, when the content is inline code. */
   code?: Code

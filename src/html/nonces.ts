@@ -11,12 +11,12 @@ export const createNonce = (): string => randomBytes(16).toString('hex')
 export const takesNonces = (type: PageType): boolean => type === 'html' || type === 'svg'
 
 /** Where the name ends in each start tag of a script or a style that has no nonce of its own. */
-export function findNoncePlaces(markup: string): number[] {
-  const places: number[] = []
-  if (!MAY_NEED_NONCE.test(markup)) return places
+export function findNonceOffsets(markup: string): number[] {
+  const offsets: number[] = []
+  if (!MAY_NEED_NONCE.test(markup)) return offsets
   let [element, attribute, nameEnd] = ['', '', 0]
   let [isCode, hasNonce] = [false, false]
-  const endTag = (): void => void (isCode && !hasNonce && places.push(nameEnd))
+  const endTag = (): void => void (isCode && !hasNonce && offsets.push(nameEnd))
   createTokenizer({
     onopentagname(from, to) {
       element = markup.slice(from, to).toLowerCase()
@@ -34,7 +34,7 @@ export function findNoncePlaces(markup: string): number[] {
     onopentagend: endTag,
     onselfclosingtag: endTag,
   }).write(markup)
-  return places
+  return offsets
 }
 
 export const nonceAttribute = (nonce: string | undefined): string => (nonce ? ` nonce="${nonce}"` : '')
@@ -42,6 +42,6 @@ export const nonceAttribute = (nonce: string | undefined): string => (nonce ? ` 
 /** Gives the nonce, if there is one, to all scripts and styles. Only for markup that the author or the engine wrote. */
 export function withNonce(markup: string, nonce: string | undefined): string {
   if (nonce === undefined) return markup
-  const starts = [0, ...findNoncePlaces(markup)]
+  const starts = [0, ...findNonceOffsets(markup)]
   return starts.map((start, index) => markup.slice(start, starts[index + 1])).join(nonceAttribute(nonce))
 }

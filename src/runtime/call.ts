@@ -17,7 +17,7 @@ export class Call {
   readonly body: Body | undefined
   /** The named blocks inside the body. */
   readonly inside: Block[] | undefined
-  place: EscapeContext = TEXT
+  escapeContext: EscapeContext = TEXT
   /** Whether its strings are trusted markup. */
   isRaw = false
   autonewline = false
@@ -102,29 +102,29 @@ export class Call {
 
   /** Writes text, a number or `Html`, for the place where the tag stands. */
   write(out: Output, value: unknown): void {
-    const { place } = this
+    const { escapeContext: context } = this
     if (isHtml(value)) this.#writeMarkup(out, value)
     else if (this.isRaw) this.#writeMarkup(out, Output.of(toText(value)))
-    else if (isPlainText(place)) out.escaped(toText(value))
-    else out.markup(escapeFor(place, value))
-    if (place.dropsBreak) this.place = { escape: place.escape, markup: place.markup }
+    else if (isPlainText(context)) out.escaped(toText(value))
+    else out.markup(escapeFor(context, value))
+    if (context.dropsBreak) this.escapeContext = { escape: context.escape, markup: context.markup }
   }
 
   #writeMarkup(out: Output, html: Html): void {
-    if (isConfined(this.scope, this.place)) writeConfined(out, this.place, html)
+    if (isConfined(this.scope, this.escapeContext)) writeConfined(out, this.escapeContext, html)
     else out.append(html)
   }
 }
 
 /** Whether markup here could end the `<title>`, `<textarea>` or `<script>` that it is in. */
-export const isConfined = (scope: Scope, place: EscapeContext): boolean =>
-  !place.markup && /^(?:html|xml|svg|rss|atom)$/.test(scope.file.template.type)
+export const isConfined = (scope: Scope, context: EscapeContext): boolean =>
+  !context.markup && /^(?:html|xml|svg|rss|atom)$/.test(scope.file.template.type)
 
-export function writeConfined(out: Output, place: EscapeContext, html: Html): void {
-  if (html.pending === undefined) out.markup(confine(place, html.toString()))
+export function writeConfined(out: Output, context: EscapeContext, html: Html): void {
+  if (html.pending === undefined) out.markup(confine(context, html.toString()))
   else {
     const later = new Output()
-    later.waitFor(html.finished().then(() => later.markup(confine(place, html.toString()))))
+    later.waitFor(html.finished().then(() => later.markup(confine(context, html.toString()))))
     out.append(later)
   }
 }

@@ -43,9 +43,9 @@ const driven =
   }
 
 /** Writes a value in any place. Markup may still be waiting on async code, and so has no string yet. */
-function writeIn(out: Output, place: EscapeContext, value: unknown): void {
-  if (place.markup && isHtml(value)) out.append(value)
-  else out.markup(escapeFor(place, value))
+function writeIn(out: Output, context: EscapeContext, value: unknown): void {
+  if (context.markup && isHtml(value)) out.append(value)
+  else out.markup(escapeFor(context, value))
 }
 
 function cannotWait(promise: PromiseLike<unknown>): never {

@@ -20,8 +20,8 @@ export function ownFunction(scope: Scope, name: string): Handler | undefined {
 
 /** Looks in this file, in those that include it, in the extensions, and then in `lib` and packages. */
 export function handler(scope: Scope, name: string): Handler {
-  for (let place: Scope | undefined = scope; place; place = place.includer)
-    for (const table of place.file.template.handlers)
+  for (let owner: Scope | undefined = scope; owner; owner = owner.includer)
+    for (const table of owner.file.template.handlers)
       if (Object.hasOwn(table, name)) return asHandler(table[name], name)
   const { chain, site } = scope.ctx
   const supplied = chain.handler(name)

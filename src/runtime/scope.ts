@@ -71,7 +71,7 @@ export class Scope {
   declare isInSection: boolean
 
   /** A place like `from`, with other variables. */
-  constructor(from: Place, vars: Vars, parent: Scope | undefined, isData = false) {
+  constructor(from: Surroundings, vars: Vars, parent: Scope | undefined, isData = false) {
     this.vars = vars
     this.parent = parent
     this.isData = isData
@@ -184,7 +184,7 @@ export class Scope {
   }
 }
 
-type Place = Pick<
+type Surroundings = Pick<
   Scope,
   'ctx' | 'document' | 'file' | 'includer' | 'caller' | 'depth' | 'queues' | 'closures' | 'isInSection'
 >

@@ -20,7 +20,7 @@ export function show(call: Call, out: Output, value: unknown, isHidden: boolean)
   if (isThenable(value)) return showLater(call, out, value, isHidden)
   call.flush(out)
   if (value === null || value === undefined || typeof value === 'boolean') {
-    if (call.place.escape === 'code' && value !== undefined && !call.body) call.write(out, value)
+    if (call.escapeContext.escape === 'code' && value !== undefined && !call.body) call.write(out, value)
     return undefined
   }
   if (typeof value !== 'object' || isHtml(value)) {
@@ -29,7 +29,7 @@ export function show(call: Call, out: Output, value: unknown, isHidden: boolean)
     return undefined
   }
   // In JSON, data with no body to show it is written as JSON.
-  const isData = call.place.escape === 'code' && !call.body && !(Array.isArray(value) && value.some(isHtml))
+  const isData = call.escapeContext.escape === 'code' && !call.body && !(Array.isArray(value) && value.some(isHtml))
   if (Array.isArray(value) && !isData) return showArray(call, out, value, isHidden)
   if (isData || isText(value)) call.write(out, value)
   else if (Symbol.asyncIterator in value) return showAsync(call, out, value as AsyncIterable<unknown>, isHidden)

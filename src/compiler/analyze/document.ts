@@ -1,5 +1,5 @@
 import { findLandmarks, type Landmark, UNKNOWN } from '../../html/landmarks.ts'
-import { findNoncePlaces } from '../../html/nonces.ts'
+import { findNonceOffsets } from '../../html/nonces.ts'
 import type { TextNode, TreeNode } from '../tree.ts'
 
 /** The landmarks that each text node holds, found by reading the file's markup with a filler for each value. */
@@ -29,5 +29,5 @@ export function landmarksOf(nodes: TreeNode[], find = findLandmarks): Map<TextNo
 }
 
 /** The places in each text node where a nonce would go. */
-export const noncePlacesOf = (nodes: TreeNode[]): Map<TextNode, Array<{ at: number }>> =>
-  landmarksOf(nodes, (markup) => findNoncePlaces(markup).map((at) => ({ kind: 'text', at })))
+export const nonceOffsetsOf = (nodes: TreeNode[]): Map<TextNode, Array<{ at: number }>> =>
+  landmarksOf(nodes, (markup) => findNonceOffsets(markup).map((at) => ({ kind: 'text', at })))

@@ -7,7 +7,7 @@ import type { CompileOptions } from '../options.ts'
 import type { Code, TagNode, TextNode, Tree, TreeNode } from '../tree.ts'
 import type { CodeFacts, MethodCall, NameUse } from './code.ts'
 import { Deferrals } from './deferred.ts'
-import { landmarksOf, noncePlacesOf } from './document.ts'
+import { landmarksOf, nonceOffsetsOf } from './document.ts'
 import { passwordNames } from './passwords.ts'
 import type { LexicalScope } from './scope.ts'
 import { analyzeSections, type SectionFacts } from './section.ts'
@@ -29,7 +29,7 @@ export class PageFacts {
   readonly methodCalls: MethodCall[] = []
   /** Where the document's own tags stand, such as `<body>` and `<title>`. */
   readonly landmarks: ReadonlyMap<TextNode, Landmark[]>
-  readonly noncePlaces: ReadonlyMap<TextNode, Array<{ at: number }>>
+  readonly nonceOffsets: ReadonlyMap<TextNode, Array<{ at: number }>>
   readonly deferrals: Deferrals
   readonly #inlineNames = new Set<string>()
   readonly #markup: string[] = []
@@ -43,7 +43,7 @@ export class PageFacts {
     this.#source = source
     this.nodes = tree.nodes
     this.landmarks = landmarksOf(tree.nodes)
-    this.noncePlaces = noncePlacesOf(takesNonces(tree.type) ? tree.nodes : [])
+    this.nonceOffsets = nonceOffsetsOf(takesNonces(tree.type) ? tree.nodes : [])
     this.deferrals = new Deferrals(tree.nodes)
     try {
       if (tree.sections.length > 0) this.section = analyzeSections(source, tree.sections)

@@ -4,11 +4,11 @@ import { escapeHtml } from '../../html/escape.ts'
 import { isWholeValue } from '../../html/gaps.ts'
 import { encodedOf } from '../request-url.ts'
 import type { Attribute, Interpolation, Value } from '../tree.ts'
-import { holeValue, quoted, valueJs } from './expressions.ts'
+import { interpolationValue, quoted, valueJs } from './expressions.ts'
 import type { Generator } from './generator.ts'
 import type { Js } from './page-state.ts'
 
-const valuesOf = (gen: Generator, holes: Interpolation[]): Js[] => holes.map((hole) => holeValue(gen, hole))
+const valuesOf = (gen: Generator, list: Interpolation[]): Js[] => list.map((each) => interpolationValue(gen, each))
 
 /** Writes an attribute that has values in it. The common kinds go straight to the output, piece by piece. */
 export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]): void {
@@ -43,8 +43,8 @@ export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]):
   }
 }
 
-export const writeAttributeNode = (gen: Generator, plan: AttributePlan, holes: Interpolation[]): void =>
-  writePlanned(gen, plan, valuesOf(gen, holes))
+export const writeAttributeNode = (gen: Generator, plan: AttributePlan, list: Interpolation[]): void =>
+  writePlanned(gen, plan, valuesOf(gen, list))
 
 type PassedAttribute = Omit<Attribute, 'name'>
 

@@ -53,14 +53,16 @@ function codeValue(gen: Generator, code: Code): Js {
   return `(${code.awaitAt === undefined ? '' : 'async '}(${names.join(', ')}) => ${text})(${values.join(', ')})`
 }
 
-export function holeValue(gen: Generator, hole: Interpolation): Js {
-  if (hole.kind === 'variable') return gen.at(hole.at, pathValue(gen, hole.path, hole.at))
-  if (hole.kind !== 'code') return gen.at(hole.at, `$$r.${hole.kind}(${gen.scope}, ${quoted(hole.name)})`)
+export function interpolationValue(gen: Generator, interpolation: Interpolation): Js {
+  if (interpolation.kind === 'variable')
+    return gen.at(interpolation.at, pathValue(gen, interpolation.path, interpolation.at))
+  if (interpolation.kind !== 'code')
+    return gen.at(interpolation.at, `$$r.${interpolation.kind}(${gen.scope}, ${quoted(interpolation.name)})`)
   // Code with `self` may have begun renders, which are waited for.
-  if (hole.code.isImmediate && !hole.code.given.some((name) => name !== 'vars' && name !== 'params'))
-    return gen.at(hole.at, codeValue(gen, hole.code))
-  const awaited = gen.resolved(`$$r.waitOn($$s, ${hole.at}, $$t)`)
-  return gen.at(hole.at, `$$r.isThenable($$t = ${codeValue(gen, hole.code)}) ? ${awaited} : $$t`)
+  if (interpolation.code.isImmediate && !interpolation.code.given.some((name) => name !== 'vars' && name !== 'params'))
+    return gen.at(interpolation.at, codeValue(gen, interpolation.code))
+  const awaited = gen.resolved(`$$r.waitOn($$s, ${interpolation.at}, $$t)`)
+  return gen.at(interpolation.at, `$$r.isThenable($$t = ${codeValue(gen, interpolation.code)}) ? ${awaited} : $$t`)
 }
 
 /** The value of a WebDyne tag's attribute. Lists and maps are made anew each time, since code may change them. */
@@ -73,13 +75,13 @@ export function valueJs(gen: Generator, value: Value, leaf = (item: Value) => pl
 
 function plainValue(gen: Generator, value: Value): Js {
   if (value.kind !== 'text') return quoted(value.kind === 'constant' ? value.value : null)
-  if (isWholeValue(value.literals)) return holeValue(gen, value.holes[0])
-  const texts = value.holes.map((hole) => `$$r.toText(${holeValue(gen, hole)})`)
+  if (isWholeValue(value.literals)) return interpolationValue(gen, value.holes[0])
+  const texts = value.holes.map((each) => `$$r.toText(${interpolationValue(gen, each)})`)
   return `$$r.joined(${gen.page.constant(value.literals)}, [${texts.join(', ')}])`
 }
 
-export function writeValue(gen: Generator, place: EscapeContext, value: Js): void {
-  if (isPlainText(place)) gen.write('value', value)
-  else if (place.escape === 'html' && !place.dropsBreak) gen.write('plain', value)
-  else gen.line(`$$r.writeIn(${gen.out}, ${gen.page.constant(place)}, ${value})`)
+export function writeValue(gen: Generator, context: EscapeContext, value: Js): void {
+  if (isPlainText(context)) gen.write('value', value)
+  else if (context.escape === 'html' && !context.dropsBreak) gen.write('plain', value)
+  else gen.line(`$$r.writeIn(${gen.out}, ${gen.page.constant(context)}, ${value})`)
 }

@@ -6,7 +6,7 @@ import { definitionOf, type Siblings } from '../tags/index.ts'
 import { readPageFlags } from '../tags/page-flags.ts'
 import { type LandmarkNode, SPREAD, type TagNode, type TreeNode } from '../tree.ts'
 import { passAttribute, writeAttributeNode } from './attributes.ts'
-import { declarations, holeValue, writeValue } from './expressions.ts'
+import { declarations, interpolationValue, writeValue } from './expressions.ts'
 import { hasStatements } from './functions.ts'
 import type { Generator } from './generator.ts'
 import { withVariables } from './names.ts'
@@ -52,7 +52,7 @@ function writeStatements(gen: Generator, siblings: Siblings): void {
       if (hasSelf) gen.call(step.nodes[0]?.at ?? 0, 'settle', call)
       gen.with({ scope: rebindBlocks(gen, step.nodes) }, () => writeEach(gen, step.nodes, siblings))
       const next = steps[index + 1]
-      if (next?.type === 'statements' && hasSelf) gen.line(`${call}.place = ${gen.page.constant(next.place)}`)
+      if (next?.type === 'statements' && hasSelf) gen.line(`${call}.escapeContext = ${gen.page.constant(next.place)}`)
       if (next?.type === 'statements' && awaits) gen.line(`$$r.waitOn($$s, ${next.at})`)
     })
     gen.raw('}')
@@ -65,7 +65,7 @@ function writeEach(gen: Generator, nodes: TreeNode[], siblings: Siblings): void 
     gen.reach(node)
     if (node.type === 'text') writeText(gen, node)
     else if (node.type === 'landmark') writeLandmark(gen, node, siblings.isTop)
-    else if (node.type === 'value') gen.inPart(() => writeValue(gen, node.place, holeValue(gen, node.hole)))
+    else if (node.type === 'value') gen.inPart(() => writeValue(gen, node.place, interpolationValue(gen, node.hole)))
     else if (node.type === 'attribute') gen.inPart(() => writeAttributeNode(gen, node.plan, node.holes))
     else if (node.type === 'tag') attempt(gen, () => writeTag(gen, node, siblings))
   }

@@ -2,7 +2,7 @@ import { isWholeValue } from '../../html/gaps.ts'
 import type { WrittenAttribute } from '../../html/spread.ts'
 import { encodedOf } from '../request-url.ts'
 import { type Attribute, SPREAD } from '../tree.ts'
-import { holeValue, valueJs } from './expressions.ts'
+import { interpolationValue, valueJs } from './expressions.ts'
 import type { Generator } from './generator.ts'
 import type { Js } from './page-state.ts'
 
@@ -19,7 +19,7 @@ export function writtenAttribute({ name, spelling, at, value }: Attribute): Writ
 export function attributeValues(gen: Generator, attributes: readonly Attribute[]): Js {
   const values = attributes.map(({ value }) =>
     value.kind === 'text' && !isWholeValue(value.literals)
-      ? `[${value.holes.map((hole) => holeValue(gen, hole)).join(', ')}]`
+      ? `[${value.holes.map((each) => interpolationValue(gen, each)).join(', ')}]`
       : valueJs(gen, value),
   )
   return `[${values.join(', ')}]`

@@ -7,10 +7,10 @@ export const writeNonce = (gen: Generator): void => gen.line(`$$r.writeNonce(${g
 
 /** Writes the author's own markup. */
 export function writeText(gen: Generator, node: TextNode): void {
-  const { landmarks, noncePlaces } = gen.page.facts
+  const { landmarks, nonceOffsets } = gen.page.facts
   const marks = landmarks.get(node) ?? []
   let [start, next] = [0, 0]
-  for (const { at: end } of [...(noncePlaces.get(node) ?? []), { at: Infinity }]) {
+  for (const { at: end } of [...(nonceOffsets.get(node) ?? []), { at: Infinity }]) {
     const inside: Landmark[] = []
     for (; next < marks.length && marks[next].at < end; next++)
       inside.push({ ...marks[next], at: marks[next].at - start })

@@ -41,7 +41,7 @@ export function splitValue(cursor: Cursor, parsed: ParsedTag, span: AttributeSpa
     followed = copied = found?.end ?? at
     if (!found) continue
     backticks?.skipValue()
-    holes.push(found.hole)
+    holes.push(found.interpolation)
     literals.push('')
   }
   literals[literals.length - 1] += text.slice(copied, end)
@@ -88,7 +88,7 @@ export function attributesOf(cursor: Cursor, parsed: ParsedTag, takesLiterals = 
   return parsed.tag.attributes.flatMap((span): Attribute | [] => {
     const { start: at, name: spelling } = span
     const spread = parsed.isSpread(span) && parsed.interpolationAt(at + SPREAD.length)
-    if (spread) return { name: SPREAD, spelling: SPREAD, at, value: textValue(['', ''], [spread.hole]) }
+    if (spread) return { name: SPREAD, spelling: SPREAD, at, value: textValue(['', ''], [spread.interpolation]) }
     const name = spelling.toLowerCase()
     // A plain `...` could pass for a spread.
     if (names.has(name) || name === SPREAD) return []

@@ -6,7 +6,7 @@ import type { Token } from './cursor.ts'
 type FieldPart = TextNode | ValueNode | TagNode
 
 const text = (at: number, content: string): TextNode => ({ type: 'text', at, text: content })
-const placeOf = (chosen: Escape) => ({ escape: chosen, markup: false })
+const contextOf = (chosen: Escape) => ({ escape: chosen, markup: false })
 
 const isValue = (token: Token): token is ValueNode | TagNode =>
   token.type === 'value' || (token.type === 'tag' && token.name === 'perl' && !!token.code)
@@ -43,7 +43,7 @@ class Fields {
     else if (isValue(token) && !quoted) this.#bare.push(token)
     else {
       const writer = writerOf(token)
-      if (writer) writer.place = placeOf(quoted ? `csv-${quoted}` : 'csv')
+      if (writer) writer.place = contextOf(quoted ? `csv-${quoted}` : 'csv')
       this.#endField()
       this.#placed.push(token)
     }
@@ -51,7 +51,7 @@ class Fields {
 
   /** A value that opens the page and is no part of the first field, so it can only be a byte order mark. */
   addBom(value: ValueNode | TagNode): void {
-    value.place = placeOf('csv-bom')
+    value.place = contextOf('csv-bom')
     this.#placed.push(value)
   }
 
@@ -99,7 +99,7 @@ class Fields {
     let isStart = true
     if (gainsQuotes) this.#placed.push(text(field[0].at, '"'))
     for (const part of field) {
-      if (part.type !== 'text') part.place = placeOf(!gainsQuotes ? 'csv' : isStart ? 'csv-start' : 'csv-rest')
+      if (part.type !== 'text') part.place = contextOf(!gainsQuotes ? 'csv' : isStart ? 'csv-start' : 'csv-rest')
       else if (gainsQuotes) {
         isStart &&= part.text.trim() === ''
         part.text = part.text.replaceAll('"', '""')

@@ -43,7 +43,7 @@ export function readElement(scanner: Scanner, at: number): void {
 }
 
 function parseTag(scanner: Scanner, at: number): ParsedTag {
-  const parsed = new ParsedTag(scanner, at, scanner.open.isVerbatim ? 'nothing' : 'holes')
+  const parsed = new ParsedTag(scanner, at, scanner.open.isVerbatim ? 'nothing' : 'interpolations')
   if (!parsed.isVerbatim || !parsed.mayInterpolate) return parsed
   // Each failed reading of code may have searched the rest of the file.
   if (parsed.hasFault && !scanner.canLookAhead) parsed.assertValid()

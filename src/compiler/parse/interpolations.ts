@@ -22,7 +22,7 @@ const NAMED = {
 } as const
 
 export interface FoundInterpolation {
-  hole: Interpolation
+  interpolation: Interpolation
   end: number
 }
 
@@ -40,11 +40,16 @@ export function substitutionAt(text: string, at: number): FoundInterpolation | u
   if (sigil === '$') {
     const match = matchFrom(VARIABLE, text, at)
     if (!match) return undefined
-    return { hole: { kind: 'variable', at, path: (match[1] ?? match[2]).split('.') }, end: at + match[0].length }
+    return {
+      interpolation: { kind: 'variable', at, path: (match[1] ?? match[2]).split('.') },
+      end: at + match[0].length,
+    }
   }
   if (sigil !== '+' && sigil !== '*' && sigil !== '^') return undefined
   const match = matchFrom(NAMED[sigil].form, text, at)
-  return match ? { hole: { kind: NAMED[sigil].kind, at, name: match[1] }, end: at + match[0].length } : undefined
+  return match
+    ? { interpolation: { kind: NAMED[sigil].kind, at, name: match[1] }, end: at + match[0].length }
+    : undefined
 }
 
 export function codeOpenerAt(text: string, at: number): string | undefined {
@@ -81,12 +86,12 @@ export function readInterpolation(cursor: Cursor, at: number): FoundInterpolatio
     if (isStatements(text, at)) throw statementsInTag(cursor.location(at))
     cursor.count(at, PIECES_OF_CODE)
     const { code, end } = readDelimited(cursor, at, opener)
-    return { hole: { kind: 'code', at, code }, end }
+    return { interpolation: { kind: 'code', at, code }, end }
   }
   const found = substitutionAt(text, at)
-  if (found) cursor.count(at, found.hole.kind === 'variable' ? found.hole.path.length : 1)
+  if (found) cursor.count(at, found.interpolation.kind === 'variable' ? found.interpolation.path.length : 1)
   if (found || !text.startsWith('${', at)) return found
   cursor.count(at, PIECES_OF_CODE)
   const { code, end } = readSubstitution(cursor, at)
-  return { hole: { kind: 'code', at, code }, end }
+  return { interpolation: { kind: 'code', at, code }, end }
 }

@@ -105,7 +105,7 @@ class LiteralReader {
       if (isEnd()) return textValue(literals, holes)
       const found = '$+*^!<'.includes(text[this.at]) ? readInterpolation(this.#cursor, this.at) : undefined
       if (found) {
-        holes.push(found.hole)
+        holes.push(found.interpolation)
         literals.push('')
         this.at = found.end
         continue

@@ -7,7 +7,7 @@ import { readServerScript } from './server-script.ts'
 import { isWebDyneTag, readWebDyneEndTag, readWebDyneTag, tagNameAt } from './webdyne-tag.ts'
 
 /** The rules of HTML and XML content. */
-export const markupRegion = (scanner: Scanner): Region => ({ place: scanner.textContext, markup: readMarkup })
+export const markupRegion = (scanner: Scanner): Region => ({ context: scanner.textContext, markup: readMarkup })
 
 function readMarkup(scanner: Scanner, at: number): void {
   const { text } = scanner
@@ -39,11 +39,11 @@ function readCdata(scanner: Scanner, at: number): void {
 }
 
 /** The rules of plain text, in which only interpolations and WebDyne tags count. */
-export function textRegion(place: Region['place'], endsAt?: (at: number) => boolean): Region {
-  return { place, endsAt, markup: (scanner, at) => readTagInText(scanner, at, place) }
+export function textRegion(context: Region['context'], endsAt?: (at: number) => boolean): Region {
+  return { context, endsAt, markup: (scanner, at) => readTagInText(scanner, at, context) }
 }
 
-function readTagInText(scanner: Scanner, at: number, place: Region['place']): void {
+function readTagInText(scanner: Scanner, at: number, context: Region['context']): void {
   const { text, open } = scanner
   const isEndTag = text[at + 1] === '/'
   const name = tagNameAt(text, at + (isEndTag ? 2 : 1))
@@ -54,7 +54,7 @@ function readTagInText(scanner: Scanner, at: number, place: Region['place']): vo
     if (isCounted) open.end(name)
     readWebDyneEndTag(scanner, at, name)
   } else if (name === 'script') readServerScript(scanner, at)
-  else if (isWebDyneTag(scanner, name)) readWebDyneTag(scanner, at, name, place)
+  else if (isWebDyneTag(scanner, name)) readWebDyneTag(scanner, at, name, context)
   else if (open.isVerbatim) {
     if (isCounted) open.start(name)
     scanner.leaks.allowCodeSamples(at, at + 1)

@@ -24,7 +24,7 @@ import { OpenElements } from './open-elements.ts'
 
 /** The rules for reading one part of a page: markup, an element's text, or CDATA. */
 export interface Region {
-  place: EscapeContext
+  context: EscapeContext
   /** Reads what starts with `<` here, and moves the cursor on. */
   markup(scanner: Scanner, at: number): void
   /** No element can stand here, so `$<name>` is always a variable. */
@@ -91,15 +91,15 @@ export class Scanner extends Cursor {
   }
 
   /** Refuses a value straight after `<`, where it could choose a tag's name. */
-  refuseNameAt(at: number, place: EscapeContext): void {
+  refuseNameAt(at: number, context: EscapeContext): void {
     this.drop(at, at)
     const last = this.tokens.at(-1)
-    if (last?.type !== 'text' || (place.escape !== 'html' && place.escape !== 'xml')) return
+    if (last?.type !== 'text' || (context.escape !== 'html' && context.escape !== 'xml')) return
     if (endsInTagName(last.text)) throw valueInName(this.location(at), "a tag's name")
   }
 
-  placeAt(at: number, place: EscapeContext): EscapeContext {
-    return at === this.breakDroppedAt ? { ...place, dropsBreak: true } : place
+  contextAt(at: number, context: EscapeContext): EscapeContext {
+    return at === this.breakDroppedAt ? { ...context, dropsBreak: true } : context
   }
 
   get textContext(): EscapeContext {
@@ -120,18 +120,18 @@ export class Scanner extends Cursor {
     } else if (isStatements(text, at)) {
       this.count(at, PIECES_OF_CODE)
       const { code, end } = readStatements(this, at)
-      this.refuseNameAt(at, region.place)
-      this.replace(at, end, { type: 'statements', at, code, place: region.place })
-    } else this.#interpolation(at, region.place)
+      this.refuseNameAt(at, region.context)
+      this.replace(at, end, { type: 'statements', at, code, place: region.context })
+    } else this.#interpolation(at, region.context)
   }
 
-  #interpolation(at: number, place: EscapeContext): void {
+  #interpolation(at: number, context: EscapeContext): void {
     const found = readInterpolation(this, at)
     if (!found) return
-    this.refuseNameAt(at, place)
+    this.refuseNameAt(at, context)
     const last = this.tokens.at(-1)
-    if (last?.type === 'text' && place.escape === 'html') last.text = sealEntity(last.text)
-    this.replace(at, found.end, { type: 'value', at, hole: found.hole, place: this.placeAt(at, place) })
+    if (last?.type === 'text' && context.escape === 'html') last.text = sealEntity(last.text)
+    this.replace(at, found.end, { type: 'value', at, hole: found.interpolation, place: this.contextAt(at, context) })
   }
 
   /** Whether `$<b>` is a dollar sign and a tag, as in `$<b>5</b>`, and not the variable `b`. */

@@ -31,12 +31,12 @@ export class ParsedTag {
   /** Whether anything in the tag looks like the start of an interpolation. */
   mayInterpolate = false
   readonly #cursor: Cursor
-  readonly #holes = new Map<number, FoundInterpolation | undefined>()
+  readonly #interpolations = new Map<number, FoundInterpolation | undefined>()
   readonly #literals = new Map<number, { value: Value; end: number }>()
   /** The first error in its code. It is thrown later, since it does not count if the tag has `nosubst`. */
   #fault: WebDyneError | undefined
 
-  constructor(cursor: Cursor, start: number, reads: 'nothing' | 'holes' | 'literals') {
+  constructor(cursor: Cursor, start: number, reads: 'nothing' | 'interpolations' | 'literals') {
     this.#cursor = cursor
     const pattern = reads === 'literals' ? INTERPOLATION_OR_LITERAL : undefined
     const findOpaque = (from: number, to: number) => this.#findOpaque(from, to, pattern)
@@ -62,7 +62,7 @@ export class ParsedTag {
   }
 
   interpolationAt(at: number): FoundInterpolation | undefined {
-    return this.#holes.get(at) ?? readInterpolation(this.#cursor, at)
+    return this.#interpolations.get(at) ?? readInterpolation(this.#cursor, at)
   }
 
   literalAt(at: number): { value: Value; end: number } {
@@ -125,7 +125,7 @@ export class ParsedTag {
     try {
       if (isLiteralAt(cursor.text, at)) return this.#literals.set(at, readLiteral(cursor, at)).get(at)?.end
       return isInterpolationAt(cursor.text, at)
-        ? this.#holes.set(at, readInterpolation(cursor, at)).get(at)?.end
+        ? this.#interpolations.set(at, readInterpolation(cursor, at)).get(at)?.end
         : undefined
     } catch (error) {
       if (!(error instanceof WebDyneError)) throw error

@@ -23,7 +23,7 @@ export function isWebDyneTag({ open, nesting, options }: Scanner, name: string):
 }
 
 /** Reads the start tag at `at` as the WebDyne tag `name`. It may be an element with `data-webdyne-NAME`. */
-export function readStartTag(scanner: Scanner, at: number, name: string, place: EscapeContext) {
+export function readStartTag(scanner: Scanner, at: number, name: string, context: EscapeContext) {
   scanner.tagNames.add(name)
   scanner.count(at, PIECES_OF_CODE)
   scanner.leaks.allowCode(at, at + 1)
@@ -35,7 +35,7 @@ export function readStartTag(scanner: Scanner, at: number, name: string, place: 
   const attributes = attributesOf(scanner, parsed).filter(
     (each) => each.name !== 'nosubst' && !each.name.startsWith(ALIAS_PREFIX),
   )
-  const tag: TagNode = { type: 'tag', at, name, attributes, children: [], place: scanner.placeAt(at, place) }
+  const tag: TagNode = { type: 'tag', at, name, attributes, children: [], place: scanner.contextAt(at, context) }
   if (Object.hasOwn(scanner.options.customTags, name)) tag.isCustom = true
   if (start.name !== name) takeWrapper(scanner, tag)
   return { tag, start, isVerbatim }
@@ -66,10 +66,10 @@ export function readWebDyneTag(
   scanner: Scanner,
   at: number,
   name: string,
-  place: EscapeContext,
+  context: EscapeContext,
   readHead?: () => void,
 ): void {
-  const { tag, start, isVerbatim } = readStartTag(scanner, at, name, place)
+  const { tag, start, isVerbatim } = readStartTag(scanner, at, name, context)
   const takes = definitionOf(name, scanner.options)?.content(tag, () => hasOwnContent(scanner, start)) ?? 'none'
   const content = start.selfClosing && takes !== 'head' ? 'none' : takes
   scanner.refuseNameAt(at, tag.place)

@@ -48,7 +48,7 @@ export function writeCall(gen: Generator, tag: TagNode, attribute: Attribute | u
     raw: flagOf(gen, tag, 'raw'),
     autonewline: flagOf(gen, tag, 'autonewline'),
   }
-  const settings = settingsOf(gen, { at: tag.at, place: tag.place }, flags)
+  const settings = settingsOf(gen, { at: tag.at, escapeContext: tag.place }, flags)
   const param = expressionOf(gen, attributeOf(tag, 'param'))
   gen.call(tag.at, 'call', settings, handlerOf(gen, tag, attribute), param, childrenOf(gen, tag))
 }

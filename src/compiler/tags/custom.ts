@@ -1,5 +1,5 @@
 import { missingAttribute } from '../../diagnostics/compile-errors.ts'
-import { holeValue, quoted, valueJs } from '../generate/expressions.ts'
+import { interpolationValue, quoted, valueJs } from '../generate/expressions.ts'
 import type { Generator } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { CustomTagShape } from '../options.ts'
@@ -12,7 +12,8 @@ import type { TagDefinition } from './index.ts'
 /** `[name, literals, values, value?]` */
 function partsOf(gen: Generator, { name, value }: Attribute): Js {
   const literals = value.kind === 'text' ? value.literals : ['', '']
-  const values = value.kind === 'text' ? value.holes.map((hole) => holeValue(gen, hole)) : [valueJs(gen, value)]
+  const values =
+    value.kind === 'text' ? value.holes.map((each) => interpolationValue(gen, each)) : [valueJs(gen, value)]
   if (value.kind !== 'constant') return `[${quoted(name)}, ${quoted(literals)}, [${values.join(', ')}]]`
   return `[${quoted(name)}, ${quoted([value.value === true ? '' : String(value.value)])}, [], ${values[0]}]`
 }
@@ -30,7 +31,7 @@ export const customTag = ({ body = true, required = [], optional }: CustomTagSha
       const flags = { hidden: false, chomp: false, raw: false, autonewline: false }
       const attributes = tag.attributes.filter(({ name }) => !CACHE_ATTRIBUTES.includes(name))
       const parts = `[${attributes.map((attribute) => partsOf(inner, attribute)).join(', ')}]`
-      const settings = settingsOf(inner, { at: tag.at, place: tag.place }, flags)
+      const settings = settingsOf(inner, { at: tag.at, escapeContext: tag.place }, flags)
       inner.call(tag.at, 'customTag', settings, quoted(tag.name), parts, childrenOf(inner, tag))
     })
   },

@@ -21,7 +21,7 @@ function writeInclude(gen: Generator, tag: TagNode): void {
   if (!file) throw missingAttribute(gen.location(tag.at), 'include', 'a `file`')
   const nocache = literalFlag(gen, attributeOf(tag, 'nocache'))
   const flags = { head: flagOf(gen, tag, 'head'), body: flagOf(gen, tag, 'body'), nocache }
-  const settings = settingsOf(gen, { at: tag.at, place: tag.place }, flags)
+  const settings = settingsOf(gen, { at: tag.at, escapeContext: tag.place }, flags)
   const [block, param] = ['block', 'param'].map((name) => expressionOf(gen, attributeOf(tag, name)))
   if (file.value.kind !== 'constant')
     gen.call(tag.at, 'includeComputed', valueJs(gen, file.value), settings, block, param)
@@ -47,8 +47,8 @@ export const include: TagDefinition = {
       if (className) passAttribute(gen, element, className)
       gen.text('>')
     }
-    const place = /^(?:pre|textarea)$/i.test(element ?? '') ? { ...tag.place, dropsBreak: true as const } : tag.place
-    writeCached(gen, tag, (inner) => writeInclude(inner, { ...tag, place }))
+    const context = /^(?:pre|textarea)$/i.test(element ?? '') ? { ...tag.place, dropsBreak: true as const } : tag.place
+    writeCached(gen, tag, (inner) => writeInclude(inner, { ...tag, place: context }))
     if (element) gen.text(`</${element}>`)
   },
 }

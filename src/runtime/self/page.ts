@@ -43,7 +43,13 @@ export class PageObject extends ResponseMembers {
       throw badArgument('The `wrap` of `include()`', 'the name of an element that holds text')
     const call = this[CALL]
     if (call.scope.isAbandoned) return NOTHING
-    const settings = { at: call.at, place: call.place, head: isOn(head), body: isOn(body), nocache: isOn(nocache) }
+    const settings = {
+      at: call.at,
+      escapeContext: call.escapeContext,
+      head: isOn(head),
+      body: isOn(body),
+      nocache: isOn(nocache),
+    }
     const content = new Output()
     call.track(content, includeComputed(content, call.scope, file, settings, block, param))
     if (wrap === undefined) return content

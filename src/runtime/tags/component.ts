@@ -76,11 +76,11 @@ function renderComponent(out: Output, scope: Scope, passed: unknown[]): Wait {
 }
 
 /** Renders so that the markup cannot end the `<title>` or the like that it stands in. */
-function renderConfined(out: Output, place: EscapeContext, render: Render, scope: Scope, argument: unknown): Wait {
+function renderConfined(out: Output, context: EscapeContext, render: Render, scope: Scope, argument: unknown): Wait {
   const markup = new Output()
   const rendering = render(markup, scope, argument)
-  if (rendering === undefined) return void writeConfined(out, place, markup)
-  return rendering.then(() => writeConfined(out, place, markup))
+  if (rendering === undefined) return void writeConfined(out, context, markup)
+  return rendering.then(() => writeConfined(out, context, markup))
 }
 
 const usedAt = (error: unknown, scope: Scope, at: number): unknown =>
@@ -123,7 +123,7 @@ export function fillFor({ caller }: Scope, name: string): Render | undefined {
 }
 
 /** `<slot>`, when it has a fill. */
-export function slot(out: Output, inner: Scope, fill: Render, place: EscapeContext, param: unknown): Wait {
+export function slot(out: Output, inner: Scope, fill: Render, context: EscapeContext, param: unknown): Wait {
   const scope = inner.inCaller()
-  return isConfined(inner, place) ? renderConfined(out, place, fill, scope, param) : fill(out, scope, param)
+  return isConfined(inner, context) ? renderConfined(out, context, fill, scope, param) : fill(out, scope, param)
 }

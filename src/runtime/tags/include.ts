@@ -18,7 +18,7 @@ import { renderOne, showQueue } from './blocks.ts'
 
 export interface IncludeSettings {
   at: number
-  place: EscapeContext
+  escapeContext: EscapeContext
   head: boolean
   body: boolean
   nocache: boolean
@@ -44,16 +44,21 @@ const includedFrom = (error: unknown, scope: Scope, at: number): unknown =>
   error instanceof WebDyneError ? error.reachedFrom('included', scope.location(at)) : error
 
 /** Writes the parts of rendered markup that the include asks for, in a way that is safe where the include stands. */
-function writeParts(out: Output, scope: Scope, markup: Output, { head, body, place }: IncludeSettings): void {
+function writeParts(
+  out: Output,
+  scope: Scope,
+  markup: Output,
+  { head, body, escapeContext: context }: IncludeSettings,
+): void {
   const document = head || body ? documentOf(markup) : undefined
   const parts = document ? toOutput([...(head ? headOf(document) : []), ...(body ? bodyOf(document) : [])]) : markup
-  if (isConfined(scope, place)) writeConfined(out, place, parts)
+  if (isConfined(scope, context)) writeConfined(out, context, parts)
   else out.append(parts)
 }
 
 function writePlain(out: Output, scope: Scope, file: PlainFile, settings: IncludeSettings, block: unknown): undefined {
   if (block !== undefined) throw badArgument('The `file` of an include with `block`', 'a `.psp` or `.inc` file')
-  if (file.kind === 'text') out.markup(escapeFor(settings.place, file.source.text))
+  if (file.kind === 'text') out.markup(escapeFor(settings.escapeContext, file.source.text))
   else {
     const markup = new Output()
     markup.landmarked(literalFor(file.source, scope))
@@ -96,7 +101,7 @@ function write(
   if (target.kind !== 'template') return writePlain(out, outer, target, settings, block)
   if (outer.depth >= MAX_INCLUDE_DEPTH) throw includesTooDeep()
   const scope = outer.include(target, fieldsOf(param))
-  const isWhole = !settings.head && !settings.body && block === undefined && !isConfined(outer, settings.place)
+  const isWhole = !settings.head && !settings.body && block === undefined && !isConfined(outer, settings.escapeContext)
   try {
     const rendering = isWhole ? target.template.main(out, scope) : drive(partSteps(out, outer, scope, settings, block))
     return rendering === undefined ? undefined : failingAt(rendering, outer, settings.at)

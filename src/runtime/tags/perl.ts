@@ -15,7 +15,7 @@ import type { Body } from '../template.ts'
 
 export interface CallSettings {
   at: number
-  place: EscapeContext
+  escapeContext: EscapeContext
   hidden: boolean
   chomp: boolean
   raw: boolean
@@ -38,7 +38,7 @@ function callInto(
 ): Wait {
   const fields = fieldsOf(param)
   const call = new Call(fields === NO_VARS ? scope : scope.with(fields), settings.at, body)
-  call.place = settings.place
+  call.escapeContext = settings.escapeContext
   call.isRaw = settings.raw
   call.autonewline = settings.autonewline
   const wait = show(call, out, handler(call.self, param), settings.hidden)
@@ -54,13 +54,13 @@ export function call(
   param: unknown,
   body?: Body,
 ): Wait {
-  const { hidden, chomp, place } = settings
-  if (!hidden && !chomp && place.markup) return callInto(out, scope, settings, handler, param, body)
+  const { hidden, chomp, escapeContext: context } = settings
+  if (!hidden && !chomp && context.markup) return callInto(out, scope, settings, handler, param, body)
   const aside = new Output()
   const write = (): undefined => {
     const result = chomp ? Output.of(withoutLastBreaks(aside.toString())) : aside
     if (hidden) return
-    if (isConfined(scope, place)) writeConfined(out, place, result)
+    if (isConfined(scope, context)) writeConfined(out, context, result)
     else out.append(result)
   }
   const wait = callInto(aside, scope, settings, handler, param, body)
@@ -104,7 +104,7 @@ export function evaluate(scope: Scope, at: number, code: Handler): unknown {
 export function statements(out: Output, scope: Scope): Call {
   const call = new Call(scope, 0)
   call.direct = out
-  call.place = TEXT
+  call.escapeContext = TEXT
   return call
 }
 

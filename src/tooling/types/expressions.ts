@@ -47,13 +47,14 @@ export class Expressions {
     if (value.kind === 'constant') out.write(JSON.stringify(value.value))
     else if (value.kind === 'list') this.#list('[', value.items, (item) => this.value(item, scope), ']')
     else if (value.kind === 'map') this.#list('$$.map({', value.entries, (entry) => this.#entry(entry, scope), '})')
-    else if (isWholeValue(value.literals)) this.#list('$$.awaited(', value.holes, (hole) => this.hole(hole, scope), ')')
-    else this.#list('[', value.holes, (hole) => this.hole(hole, scope), '].join()')
+    else if (isWholeValue(value.literals))
+      this.#list('$$.awaited(', value.holes, (each) => this.interpolation(each, scope), ')')
+    else this.#list('[', value.holes, (each) => this.interpolation(each, scope), '].join()')
   }
 
-  hole(hole: Interpolation, scope: Scope): void {
-    if (hole.kind === 'variable') this.#path(hole.at, hole.path, scope)
-    else if (hole.kind === 'code') this.code(hole.code, scope)
+  interpolation(interpolation: Interpolation, scope: Scope): void {
+    if (interpolation.kind === 'variable') this.#path(interpolation.at, interpolation.path, scope)
+    else if (interpolation.kind === 'code') this.code(interpolation.code, scope)
     else this.#out.write('$$.text')
   }
 

@@ -105,7 +105,9 @@ export class Markup {
   #nodes(nodes: TreeNode[], scope: Scope, failed: Condition[]): void {
     for (const node of nodes) {
       if (node.type === 'tag') this.#tag(node, scope, failed)
-      else for (const hole of interpolationsOf(node)) this.#statement(() => this.expressions.hole(hole, scope))
+      else
+        for (const interpolation of interpolationsOf(node))
+          this.#statement(() => this.expressions.interpolation(interpolation, scope))
     }
   }
 
@@ -131,7 +133,7 @@ export class Markup {
 
   #conditionOf({ value }: Attribute): Condition | undefined {
     if (value.kind !== 'text' || !isWholeValue(value.literals)) return undefined
-    return (scope) => this.expressions.hole(value.holes[0], scope)
+    return (scope) => this.expressions.interpolation(value.holes[0], scope)
   }
 
   #content(tag: TagNode, scope: Scope): void {

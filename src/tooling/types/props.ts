@@ -25,10 +25,10 @@ function declaresProps(node: Node): boolean {
 
 /** `note="${undefined}"` makes a prop optional, and leaves it undefined. */
 function defaultsToUndefined({ value }: Attribute): boolean {
-  const [hole] = value.kind === 'text' ? value.holes : []
-  return hole?.kind === 'code'
-    ? hole.code.text.trim() === 'undefined'
-    : hole?.kind === 'variable' && hole.path[0] === 'undefined'
+  const [interpolation] = value.kind === 'text' ? value.holes : []
+  return interpolation?.kind === 'code'
+    ? interpolation.code.text.trim() === 'undefined'
+    : interpolation?.kind === 'variable' && interpolation.path[0] === 'undefined'
 }
 
 /** Declares `$$Props`, which are a component's props as its own code sees them, and `$$given`, its first variables. */

@@ -56,8 +56,8 @@ export function withSpreads(
   const { at } = tag
   const readers = [...spreadable, 'form'].map((name): Attribute => {
     locals.set(SPREAD + name, `$$r.form.spreadValue(${merged}, ${quoted(name)}, ${HTML_FLAGS.includes(name)})`)
-    const hole = { kind: 'variable' as const, at, path: [SPREAD + name] }
-    return { name, spelling: name, at, value: { kind: 'text', literals: ['', ''], holes: [hole] } }
+    const interpolation = { kind: 'variable' as const, at, path: [SPREAD + name] }
+    return { name, spelling: name, at, value: { kind: 'text', literals: ['', ''], holes: [interpolation] } }
   })
   const passed: Passed = {
     names: `${merged}.byName.keys()`,
