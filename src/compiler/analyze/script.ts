@@ -1,5 +1,6 @@
+import type { Node } from 'oxc-parser'
 import { parseSync } from '../script/oxc.ts'
-import { analyzeScopes, type Scopes } from './scope.ts'
+import { analyzeScopes, childrenOf, type Scopes } from './scope.ts'
 
 /** Reading the tree of a longer module, which is likely to be data, costs more than copying its exports saves. */
 const MAX_LENGTH = 200_000
@@ -20,3 +21,20 @@ export function constantNames(code: string): Set<string> {
 /** Whether compiled code, which has no types or import statements left, refers to an imported name. */
 export const usesImport = (code: string, local: string): boolean =>
   code.includes(local) && scopesOf(code).free.some(({ name }) => name === local)
+
+/** Whether compiled CommonJS code has the directive `'use strict'` at its top. */
+export const isStrict = (code: string): boolean =>
+  code.includes('use strict') &&
+  parseSync('script.js', code, { sourceType: 'commonjs' }).program.body.some(
+    (statement) => 'directive' in statement && statement.directive === 'use strict',
+  )
+
+/** The offset of the outermost `using` declaration. */
+export function usingAt(program: Node): number | undefined {
+  const nodes = [program]
+  for (const node of nodes) {
+    if (node.type === 'VariableDeclaration' && node.kind.endsWith('using')) return node.start
+    for (const child of childrenOf(node)) nodes.push(child)
+  }
+  return undefined
+}

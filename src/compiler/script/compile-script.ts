@@ -2,7 +2,7 @@ import type { OxcError } from 'oxc-transform'
 import { syntaxError } from '../../diagnostics/compile-errors.ts'
 import { usingUnsupported } from '../../diagnostics/load-errors.ts'
 import type { SourceLocation } from '../../diagnostics/source.ts'
-import { bareCode } from '../code/bare.ts'
+import { usingAt } from '../analyze/script.ts'
 import { assertShallow } from '../code/depth.ts'
 import { extractModuleSyntax, type ModuleSyntax, withoutEmptyExports } from './module-syntax.ts'
 import { positionInCode, scriptOffsets } from './offsets.ts'
@@ -23,7 +23,7 @@ const NO_MODULE_SYNTAX = {
   importMetas: [],
 }
 
-/** Turns a TypeScript or JavaScript module into a function body for `runScript`. Unlike a module, V8 can collect it. */
+/** Turns a TypeScript or JavaScript module into a function body for `runScript`. V8 frees a function after an edit, but never a module. */
 export function compileScript(
   text: string,
   locationAt: (offset: number) => SourceLocation,
@@ -34,9 +34,9 @@ export function compileScript(
   // The transformer counts bytes.
   throwFirst(stripped.errors, (byte) => locationAt(Buffer.from(text).toString('utf8', 0, byte).length))
   if (stripped.helpersUsed.usingCtx)
-    throw usingUnsupported(locationAt(Math.max(0, bareCode(text).search(/\busing +[\w$]+ *[=:]/))))
+    throw usingUnsupported(locationAt(usingAt(parseSync('script', text, dialect).program) ?? 0))
 
-  const code = withoutEmptyExports(`\n${restoreScriptEndTags(stripped.code, text).replace(/^#!/, '//')}`)
+  const code = withoutEmptyExports(`\n${restoreScriptEndTags(stripped.code, text, dialect).replace(/^#!/, '//')}`)
   const parsed = /\b(?:im|ex)port\b/.test(code)
     ? parseSync('script.js', code, { sourceType: dialect.sourceType, showSemanticErrors: true })
     : undefined

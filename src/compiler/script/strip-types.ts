@@ -1,5 +1,6 @@
 import type { TransformResult } from 'oxc-transform'
-import { transformSync } from './oxc.ts'
+import { analyzeScopes } from '../analyze/scope.ts'
+import { parseSync, transformSync } from './oxc.ts'
 
 export interface Dialect {
   lang: 'ts' | 'js'
@@ -21,12 +22,21 @@ export function stripTypes(text: string, dialect: Dialect, sourcemap = false): T
 
 const SCRIPT_END_TAG = /<\\?\/(?=script)/gi
 
+/** Each match of `SCRIPT_END_TAG` in a template literal, by its offset, in order. */
+function endTagsInTemplates(code: string, dialect: Dialect): Array<[at: number, spelling: string]> {
+  const { templates } = analyzeScopes(parseSync('script', code, dialect).program)
+  const texts = templates.flatMap(({ quasis }) => quasis)
+  return [...code.matchAll(SCRIPT_END_TAG)]
+    .filter(({ index }) => texts.some(({ start, end }) => start <= index && index < end))
+    .map((match) => [match.index, match[0]])
+}
+
 /** The printer writes `<\/script` for the sake of browsers, and `String.raw` would show that backslash. */
-export function restoreScriptEndTags(code: string, text: string): string {
+export function restoreScriptEndTags(code: string, text: string, dialect: Dialect): string {
   if (!code.includes('<\\/')) return code
-  const written = text.match(SCRIPT_END_TAG) ?? []
-  if (written.every((start) => start === '</')) return code.replace(SCRIPT_END_TAG, '</')
-  if (written.length !== code.match(SCRIPT_END_TAG)?.length) return code
-  let index = 0
-  return code.replace(SCRIPT_END_TAG, () => written[index++])
+  if (!/<\\\/script/i.test(text)) return code.replace(SCRIPT_END_TAG, '</')
+  // The author wrote some backslashes too. Comments and types are not printed, but every template is.
+  const written = endTagsInTemplates(text, dialect)
+  const spellings = new Map(endTagsInTemplates(code, dialect).map(([at], index) => [at, written[index]?.[1]]))
+  return code.replace(SCRIPT_END_TAG, (printed, at) => spellings.get(at) ?? printed)
 }

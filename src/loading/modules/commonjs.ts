@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module'
 import { dirname } from 'node:path'
+import { isStrict } from '../../compiler/analyze/script.ts'
 import { requireOfAsync } from '../../diagnostics/load-errors.ts'
 import { withLocation } from '../../diagnostics/scripts.ts'
 import { evaluateLink } from './evaluate.ts'
@@ -34,7 +35,7 @@ export function runCommonJs(owner: ValueModule, unit: Unit): Loaded {
       return module.exports
     },
   }
-  const strictness = /^"use strict";$/m.test(unit.code) ? "'use strict';" : ''
+  const strictness = isStrict(unit.code) ? "'use strict';" : ''
   const opening = `function $$module(exports, require, module, __filename, __dirname) { ${strictness}`
   try {
     const body = instantiate(owner, unit, opening) as (...parts: unknown[]) => void

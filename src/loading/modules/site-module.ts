@@ -1,4 +1,6 @@
 import { extname } from 'node:path'
+import type { Program } from 'oxc-parser'
+import { analyzeScopes } from '../../compiler/analyze/scope.ts'
 import { assertShallow } from '../../compiler/code/depth.ts'
 import { compileScript } from '../../compiler/script/compile-script.ts'
 import { scriptOffsets } from '../../compiler/script/offsets.ts'
@@ -40,17 +42,25 @@ export function readSiteModule(file: string, loader: Loader, since: number): Mod
   return module
 }
 
-const COMMONJS_NAME = /\b(?:module\.exports\b|exports\s*[.[,]|require\s*[.(]|__dirname\b|__filename\b)/
+const COMMONJS_NAMES = ['module', 'exports', 'require', '__dirname', '__filename']
+
+/** Whether the code uses one of those names as CommonJS gives it. `var module = module || {}` does too. */
+function usesCommonJs(program: Program): boolean {
+  const { free, top } = analyzeScopes(program)
+  const isUsed = (name: string) => free.some((use) => use.name === name) || top.bindings.get(name)?.kind === 'var'
+  return COMMONJS_NAMES.some(isUsed)
+}
 
 /** Where the extension does not say, the code does: a site folder often has no `package.json` of its own. */
 export function dialectOf(source: Source): Dialect {
   const { file, text } = source
   const lang = isTypeScript(file) ? 'ts' : 'js'
   if (/\.c[jt]s$/.test(file)) return { lang, sourceType: 'commonjs' }
-  if (/\.m[jt]s$/.test(file) || !COMMONJS_NAME.test(text)) return { lang, sourceType: 'module' }
+  if (/\.m[jt]s$/.test(file) || !COMMONJS_NAMES.some((name) => text.includes(name)))
+    return { lang, sourceType: 'module' }
   assertShallow(text, (offset) => ({ source, offset }))
-  const { hasModuleSyntax } = parseSync(file, text, { lang, sourceType: 'unambiguous' }).module
-  return { lang, sourceType: hasModuleSyntax ? 'module' : 'commonjs' }
+  const parsed = parseSync(file, text, { lang, sourceType: 'unambiguous' })
+  return { lang, sourceType: !parsed.module.hasModuleSyntax && usesCommonJs(parsed.program) ? 'commonjs' : 'module' }
 }
 
 function loadJson(source: Source): Loaded {

@@ -65,6 +65,26 @@ describe('CommonJS', () => {
     ).toEqual(['a.js', [undefined, 1]])
   })
 
+  test.each([
+    'module["exports"] = { n: 1 }',
+    'if (!module) return\nexports.n = 1',
+    ';(function (target) { target.n = 1 })(exports)',
+    'const { exports: target } = module; target.n = 1',
+    'var module = module || {}; module.exports = { n: 1 }',
+  ])('is recognised by the names that it uses: %s', (text) => {
+    expect(siteWith({ 'a.ts': text }).load('./a.ts').exports.default.n).toBe(1)
+  })
+
+  test('is not recognised by a comment', () => {
+    const site = siteWith({ 'a.ts': "// No module.exports here\nif (this !== undefined) throw new Error('CommonJS')" })
+    expect(Object.keys(site.load('./a.ts').exports)).toEqual([])
+  })
+
+  test('is not made strict by a line of a template', () => {
+    const site = siteWith({ 'a.cts': 'module.exports = [`\n"use strict";\n`, (function () { return !this })()]' })
+    expect(site.load('./a.cts').exports.default[1]).toBe(false)
+  })
+
   test('shares instances, sees edits, and may be in a cycle', () => {
     const site = siteWith({
       'a.cjs': "exports.early = 1; module.exports = [require('./b'), require('./c.ts').shared, require('./d.json')]",

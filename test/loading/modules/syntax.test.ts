@@ -82,6 +82,8 @@ describe('module syntax', () => {
 
   test('`String.raw` sees an end tag as written', () => {
     expect(exportsOf('export default String.raw`</script>`').default).toBe('</script>')
+    const beside = 'type A = "<\\/script" // <\\/script\nexport default [String.raw`</script`, String.raw`<\\/script`]'
+    expect(exportsOf(beside).default).toEqual(['</script', '<\\/script'])
     const both = 'export default [/<\\/script>/.source, String.raw`</script>`]'
     expect(exportsOf(both).default).toEqual(['<\\/script>', '</script>'])
   })
@@ -135,6 +137,7 @@ describe('syntax errors', () => {
     ['type A = 1\nconst a: RegExp = /(/', '2:19'],
     ['type A = 1\n@sealed class B {}', '2:1'],
     ['let a\n{ using b = a }', '2:3'],
+    ['let a\n{ using\tb = a }', '2:3'],
     ['let a\nimport defer * as b from "fs"', '2:1'],
     ['let a\nimport source b from "fs"', '2:1'],
   ])('%j at %s', async (text, place) => {
