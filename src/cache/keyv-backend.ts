@@ -5,7 +5,7 @@ import type { Awaitable } from '../runtime/steps.ts'
 import { VERSION } from '../version.ts'
 import type { Backend, Snapshot } from './backend.ts'
 import { digestOf, type Entry, HEAD_BYTES, parseEntry } from './entry.ts'
-import { KEY_PREFIX, KeyvConnection, RETRY_MS, TIMEOUT_MS, withTimeout } from './keyv-connection.ts'
+import { KEY_PREFIX, KeyvConnection, RETRY_MS, TIMEOUT_MS, withStoreTimeout } from './keyv-connection.ts'
 import { OUTPUT_BACKLOG, OUTPUT_IN_STORE } from './limits.ts'
 import { createToken, ROOT, ScopeMap } from './purges.ts'
 import type { Report } from './reporter.ts'
@@ -77,7 +77,7 @@ export class KeyvBackend implements Backend {
   }
 
   async close(): Promise<void> {
-    await withTimeout(TIMEOUT_MS, Promise.all([...this.#writes, this.#resend()])).catch(() => {})
+    await withStoreTimeout(TIMEOUT_MS, Promise.all([...this.#writes, this.#resend()])).catch(() => {})
     this.#store.close()
     clearTimeout(this.#retry)
   }

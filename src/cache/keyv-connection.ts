@@ -1,6 +1,7 @@
 import { cacheStoreFailed, cacheStoreTooSlow } from '../diagnostics/cache-errors.ts'
 import { WebDyneError } from '../diagnostics/error.ts'
 import type { KeyvLike } from '../options/index.ts'
+import { withTimeout } from '../timeout.ts'
 import { FORMAT } from './entry.ts'
 import { type Report, throttled } from './reporter.ts'
 
@@ -12,14 +13,9 @@ const PROBE = `${KEY_PREFIX}probe`
 
 type Listen = (event: 'error', listener: (error: unknown) => void) => unknown
 
-/** Rejects if the work takes longer. */
-export function withTimeout<T>(milliseconds: number, work: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    // If the event loop was busy, the answer may be waiting unread: give it one more turn.
-    const timer = setTimeout(() => setImmediate(() => reject(cacheStoreTooSlow(milliseconds))), milliseconds).unref()
-    work.then(resolve, reject).finally(() => clearTimeout(timer))
-  })
-}
+/** Rejects if the store's work takes longer. */
+export const withStoreTimeout = <T>(milliseconds: number, work: Promise<T>): Promise<T> =>
+  withTimeout(milliseconds, work, () => cacheStoreTooSlow(milliseconds))
 
 /** A circuit breaker around the `cacheStore`. After a failure it counts as down, until a probe is answered. */
 export class KeyvConnection {
@@ -64,7 +60,7 @@ export class KeyvConnection {
   async attempt<T>(work: () => Promise<T>, timeout = TIMEOUT_MS): Promise<T | undefined> {
     if (this.state !== 'up') return undefined
     try {
-      return await withTimeout(timeout, work())
+      return await withStoreTimeout(timeout, work())
     } catch (error) {
       this.#onError(error)
       if (this.state === 'up') this.#probeLater()
@@ -87,7 +83,7 @@ export class KeyvConnection {
   #probeLater(): void {
     this.state = 'down'
     this.#timer = setTimeout(async () => {
-      const [{ status }] = await Promise.allSettled([withTimeout(TIMEOUT_MS, this.get(PROBE))])
+      const [{ status }] = await Promise.allSettled([withStoreTimeout(TIMEOUT_MS, this.get(PROBE))])
       if (this.state === 'closed') return
       if (status === 'fulfilled') this.state = 'up'
       else this.#probeLater()

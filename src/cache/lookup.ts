@@ -2,7 +2,7 @@ import { type Awaitable, drive, type Steps, wait } from '../runtime/steps.ts'
 import { VERSION } from '../version.ts'
 import type { Backend, Snapshot } from './backend.ts'
 import { createEntry } from './entry.ts'
-import { withTimeout } from './keyv-connection.ts'
+import { withStoreTimeout } from './keyv-connection.ts'
 import type { Memory } from './memory.ts'
 import { scopesOf } from './purges.ts'
 import {
@@ -72,7 +72,7 @@ export class Lookup {
     const isOutdated = (held && latestFirst(held, stored) < 0) || Date.now() >= this.#expiryOf(stored)
     const writes = isOutdated ? [] : this.#publish(stored)
     const result = () => stored.output
-    return writes.length > 0 ? withTimeout(PUBLISH_TIMEOUT_MS, Promise.all(writes)).then(result, result) : result()
+    return writes.length > 0 ? withStoreTimeout(PUBLISH_TIMEOUT_MS, Promise.all(writes)).then(result, result) : result()
   }
 
   *#read(): Steps {

@@ -33,5 +33,3 @@ export const memberNotInChain = (at: SourceLocation, name: string) =>
     at,
     hint: "Add its extension to the `chain` of the page's folder.",
   })
-
-export const notRenamable = (reason: string) => new WebDyneError('not-renamable', reason)

@@ -22,6 +22,8 @@ export function syntaxOf(type: PageType) {
   return type === 'webmanifest' ? 'json' : type
 }
 
+export const isTemplateFile = (file: string): boolean => /\.(?:psp|inc)$/i.test(file)
+
 /** The type that a file's name gives it, if any. */
 export function pageTypeOf(file: string): PageType | undefined {
   const type = /\.(\w+)\.(?:psp|inc)$/i.exec(file)?.[1].toLowerCase()

@@ -1,5 +1,6 @@
 import { isAnyArrayBuffer } from 'node:util/types'
 import { isThenable } from '../html/values.ts'
+import { isRecord } from '../options/values.ts'
 import { type Awaitable, after } from '../runtime/steps.ts'
 import { dataText } from './event-format.ts'
 import { ws } from './upgrade.ts'
@@ -37,12 +38,9 @@ export function frameOf(value: unknown): Awaitable<Buffer | undefined> {
   return after(dataText(value), textFrame)
 }
 
-const isFields = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value)
-
 /** A script's own field of that name stays. */
 function areHtmxHeaders(headers: unknown): boolean {
-  const names = isFields(headers) && Object.keys(headers)
+  const names = isRecord(headers) && Object.keys(headers)
   return names && (names.length === 0 || names.some((name) => /^hx-/i.test(name)))
 }
 
@@ -53,7 +51,7 @@ export function dataOf(bytes: Buffer, isBinary: boolean): unknown {
   try {
     const data = JSON.parse(text)
     // The first is htmx 2's, the second htmx 4's.
-    if (isFields(data?.HEADERS)) delete data.HEADERS
+    if (isRecord(data?.HEADERS)) delete data.HEADERS
     else if (areHtmxHeaders(data?.headers)) delete data.headers
     return data
   } catch {

@@ -2,6 +2,7 @@ import { readdirSync, type Stats, statSync } from 'node:fs'
 import { basename, isAbsolute, join, relative, resolve, sep } from 'node:path'
 import { noSuchPath } from '../diagnostics/command-errors.ts'
 import { unreadableFile } from '../diagnostics/load-errors.ts'
+import { isTemplateFile } from '../html/page-types.ts'
 import { neighboursOf } from '../loading/files.ts'
 import { realPathOf } from '../options/root.ts'
 
@@ -26,8 +27,6 @@ export function isInside(folder: string, path: string): boolean {
   return steps.split(sep)[0] !== '..' && !isAbsolute(steps)
 }
 
-export const isInPackage = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file)
-
 function namesIn(folder: string): string[] {
   try {
     return readdirSync(folder).filter((name) => !name.startsWith('.') && name !== 'node_modules')
@@ -45,7 +44,7 @@ export function pagesIn(start: string, { isDeep = true } = {}): string[] {
     for (const name of namesIn(folder)) {
       const path = realPathOf(join(folder, name))
       const stats = isInside(top, path) ? statsOf(path) : undefined
-      if (stats?.isFile() && /\.(?:psp|inc)$/i.test(path)) pages.add(path)
+      if (stats?.isFile() && isTemplateFile(path)) pages.add(path)
       else if (stats?.isDirectory() && isDeep) folders.add(path)
     }
   }

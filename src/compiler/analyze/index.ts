@@ -14,7 +14,7 @@ import { analyzeSections, type SectionFacts } from './section.ts'
 import { planStatements, type StatementsPlan } from './statements.ts'
 import { importedBy, inlineCodeOf } from './walk.ts'
 
-export const HOOKS = ['before', 'load', 'chain'] as const
+const HOOKS = ['before', 'load', 'chain'] as const
 
 /** What a page's markup tree and syntax trees say of it. The generator and the linter both read this. */
 export class PageFacts {

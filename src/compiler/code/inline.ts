@@ -22,6 +22,8 @@ const NOT_NAMES = new Set(`${RESERVED} this null true false eval arguments`.spli
 
 export const isReserved = (name: string): boolean => NOT_NAMES.has(name)
 
+export const isIdentifier = (name: string): boolean => /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name)
+
 /** A path such as `user.name` is the commonest code, and needs no parser. */
 const PLAIN_PATH = new RegExp(
   String.raw`^(\s*)(?!(?:${[...NOT_NAMES].join('|')})\b)([a-zA-Z_]\w*)(?:\??\.[a-zA-Z_]\w*){0,8}\s*$`,

@@ -11,7 +11,7 @@ import type { Js } from './page-state.ts'
 const valuesOf = (gen: Generator, list: Interpolation[]): Js[] => list.map((each) => interpolationValue(gen, each))
 
 /** Writes an attribute that has values in it. The common kinds go straight to the output, piece by piece. */
-export function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]): void {
+function writePlanned(gen: Generator, plan: AttributePlan, values: Js[]): void {
   const { lead, quote, literals, written, escapes, treatment } = plan
   if (treatment === 'boolean') gen.when(`$$r.isOn(${values[0]})`, () => gen.text(lead))
   else if (treatment === 'url' && !plan.xml && !isWholeValue(literals)) {

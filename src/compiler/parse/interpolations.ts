@@ -52,7 +52,7 @@ export function substitutionAt(text: string, at: number): FoundInterpolation | u
     : undefined
 }
 
-export function codeOpenerAt(text: string, at: number): string | undefined {
+function codeOpenerAt(text: string, at: number): string | undefined {
   if (text.startsWith('!{!', at)) return '!{!'
   if (!text.startsWith('<?', at) || isInstruction(text, at)) return undefined
   return text[at + 2] === '=' ? '<?=' : '<?'

@@ -19,6 +19,9 @@ export function literalText(value: Value): string | undefined {
   return value.kind === 'constant' && value.value !== true && value.value !== null ? String(value.value) : undefined
 }
 
+/** Whether the attribute is written as `0`, `false` or empty. */
+export const isOff = ({ value }: Attribute): boolean => /^(?:0|false|)$/.test(literalText(value) ?? 'on')
+
 /** For an attribute that must be known when the page compiles. */
 export function requireLiteral(gen: Generator, { name, value, at }: Attribute, wanted = 'plain text'): string {
   const text = literalText(value)

@@ -4,7 +4,7 @@ import { bodyOf } from '../generate/functions.ts'
 import type { Condition, Generator } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { Attribute, TagNode } from '../tree.ts'
-import { attributeOf, expressionOf, flagOf, literalText, requireLiteral, settingsOf } from './attributes.ts'
+import { attributeOf, expressionOf, flagOf, isOff, requireLiteral, settingsOf } from './attributes.ts'
 
 /** Those of the tags that call a handler and show its result. */
 export const CALL_ATTRIBUTES = ['handler', 'param', 'hidden', 'chomp', 'autonewline', 'raw']
@@ -23,7 +23,7 @@ export function handlerName(gen: Generator, attribute: Attribute): string {
 /** Whether the tag has `perl`, which makes its content inline code. */
 export function holdsCode(tag: TagNode): boolean {
   const flag = attributeOf(tag, 'perl')
-  return flag !== undefined && !/^(?:0|false|)$/.test(literalText(flag.value) ?? 'on')
+  return flag !== undefined && !isOff(flag)
 }
 
 /** The function that the tag calls: its inline code, or the handler that it names. */

@@ -1,4 +1,5 @@
 import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors.ts'
+import { isIdentifier } from '../code/inline.ts'
 import { quoted, valueJs } from '../generate/expressions.ts'
 import { hasStatements, innerFunction } from '../generate/functions.ts'
 import type { Generator } from '../generate/generator.ts'
@@ -6,8 +7,7 @@ import type { Js } from '../generate/page-state.ts'
 import type { Attribute, TagNode } from '../tree.ts'
 import { attributeOf, requireLiteral } from './attributes.ts'
 
-export const isVariableName = (name: string): boolean =>
-  /^(?!__proto__$)[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name)
+export const isVariableName = (name: string): boolean => isIdentifier(name) && name !== '__proto__'
 
 export function variableName(gen: Generator, attribute: Attribute): string {
   const name = requireLiteral(gen, attribute, "a variable's name")

@@ -2,7 +2,7 @@ import { badAttribute } from '../../diagnostics/compile-errors.ts'
 import { TEXT } from '../../html/contexts.ts'
 import type { Generator } from '../generate/generator.ts'
 import type { Attribute, TagNode } from '../tree.ts'
-import { literalFlag, literalText, requireLiteral } from './attributes.ts'
+import { isOff, literalFlag, requireLiteral } from './attributes.ts'
 import { handlerName } from './call.ts'
 
 export const PAGE_FLAGS = ['static', 'ttl', 'cache', 'template', 'sse', 'ws']
@@ -28,7 +28,6 @@ export function secondsOf(gen: Generator, attribute: Attribute): number {
   throw badAttribute(gen.location(attribute.at), attribute.name, 'a number of seconds, above 0')
 }
 
-const isOff = ({ value }: Attribute): boolean => /^(?:0|false|)$/.test(literalText(value) ?? 'on')
 const isBare = ({ value }: Attribute): boolean => value.kind === 'constant' && /^(?:1|true)$/.test(String(value.value))
 
 /** Puts the page's flags in the manifest. */

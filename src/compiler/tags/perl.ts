@@ -1,6 +1,6 @@
 import { badAttribute, missingAttribute } from '../../diagnostics/compile-errors.ts'
 import { importedBy } from '../analyze/walk.ts'
-import { isReserved } from '../code/inline.ts'
+import { isIdentifier, isReserved } from '../code/inline.ts'
 import { any, type Generator, not } from '../generate/generator.ts'
 import type { TagNode } from '../tree.ts'
 import { attributeOf, flagOf, literalFlag, requireLiteral, requireLiterals } from './attributes.ts'
@@ -9,8 +9,6 @@ import { CALL_ATTRIBUTES, writeCall } from './call.ts'
 import type { TagDefinition } from './index.ts'
 
 export const REQUIRE_ATTRIBUTES = ['require', 'import', 'file']
-
-const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
 
 /** Lists the tag's `require` in the manifest. The module is loaded with the page, wherever the tag stands. */
 export function listRequire(gen: Generator, tag: TagNode): void {
@@ -21,7 +19,7 @@ export function listRequire(gen: Generator, tag: TagNode): void {
   }
   if (names) requireLiterals(gen, names, 'a name or a list of names')
   const imports = importedBy(tag)
-  if (names && !imports.every((name) => IDENTIFIER.test(name) && !isReserved(name)))
+  if (names && !imports.every((name) => isIdentifier(name) && !isReserved(name)))
     throw badAttribute(gen.location(names.at), 'import', 'a name or a list of names')
   const name = requireLiteral(gen, required, "a module's name").trim()
   const isFile = literalFlag(gen, attributeOf(tag, 'file'))

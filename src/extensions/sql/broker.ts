@@ -3,6 +3,7 @@ import type { Broker } from '../../extension-api.ts'
 import { type BrokerOptions, brokerChannelOf } from '../broker-options.ts'
 import { badArgument } from '../errors.ts'
 import { importOptional } from '../optional.ts'
+import { isPostgres } from './options.ts'
 
 /** A notification holds 7,999 bytes, and each starts with its number in its batch. */
 const MAX_BYTES = 7990
@@ -32,7 +33,7 @@ function senderOn(client: Pg.Client, channel: string): (text: string) => Promise
 export function postgresBroker(options: BrokerOptions): Broker {
   const channel = brokerChannelOf('postgresBroker', options)
   const connectionString = String(options.url)
-  if (!/^postgres(?:ql)?:\/\//i.test(connectionString))
+  if (!isPostgres(connectionString))
     throw badArgument('The `url` of `postgresBroker()`', 'a URL such as `postgres://localhost/shop`')
   return {
     maxBytes: MAX_BYTES,

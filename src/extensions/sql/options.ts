@@ -8,7 +8,7 @@ export const MEMORY = ':memory:'
 
 const OPTIONS = ['url', 'migrations', 'setup', 'driver']
 
-const isPostgres = (url: string): boolean => /^postgres(?:ql)?:\/\//i.test(url)
+export const isPostgres = (url: string): boolean => /^postgres(?:ql)?:\/\//i.test(url)
 
 /** Options with no relative path in them. `url` is a connection string, an absolute path or `MEMORY`. */
 export interface SqlSettings extends SqlOptions {

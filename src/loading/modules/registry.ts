@@ -1,5 +1,6 @@
 import { pathToFileURL } from 'node:url'
 import { pageImported, publicImport } from '../../diagnostics/load-errors.ts'
+import { isTemplateFile } from '../../html/page-types.ts'
 import type { Awaitable } from '../../runtime/steps.ts'
 import { readSource, realPathOf } from '../files.ts'
 import { EsModule } from './es-module.ts'
@@ -66,7 +67,7 @@ export class SiteLoader implements Loader {
       const exports = provided.get(specifier)
       if (exports) return { module: external(specifier, () => loadProvided(exports)), at }
       const { id, isExternal, symlink: file, tsconfig } = resolveModule(specifier, fromFile, how)
-      if (/\.(?:psp|inc)$/i.test(id)) throw pageImported(specifier)
+      if (isTemplateFile(id)) throw pageImported(specifier)
       const module = isExternal
         ? external(`${how} ${id}`, () => loadWithNode(id, how))
         : this.#siteModule(id, this.#checked)

@@ -23,7 +23,8 @@ export interface Resolved {
 
 const EXTENSIONS = ['.ts', '.js', '.mts', '.mjs', '.cts', '.cjs', '.json']
 const RELATIVE = /^\.\.?(?:[\\/]|$)/
-const IN_PACKAGE = /[\\/]node_modules[\\/]/
+
+export const isInPackage = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file)
 
 export const isTypeScript = (file: string): boolean => /\.[cm]?ts$/.test(file)
 
@@ -34,7 +35,7 @@ export function resolveModule(specifier: string, fromFile: string, how: How = 'i
   try {
     return resolveAsNode(specifier, fromFile, how)
   } catch (error) {
-    const aliased = RELATIVE.test(specifier) || IN_PACKAGE.test(fromFile) ? undefined : followPaths(specifier, fromFile)
+    const aliased = RELATIVE.test(specifier) || isInPackage(fromFile) ? undefined : followPaths(specifier, fromFile)
     if (!aliased) throw error
     return { ...resolveAsNode(aliased.path, fromFile, 'import'), isExact: false, tsconfig: aliased.tsconfig }
   }
@@ -68,7 +69,7 @@ function resolveAsNode(specifier: string, fromFile: string, how: How): Resolved 
   if (!file) throw moduleFileNotFound(specifier, path, basename(path), neighboursOf(path))
   const id = realpathSync.native(file)
   // A linked package is still a package. Node refuses TypeScript in any of them.
-  const isPackage = IN_PACKAGE.test(file) || IN_PACKAGE.test(id)
+  const isPackage = isInPackage(file) || isInPackage(id)
   const isExternal = id.endsWith('.node') || (isPackage && !isTypeScript(id))
   return { id, isExternal, isExact: file === path && !url.search, symlink: file === id ? undefined : file }
 }

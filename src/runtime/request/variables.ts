@@ -4,8 +4,6 @@ import type { Scope } from '../scope.ts'
 import { addressOf, hostnameOf, hostOf, isSecure } from './connection.ts'
 import { percentDecode } from './fields.ts'
 
-export { isLocalAndUnproxied, isSecure } from './connection.ts'
-
 export interface RequestFacts {
   req: IncomingMessage
   /** As requested, with the mount path and the query. */

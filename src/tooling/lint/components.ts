@@ -1,6 +1,6 @@
 import { faultsOfCall } from '../../compiler/components.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
-import { isInPackage } from '../paths.ts'
+import { isInPackage } from '../../loading/modules/resolve.ts'
 import type { SitePages } from './pages.ts'
 import type { LintedPage } from './read.ts'
 

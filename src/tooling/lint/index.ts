@@ -1,5 +1,6 @@
 import type { WebDyneError } from '../../diagnostics/error.ts'
-import { isInPackage, statsOf } from '../paths.ts'
+import { isInPackage } from '../../loading/modules/resolve.ts'
+import { statsOf } from '../paths.ts'
 import { checkBlockCalls, checkIncludedBlocks } from './blocks.ts'
 import { checkComponentCalls } from './components.ts'
 import { checkCacheHandler, checkIncludes, checkLayouts, layoutsOf } from './files.ts'

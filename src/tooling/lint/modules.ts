@@ -7,6 +7,7 @@ import { perlModule } from '../../diagnostics/lint-errors.ts'
 import { missingExport, pageImported, publicImport } from '../../diagnostics/load-errors.ts'
 import { withLocation } from '../../diagnostics/scripts.ts'
 import type { Source } from '../../diagnostics/source.ts'
+import { isTemplateFile } from '../../html/page-types.ts'
 import { readSource } from '../../loading/files.ts'
 import { fileOfModule, libStem, namedModuleNotFound, packageSpecifier } from '../../loading/lib-modules.ts'
 import { resolveModule } from '../../loading/modules/resolve.ts'
@@ -75,7 +76,7 @@ export class Modules {
   #exportsOf(specifier: string, fromFile: string): Exports {
     if (OWN_PACKAGE.test(specifier)) return undefined
     const { id, isExternal } = resolveModule(specifier, fromFile)
-    if (/\.(?:psp|inc)$/i.test(id)) throw pageImported(specifier)
+    if (isTemplateFile(id)) throw pageImported(specifier)
     if (isExternal) return undefined
     if (this.#routes.isAsset(id)) throw publicImport(id)
     if (!this.#known.has(id)) {

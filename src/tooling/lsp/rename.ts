@@ -1,5 +1,5 @@
 import type { Node } from 'typescript/ast'
-import { isReserved } from '../../compiler/code/inline.ts'
+import { isIdentifier, isReserved } from '../../compiler/code/inline.ts'
 import { propKey } from '../../compiler/components.ts'
 import { handlersNamedIn } from '../../compiler/manifest.ts'
 import { isForeign } from '../types/program.ts'
@@ -10,14 +10,12 @@ export interface Edit extends Place {
   text: string
 }
 
-const NAME = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
-
 const textOf = ({ source, start, end }: Place): string => source.text.slice(start, end)
 
 /** The name under the cursor, if the site declares it. */
 export function renamableAt(cursor: Cursor) {
   const found = nameAt(cursor)
-  if (!found?.symbol || !NAME.test(found.node.getText())) return undefined
+  if (!found?.symbol || !isIdentifier(found.node.getText())) return undefined
   const { code } = found
   const target = targetOf(found.symbol, code)
   const nodes = target.declarations.flatMap((handle) => handle.resolve(code.service) ?? [])
@@ -50,7 +48,7 @@ export function renameAt(cursor: Cursor, name: string): Edit[] | string {
   const { service, checker } = code
   const { SymbolFlags } = checker.typescript.api
   const isProperty = (target.flags & (SymbolFlags.ClassMember | SymbolFlags.EnumMember)) !== 0
-  if (!NAME.test(name) || (!isProperty && isReserved(name))) return `\`${name}\` cannot be a name.`
+  if (!isIdentifier(name) || (!isProperty && isReserved(name))) return `\`${name}\` cannot be a name.`
 
   const old = found.node.getText()
   const edits = new Map<string, Edit>()

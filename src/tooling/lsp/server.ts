@@ -15,6 +15,7 @@ import {
 } from 'vscode-languageserver'
 import { TextDocument } from 'vscode-languageserver-textdocument'
 import type { WebDyneError } from '../../diagnostics/error.ts'
+import { isTemplateFile } from '../../html/page-types.ts'
 import { realPathOf } from '../../options/root.ts'
 import { VERSION } from '../../version.ts'
 import { completionsAt } from './completion.ts'
@@ -65,7 +66,7 @@ export function serveEditor(connection: Connection, conf: string | undefined): v
   const openPages = () =>
     documents.all().flatMap((document) => {
       const file = fileOf(document.uri)
-      return file && /\.(?:psp|inc)$/i.test(file) ? { document, file, folder: workspace.folderOf(file) } : []
+      return file && isTemplateFile(file) ? { document, file, folder: workspace.folderOf(file) } : []
     })
   const textsOf = (pages: ReturnType<typeof openPages>) =>
     new Map(pages.map(({ file, document }) => [file, document.getText()]))

@@ -6,6 +6,7 @@ import type { Diagnostic, Project as Service, Type } from 'typescript/sync'
 import type { WebDyneError } from '../../diagnostics/error.ts'
 import { closest, didYouMean } from '../../diagnostics/suggest.ts'
 import { typeFault, undeclaredVariable } from '../../diagnostics/type-errors.ts'
+import { isTypeScript } from '../../loading/modules/resolve.ts'
 import type { SiteFiles } from './site-files.ts'
 import type { Translation } from './translate.ts'
 import type { TypeScript } from './typescript.ts'
@@ -238,7 +239,7 @@ export class PageFaults {
     }
     if (node.expression.getText().startsWith('$$.')) return true
     const file = this.#service.checker.getResolvedSignature(node)?.declaration?.path
-    if (!file || file === this.#file.path || !/\.[cm]?ts$/.test(file)) return false
+    if (!file || file === this.#file.path || !isTypeScript(file)) return false
     if (/\/lib\.[\w.]+\.d\.ts$|\/@types\/node\//.test(file)) return false
     return !file.endsWith('.d.ts') || !/'number' is not assignable to [^']*'string/.test(lastOf(diagnostic).text)
   }

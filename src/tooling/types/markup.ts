@@ -1,6 +1,6 @@
 import type { StatementsPlan } from '../../compiler/analyze/statements.ts'
 import { interpolationsOf } from '../../compiler/analyze/walk.ts'
-import { isReserved } from '../../compiler/code/inline.ts'
+import { isIdentifier, isReserved } from '../../compiler/code/inline.ts'
 import { propFor } from '../../compiler/components.ts'
 import { handlersNamedIn } from '../../compiler/manifest.ts'
 import { attributeOf, literalText } from '../../compiler/tags/attributes.ts'
@@ -27,7 +27,6 @@ const GATES = new Map([
   ['perl', ['run']],
   ['json', ['run']],
 ])
-const NAME = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
 
 const moduleOf = ({ source }: LintedPage): string => `import(${JSON.stringify(virtualName(source.file))})`
 
@@ -260,7 +259,7 @@ export class Markup {
   /** Declares the variable that the attribute names. */
   #bind(scope: Scope, attribute: Attribute | undefined, value: string): Scope {
     const name = attribute && literalText(attribute.value)
-    if (!attribute || name === undefined || !NAME.test(name)) return scope
+    if (!attribute || name === undefined || !isIdentifier(name)) return scope
     if (isReserved(name) || name === 'self') return this.#withFields(scope, `{ ${name}: ${value} }`)
     this.#out.write('const ').map(name, this.#valueOf(attribute).at, 'link').write(` = ${value};\n`)
     return { ...scope, constants: new Set([...scope.constants, name]) }

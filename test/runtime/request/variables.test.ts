@@ -1,5 +1,6 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { cgiVariable, cgiVariables, isLocalAndUnproxied, requestFact } from '../../../src/runtime/request/variables.ts'
+import { isLocalAndUnproxied } from '../../../src/runtime/request/connection.ts'
+import { cgiVariable, cgiVariables, requestFact } from '../../../src/runtime/request/variables.ts'
 import { EXPRESSES, eventually, serve } from '../../support/server.ts'
 
 const FACTS = ['method', 'protocol', 'scheme', 'uri', 'path', 'url', 'base', 'hostname', 'ip']
