@@ -21,7 +21,7 @@ export function matcherOf(pattern: string): PatternMatcher {
     try {
       found = test(encodedPath)
     } catch {
-      // A malformed escape names nothing.
+      // A path with a malformed `%` escape does not match.
       return undefined
     }
     if (!found) return undefined

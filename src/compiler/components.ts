@@ -6,7 +6,7 @@ import type { Source } from '../diagnostics/source.ts'
 import { closest } from '../diagnostics/suggest.ts'
 import type { ComponentCall, Manifest } from './manifest.ts'
 
-/** Props match apart from case and hyphens. */
+/** The key that props are compared by, which ignores case and hyphens. */
 export const propKey = (name: string): string => name.replaceAll('-', '').toLowerCase()
 
 /** `user-name` is the variable `userName`. */
@@ -19,7 +19,7 @@ export const propFor = ({ props }: Manifest, attribute: string): Manifest['props
 /** The prefix of a name such as `ui:card`. */
 export const prefixOf = (tag: string): string | undefined => /^([^:]+):./.exec(tag)?.[1]
 
-/** As mere `attrs` these would do nothing, and what they were meant to hide would show. */
+/** Refused on a component: they would pass as ordinary attributes, and show what they were meant to hide. */
 const BLOCK_ATTRIBUTES = ['if', 'else', 'each']
 
 interface Compiled {

@@ -10,9 +10,9 @@ export interface Linked {
   sourceOffset(position: Position): number | undefined
 }
 
-/** `f<T>(x)` is valid JavaScript too, with another meaning. So is `new Set<T>` at the end of a line. */
+/** Finds possible type arguments. Without stripping, `f<T>(x)` would run as two comparisons. */
 const TYPE_ARGUMENTS_END = /(?<!=)>\s*?(?:[(`/]|$)/m
-/** What only a module has, and the HTML comments that only a script has. */
+/** Syntax that a script and a module read differently: `import`, and HTML-style comments. */
 const MODULE_DIFFERS = /\bimport\b|<!--|-->/
 
 const needsTranslating = (code: string): boolean =>

@@ -1,7 +1,7 @@
 import type { EscapeContext } from '../html/contexts.ts'
 import type { WrittenAttribute } from '../html/spread.ts'
 
-/** A name that the page gives, and where. */
+/** A name in the page's source, and its offset. */
 export interface Mention {
   name: string
   at: number
@@ -29,7 +29,7 @@ export interface ApiRoute {
 export interface ComponentCall extends Mention {
   place: EscapeContext
   attributes: WrittenAttribute[]
-  /** The body is the fill `default`. */
+  /** The slots that it fills. The body outside any `<fill>` fills the slot `default`. */
   fills: Mention[]
 }
 
@@ -38,7 +38,7 @@ export interface Manifest {
   flags: OwnFlags
   meta: Record<string, string | number | boolean | null>
   blocks: Mention[]
-  /** Those whose `file` is literal. */
+  /** The includes whose `file` is literal text. */
   includes: Array<Mention & { verbatim: boolean; nocache: boolean }>
   requires: Array<Mention & { isFile: boolean; imports: string[] }>
   apis: ApiRoute[]
@@ -57,9 +57,9 @@ export interface Manifest {
   passwordNames: string[]
   /** Where `before`, `load` and `chain` are declared. */
   hooks: Partial<Record<'before' | 'load' | 'chain', number>>
-  /** Where the code section first waits, or else where it starts. */
+  /** The offset of the code section's first top-level `await`, or else of its start. A timeout points there. */
   awaitAt: number | undefined
-  /** As in the tree. */
+  /** The names of the page's start tags, copied from `Tree`. */
   tagNames: string[]
   staticTags: number[]
   hasSections: boolean

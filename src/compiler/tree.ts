@@ -64,7 +64,7 @@ export interface TagNode {
   wrapper?: { element: string; attributes: Attribute[] }
   /** For `#attributes`, which stands for the attributes of an ordinary element that has a spread: that element. */
   element?: string
-  /** It is an extension's. */
+  /** An extension defines the tag. */
   isCustom?: true
   /** It takes a body and has no end tag. */
   unclosed?: true
@@ -88,7 +88,7 @@ export interface Code extends Snippet, CodeFacts {
   form: 'expression' | 'statements'
   /** It gives its value at once, and never a promise. */
   isImmediate?: boolean
-  /** It stands in `${…}`, where a variable hides code's name. */
+  /** It is in `${…}`, where a page variable wins over a name that the page's code declares. */
   prefersVariables?: boolean
 }
 

@@ -18,7 +18,7 @@ const PATCHED = '<!--webdyne:patched-->'
 
 type Blocks = ReadonlyMap<string, DeferredBlock>
 
-/** Markup that is fit to send. */
+/** The markup that is sent first, with a placeholder for each block that is not ready. */
 export interface Shell {
   markup: string
   /** The end tags of the elements that it leaves open. A template inside one of them could not reach its place. */
@@ -29,7 +29,7 @@ export interface Shell {
 
 const textOf = (output: Output): string => output.toBuffer().toString('latin1')
 
-/** Puts both marks of each place in one element. Returns the name of a block instead, if it cannot be patched in. */
+/** Closes tags so that each placeholder starts and ends in one element. If one cannot, returns its block's name. */
 function shellOf(markup: string, blocks: Blocks, around: string): Shell | string {
   const nesting = new Nesting()
   const shell: Shell = { markup: '', closers: '', places: new Map() }

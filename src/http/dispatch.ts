@@ -149,7 +149,7 @@ export function mayTakeSocket(site: Site, url: string): boolean {
       const route = site.routes.find(path) ?? site.routes.findWithCatchAlls(path)
       return route?.kind === 'page' && site.templates.compiled(route.file).manifest.flags.ws !== undefined
     } catch {
-      // The page shows its own error.
+      // It does not compile. Accept it, so that the request gets the page's error.
       return true
     }
   })

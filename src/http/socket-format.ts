@@ -38,7 +38,7 @@ export function frameOf(value: unknown): Awaitable<Buffer | undefined> {
   return after(dataText(value), textFrame)
 }
 
-/** A script's own field of that name stays. */
+/** Whether a message's `headers` field is htmx's. One that the page's own script sent must not be removed. */
 function areHtmxHeaders(headers: unknown): boolean {
   const names = isRecord(headers) && Object.keys(headers)
   return names && (names.length === 0 || names.some((name) => /^hx-/i.test(name)))

@@ -135,7 +135,7 @@ class PageSocket implements Sink {
       this.#onDrain = resume
       this.#socket.once('drain', resume)
     })
-    // A client that reads slowly gets its pings late.
+    // It has read something, so it is alive, even if our ping is still queued behind the data.
     this.#isAlive = true
   }
 
@@ -164,7 +164,7 @@ class PageSocket implements Sink {
       this.#fail(error)
     }
     this.#inbox = undefined
-    // A pong may be among what has not been read.
+    // While reading is paused, its pong may be waiting unread.
     this.#isAlive ||= client.isPaused
     if (client.readyState === client.CLOSED) this.#end()
     else if (client.isPaused) client.resume()

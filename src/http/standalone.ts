@@ -45,7 +45,7 @@ function bodyOf(answer: Answer): Output | Buffer | string {
   return ''
 }
 
-/** Runs a page for a request from nobody. There is a promise only if the page waits. */
+/** Renders a page with a blank request. Returns a promise only if the page waits. */
 export function renderRoute(
   site: Site,
   route: RouteFacts,

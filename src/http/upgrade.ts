@@ -18,14 +18,14 @@ const CLOSE_TIMEOUT_MS = 3000
 const MAX_PAYLOAD = 2 ** 31 - 1
 /** `ws` writes these itself, or they describe a body. */
 const HANDSHAKE_HEADER = /^(?:connection|upgrade|sec-websocket-.*|content-(?:length|type)|transfer-encoding)$/
-/** A response that has these before Express changes its prototype keeps a shared hidden class, which saves 1 KB a socket. */
+/** Set before Express changes the response's prototype, so it keeps a shared hidden class. This saves 1 KB a socket. */
 const LATER_FIELDS: object = { locals: undefined, statusCode: 200, statusMessage: undefined }
 
 const claims = new WeakMap<EventEmitter, Claim[]>()
 
 const ignore = (): void => {}
 
-/** With no `claim`, the server must have no other use for upgrades. */
+/** Routes the server's WebSocket handshakes to pages. `claim` picks the URLs, if other libraries use the server too. */
 export function attachTo(server: EventEmitter, claim: Claim = () => true): void {
   if (claims.get(server)?.push(claim)) return
   const own = [claim]
@@ -33,7 +33,7 @@ export function attachTo(server: EventEmitter, claim: Claim = () => true): void 
   claims.set(server, own)
   // Node emits the event only if it has a listener.
   server.on('upgrade', ignore)
-  // Listeners cannot keep an event from each other, and those of other libraries close a socket that they do not know.
+  // Wrap `emit`: one listener cannot hide an event from another, and other libraries close sockets they do not know.
   server.emit = function (this: EventEmitter, event, ...args) {
     if (event !== 'upgrade') return emit.call(this, event, ...args)
     const [req, socket, head] = args as [IncomingMessage, Socket, Buffer]
@@ -56,7 +56,7 @@ function serveWithoutUpgrade(server: EventEmitter, req: IncomingMessage, socket:
   server.emit('encrypted' in socket ? 'secureConnection' : 'connection', socket)
 }
 
-/** The host's middleware has turned the visitor away. Any other answer from it means that the URL is not a page's. */
+/** Whether the host's middleware refused the visitor. Any other status means that the URL is not a page's. */
 const isRefusal = (status: number): boolean => status >= 300 && status !== 400 && status !== 404
 
 /** `passOn` hands the socket to other libraries. A site does not know where it is mounted, so its claim may be wrong. */
@@ -68,7 +68,7 @@ function serveHandshake(server: EventEmitter, req: IncomingMessage, head: Buffer
   try {
     res.assignSocket(socket)
   } catch {
-    // It was sent before the answer to an earlier request.
+    // The handshake was pipelined, and the socket is still busy with an earlier response.
     socket.destroy()
     return
   }

@@ -25,12 +25,12 @@ export interface Loaders {
   components: Components
 }
 
-/** A template with all the includes and components that it names, at any remove. */
+/** A template with all its includes and components, direct or indirect. */
 export class Link {
   readonly root: LinkedFile
   /** Each file that was named, and the one that was chosen for it. */
   readonly choices: Array<[named: string, chosen: string]> = []
-  /** Each thing that was read, and the way to read it again. */
+  /** Each value that linking depended on, and a function that reads it again to see whether it has changed. */
   readonly inputs: Array<[unknown, () => unknown]> = []
   checkedAt = performance.now()
   waitingAt: SourceLocation | undefined
@@ -60,7 +60,7 @@ export class Link {
       for (const each of manifest.components)
         file.components.push(yield* this.#attempt(this.#call(file, each), 'used', file, each.at))
     }
-    // The chooser belongs to a request.
+    // Drop it, since it would keep a request in memory.
     this.#choose = undefined
     const version = createHash('sha256').update(this.#hashes.join()).digest('base64url')
     for (const file of this.#files) file.page.version = version
@@ -88,7 +88,7 @@ export class Link {
     return file
   }
 
-  /** Reads once, and again at each check. */
+  /** Reads a value, and records it in `inputs`. */
   #read<T>(key: string, current: () => T): T {
     if (!this.#loaded.has(key)) {
       this.#loaded.set(key, current())

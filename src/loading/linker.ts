@@ -8,7 +8,7 @@ import { type Choose, Link, type Loaders } from './link.ts'
 
 export type { Choose }
 
-/** One for each language, say. */
+/** How many links a template keeps. `chooseFile` hooks can make several, such as one for each language. */
 const MAX_VARIANTS = 32
 
 /** Keeps each template's link, and links it again after an edit. */

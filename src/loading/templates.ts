@@ -22,7 +22,7 @@ interface Entry {
   checkedAt: number
 }
 
-/** Asks for a look at the file, however lately there was one. */
+/** A request time that forces a check for edits, whatever `checkInterval` is. */
 export const NOW = Number.POSITIVE_INFINITY
 
 /** Compiled pages and includes: in memory, and in `cacheDir` if there is one. */
@@ -153,7 +153,7 @@ export class Templates {
         if (entry.template === loading) entry.template = undefined
       }
       const timer = setTimeout(giveUp, this.#lib.settings.timeout).unref()
-      // One that is only slow is kept when it does finish.
+      // If it does finish late, its result is still used.
       loading.then((template) => {
         clearTimeout(timer)
         if (!entry.template || entry.template instanceof Promise) entry.template = template

@@ -21,7 +21,7 @@ export interface Content {
   kind: 'content'
   type: PageType
   body: Output | Buffer
-  /** `ready` is the same Buffer from request to request. `tagged` is from a static page, but may differ each time. */
+  /** `ready`: the same Buffer each time, so its ETag and compression are cached. `tagged`: it gets an ETag, made anew. */
   reuse: 'ready' | 'tagged' | undefined
   vary: string | undefined
 }

@@ -23,7 +23,7 @@ export function customTagsOf(chain: readonly FolderChain[]): Record<string, Cust
 const covers = (outer: string, folder: string): boolean =>
   outer === '/' || folder === outer || folder.startsWith(`${outer}/`)
 
-/** The options' chains by folder, and the life of every extension: set up when first held, closed when last let go. */
+/** The chain of each folder, and a count of each extension's users: `setup` runs at the first, `close` after the last. */
 export class Chains {
   readonly #info: SiteInfo
   /** Innermost first. */

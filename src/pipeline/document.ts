@@ -39,7 +39,7 @@ export function withHook(scope: Scope, name: 'before' | 'load', out: Output | un
   })
 }
 
-/** Whether the page answers with its sections. One may be in a file whose name was computed, and so show only as it runs. */
+/** Whether the answer is `<htmx>` sections only. One in a computed include is discovered only while rendering. */
 export const isFragment = ({ ctx, file, document }: Scope): boolean =>
   ctx.partial !== undefined && (file.page.hasSections || !!document.fragments?.reached.size)
 

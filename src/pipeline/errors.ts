@@ -11,7 +11,7 @@ import { type Answer, content } from './answer.ts'
 import { guarded, openPage } from './serve.ts'
 import type { SiteContext } from './site.ts'
 
-/** They describe the page that was not sent. */
+/** Headers that describe the failed page's body, and so are wrong for the error's. */
 const CONTENT_HEADERS = [
   'content-type',
   'content-length',
@@ -25,7 +25,7 @@ export function dropContentHeaders({ existingRes: res }: Context): void {
   if (res && !res.headersSent) for (const name of CONTENT_HEADERS) res.removeHeader(name)
 }
 
-/** A page that has failed takes back its headers. One that chose a status keeps them, such as `Retry-After`. */
+/** Removes the headers that a failed page set. If it chose the status, those such as `Retry-After` stay. */
 function undoHeaders(ctx: Context, error: WebDyneError): void {
   const { existingRes: res, headersBefore: before } = ctx
   dropContentHeaders(ctx)

@@ -17,17 +17,17 @@ export interface PreparedPage {
   readonly chain: ActiveChain
   /** What its own `chain` adds. */
   readonly own: readonly Extension[]
-  /** The page whose own chain chose this one in its place. */
+  /** Set if another page's `chooseFile` hook picked this file to be served for it, as for a translation. */
   readonly standsFor: PreparedPage | undefined
   readonly flags: PageFlags
   readonly stages: readonly Stage[]
   /** Its layouts, as they were last looked up. */
   layouts: { list: Layout[]; checkedAt: number; checkInterval: number } | undefined
-  /** The requests that are using `own`, and one more until the page is replaced. */
+  /** A reference count for `own`: one for each request in progress, and one until the page is edited. */
   users: number
 }
 
-/** A stand-in has the other page's extensions too. One that it lists as well is there once, so no filter runs twice. */
+/** A page picked by `chooseFile` inherits the original page's extensions, but for those that it lists itself. */
 function inherit(inherited: readonly Extension[], listed: readonly Extension[]): Extension[] {
   return [...inherited.filter(({ name, single }) => single || !listed.some((each) => each.name === name)), ...listed]
 }
@@ -83,7 +83,7 @@ export class Pages {
     if (--page.users === 0) this.#chains.release(page.own)
   }
 
-  /** A moment later, so that an extension which the page's next version shares with this one stays open. */
+  /** Releases a replaced page's extensions a moment later, so that any which its next version also uses stay open. */
   retire(template: LoadedTemplate): void {
     const held = (this.#prepared.get(template) ?? []).filter(({ own }) => own.length > 0)
     if (held.length > 0) setImmediate(() => held.forEach(this.release, this)).unref()

@@ -82,7 +82,7 @@ function serveChosen(ctx: SiteContext, page: PreparedPage): Awaitable<Answer> {
 /** What `next()` returns when the answer is ready at once. A hook that returns it costs the request no wait. */
 const ANSWERED = Promise.resolve()
 
-/** Runs `work` inside the `request` hooks that have not run yet. Each level makes an answer of what is thrown in it. */
+/** Runs `work` inside the `request` hooks that have not run yet. Each level turns a throw into an answer. */
 function throughHooks(ctx: SiteContext, hooks: readonly Extension[], work: Work, index = 0): Awaitable<Answer> {
   if (index === hooks.length) return guarded(ctx, work)
   const extension = hooks[index]
@@ -92,7 +92,7 @@ function throughHooks(ctx: SiteContext, hooks: readonly Extension[], work: Work,
     const { epoch } = ctx
     let inner: Awaitable<Answer> | undefined
     const next = (): Promise<void> => {
-      // A hook that took too long has been answered for, and one that wrote to `self.res` has answered.
+      // Do not go on if the hook has timed out, or has answered through `self.res`.
       if (ctx.epoch === epoch && !ctx.hasAnswered) inner ??= rest()
       return inner instanceof Promise ? inner.then(() => {}) : ANSWERED
     }

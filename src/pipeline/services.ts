@@ -46,7 +46,7 @@ export function* loadComputed(name: string, scope: Scope, nocache: boolean): Ste
   return linked
 }
 
-/** The modules that each template has called handlers in. An edit to one loads the template again, and so empties this. */
+/** The modules in which each template has called handlers. Editing one reloads the template, which drops its entry. */
 const called = new WeakMap<Template, Map<string, LoadedModule>>()
 
 export function moduleHandler(qualified: string, scope: Scope): Awaitable<Handler> {

@@ -44,7 +44,7 @@ export class Call {
     return this.#self
   }
 
-  /** The code may have caught its own `redirect`. */
+  /** Throws if the page has stopped, even if its code caught the `redirect`. */
   assertLive(): void {
     if (this.interrupt !== undefined) throw this.interrupt
     this.scope.assertLive()
@@ -56,7 +56,7 @@ export class Call {
     return this.body?.render(out, scope)
   }
 
-  /** Hands out markup whose async part may still be running. It is waited for before the tag ends. */
+  /** Returns `out`. If async code is still writing to it, the tag waits for that before it ends. */
   track(out: Output, wait: Wait): Output {
     if (wait !== undefined) out.waitFor(wait)
     if (out.pending !== undefined) {
@@ -100,7 +100,7 @@ export class Call {
     if (this.printed !== undefined) for (const piece of this.printed.splice(0)) this.write(out, piece)
   }
 
-  /** Writes text, a number or `Html`, for the place where the tag stands. */
+  /** Writes text, a number or `Html`, escaped for the tag's context. */
   write(out: Output, value: unknown): void {
     const { escapeContext: context } = this
     if (isHtml(value)) this.#writeMarkup(out, value)

@@ -97,17 +97,17 @@ class RequestState<Site extends Services> {
   wantsEvents: boolean
   /** Whether an `<api>` answers, so that errors are JSON. */
   isApi = false
-  /** What its pattern matched. */
+  /** The parameters that the `<api>`'s pattern matched. */
   match: Record<string, string> | undefined
   fallback: Fallback | undefined
 
-  /** It stands even if the page catches it. */
+  /** Why the page stopped. It is recorded here, so that it takes effect even if the page catches the throw. */
   outcome: Outcome | undefined
-  /** Goes up when an outcome is answered, which abandons the renders that began before. */
+  /** Goes up each time an outcome is handled. Renders that began in an earlier epoch must stop. */
   epoch = 0
   /** The place to blame for a timeout. */
   waitingAt: SourceLocation | undefined
-  /** The response's headers from before the page could change any. `wanted` until it does. */
+  /** A copy of the headers, to restore if the page fails. `wanted` means to copy them when `res` is next used. */
   headersBefore: OutgoingHttpHeaders | 'wanted' | undefined
 
   /** The URL paths of the style sheets and scripts of the components that have been rendered. */
@@ -118,19 +118,19 @@ class RequestState<Site extends Services> {
 
   /** What the cache handler returned: undefined for the output that all visitors share, false to cache nothing. */
   cacheKey: string | false | undefined
-  /** The page's, in seconds, for its static tags that have none. */
+  /** The page's `ttl` in seconds: the default for its static tags. */
   ttl: number | undefined
   refreshesCache = false
   /** Set in a render for the cache. */
   dependencies: Dependencies | undefined
-  /** Set if all visitors will share that render. It holds this visitor's variables, which are an error to read. */
+  /** Set in a render that all visitors will share: this visitor's scope, kept so that reading from it is an error. */
   hidden: Scope | undefined
 
-  /** Set if the response has a policy. In a render for the cache it is a stand-in, which no visitor ever sees. */
+  /** Set if there is a Content-Security-Policy. A render for the cache has a placeholder, replaced on each request. */
   nonce: string | undefined
-  /** Whether this is a deferred block's, whose code runs after the response has begun. */
+  /** Whether this is the context of a `<block defer>`, whose code runs after the response has begun. */
   isDeferred = false
-  /** The blocks that will follow the page, by the names of their places. */
+  /** The deferred blocks that will be streamed after the page, by the names of their placeholders. */
   deferred: Map<string, DeferredBlock> | undefined
 
   #req: IncomingMessage | undefined
@@ -206,7 +206,7 @@ class RequestState<Site extends Services> {
     return this.#deadline
   }
 
-  /** The scope behind the `self` that extensions get. Every page's variables lie over its own. */
+  /** The scope behind the `self` that extensions get. It is the parent of every page's scope. */
   hookScope(): Scope {
     this.#hookScope ??= Scope.forHooks(this)
     return this.#hookScope
@@ -279,12 +279,12 @@ class RequestState<Site extends Services> {
     this.fallback = undefined
   }
 
-  /** Counts a page that stands in for another, and returns how many have. */
+  /** Counts one more internal redirect and returns the total, so that a loop of them can be stopped. */
   hop(): number {
     return ++this.#hops
   }
 
-  /** Counts a wait for an answer. A later one is inside those that are still open. */
+  /** Returns the nesting depth for the next `Deadline.within`. Each call is one deeper than the last. */
   descend(): number {
     return this.#depth++
   }
@@ -301,7 +301,7 @@ class RequestState<Site extends Services> {
     this.template = template
   }
 
-  /** From here on, a failure takes back the headers that were set. */
+  /** From here on, a failure restores the headers as they are now. */
   trackHeaders(): void {
     this.headersBefore = 'wanted'
   }
@@ -323,7 +323,7 @@ class RequestState<Site extends Services> {
     this.res.setHeader(POLICY, policyFor(this.nonce))
   }
 
-  /** For an answer that no page wrote, and so has no nonces. */
+  /** Restores the host's policy, for an answer that no page wrote and that so has no nonces. */
   dropPolicy(): void {
     if (!this.nonce || this.res.headersSent) return
     if (this.#hostPolicy) this.res.setHeader(POLICY, this.#hostPolicy)
@@ -369,8 +369,8 @@ class RequestState<Site extends Services> {
   }
 
   /**
-   * A context for a render that will be cached, with a response of its own. Output without a key is shared by all
-   * visitors, so its request is blank. `isFragment` is undefined for a tag, which is part of whatever the page is.
+   * A context for a render that will be cached, with a response of its own. Output without a cache key is shared by all
+   * visitors, so its request is blank. `isFragment` is undefined when a static tag is rendered, and not a page.
    */
   fork(scope: Scope, isFragment?: boolean): Context<Site> {
     const isShared = this.cacheKey === undefined

@@ -13,7 +13,7 @@ interface Watcher {
   onStop(error: WebDyneError): void
 }
 
-/** Limits a request's waiting, and aborts its signal. A request that needs neither has none. */
+/** A request's timeout and abort signal. It is created only for a request that waits or asks for the signal. */
 export class Deadline {
   readonly #ctx: Context
   #waiters: Waiter[] = NONE
@@ -48,7 +48,7 @@ export class Deadline {
     if (this.#stopped) watcher.onStop(this.#stopped)
   }
 
-  /** Rejects when time runs out. Of nested waits, only the deepest does, so that those around it can answer. */
+  /** Waits for `work`, or rejects on a timeout. Only the deepest wait rejects, so outer ones can send an error page. */
   within<T>(work: Promise<T>, depth = 0): Promise<T> {
     return new Promise((resolve, reject) => {
       const waiter = { depth, reject }

@@ -22,7 +22,7 @@ function hasStackToSpare(): boolean {
 
 /** Adds a location to what a page threw: the page's line in the stack if there is one, or else the offset `at`. */
 export function fail(error: unknown, scope: Scope, at: number): unknown {
-  // After endless recursion, a body further out locates it. Even reading `stack` may run a host's source mapper.
+  // After a stack overflow, leave the error for a caller further out to locate. Even reading `stack` can run code.
   if (!hasStackToSpare()) return error
   if (!isInspectable(error)) return withLocation(error, scope.location(at))
   if (error instanceof Interrupt || (error instanceof WebDyneError && error.location)) return error

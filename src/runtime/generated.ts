@@ -42,7 +42,7 @@ const driven =
     return first.done ? undefined : resume(steps, first.value, scope)
   }
 
-/** Writes a value in any place. Markup may still be waiting on async code, and so has no string yet. */
+/** Writes a value in any escape context. `Html` is appended where it can be, since it may not be finished yet. */
 function writeIn(out: Output, context: EscapeContext, value: unknown): void {
   if (context.markup && isHtml(value)) out.append(value)
   else out.markup(escapeFor(context, value))

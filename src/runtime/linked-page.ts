@@ -20,7 +20,7 @@ export class LinkedFile {
   /** In the order of the manifest's includes. */
   readonly includes: Target[] = []
   readonly components: Array<LinkedCall | Failure> = []
-  /** Of a component: the URL paths of its style sheet and script, and the place of each prop by its key. */
+  /** For a component: the URL paths of its style sheet and script, and the index of each prop by its key. */
   assets: readonly string[] = []
   readonly propIndexes: ReadonlyMap<string, number>
   readonly #inside = new Map<Holds, Block[]>()
@@ -90,7 +90,7 @@ export class LinkedPage {
   version = ''
   /** Its files, and those of its components. */
   reached: readonly LinkedFile[] = []
-  /** Of all the components that it can use. */
+  /** The style sheets and scripts of all the components that it can use. */
   assets: readonly string[] = []
   hasSections = false
   /** How often to look for edits, in milliseconds. */

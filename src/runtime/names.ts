@@ -1,4 +1,4 @@
-// What generated code calls when its own quick look has not found a name.
+// The slow path of variable look-ups, which generated code calls when its inline look-up finds nothing.
 
 import { unknownField, unknownVariable } from '../diagnostics/run-errors.ts'
 import { ORIGINS } from '../html/spread.ts'
@@ -19,7 +19,7 @@ export function variable(scope: Scope, name: string, locals?: string[]): unknown
   return holder === NO_VARS ? undefined : holder[name]
 }
 
-/** Whether a plain path goes to code's name, for want of a variable. */
+/** Whether `${name}` should use a name that the page's code declares, because there is no such variable. */
 export function fallsBack(start: Scope, name: string, isOutsideData: boolean): boolean {
   if (!start.ctx.site.settings.strictVars || holderOf(start, name)) return false
   if (isOutsideData)

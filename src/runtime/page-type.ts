@@ -98,7 +98,7 @@ export interface RequestContext {
   readonly method: string
   /** The URL's path, with the mount path. */
   readonly path: string
-  /** Whether this render will be kept and shown to every visitor. */
+  /** Whether this render will be cached and shown to every visitor. */
   readonly isShared: boolean
   /** The same object as `self.req`, but cheaper: where the host is not Express, Express's methods are not added. */
   readonly nodeRequest: IncomingMessage
@@ -212,11 +212,11 @@ export interface Page {
   inode(...seeds: unknown[]): string
   sourceMtime(): number
   renderTime(): number
-  /** When the kept output for that key was made, or 0. */
+  /** When the cached output for that key was made, or 0. */
   cacheMtime(key?: unknown): number
   /** Renders static output afresh on this request. */
   cacheCompile(on?: unknown): void
-  /** Drops the kept output of the pages at or under a URL path. Default: this page. */
+  /** Drops the cached output of the pages at or under a URL path. Default: this page. */
   cachePurge(path?: string): Promise<void>
 
   render_block: this['renderBlock']

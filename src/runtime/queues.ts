@@ -10,7 +10,7 @@ function runOf(html: Html, by: object): { by: object; output: Output } {
   return { by, output }
 }
 
-/** The renders of one block that wait to be shown, in runs by the tag that asked for them. */
+/** The output of `renderBlock` for one block, waiting to be shown. It is grouped by the tag that asked, for `drop`. */
 export class Queue {
   #runs: Array<{ by: object; output: Output }> | undefined = undefined
 
@@ -50,7 +50,7 @@ export class Queue {
  */
 export class Queues {
   readonly #outer: Queues | undefined
-  /** Side by side. A body has few blocks, and making a Map would cost more than searching them does. */
+  /** Parallel arrays. A body has few blocks, so searching them is cheaper than making a Map. */
   #blocks: Block[]
   #queues: Queue[]
 
@@ -66,7 +66,7 @@ export class Queues {
     return new Queues(this, blocks, queues)
   }
 
-  /** The same queue each time that this level is asked. */
+  /** Finds or makes the block's queue. */
   of(block: Block): Queue {
     const found = this.#find(block)
     if (found) return found

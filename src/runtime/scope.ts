@@ -34,7 +34,7 @@ export const NO_VARS: Vars = Object.freeze({})
 /** The fields of a value that can supply variables. */
 export function fieldsOf(value: unknown): Vars {
   if (typeof value !== 'object' || value === null) return NO_VARS
-  // Rows are plain objects. A field named `constructor` only sends one the long way round.
+  // A fast path for plain objects. One with a field named `constructor` takes the slow path, with the same result.
   if (value.constructor === Object) return value as Vars
   if (value instanceof Map) return Object.fromEntries(value)
   return Array.isArray(value) || isHtml(value) ? NO_VARS : (value as Vars)
@@ -43,34 +43,34 @@ export function fieldsOf(value: unknown): Vars {
 /** Where a component was used, and the fills that it was given. */
 export interface Caller {
   scope: Scope
-  /** Side by side. A fill whose `if` is off is undefined. */
+  /** Parallel to `fills`, in which a fill whose `if` is false is undefined. */
   names: ReadonlyArray<{ name: string }>
   fills: ReadonlyArray<Render | undefined> | undefined
 }
 
-/** One place in a render: the variables in force, and the file that the place is in. */
+/** The variables in force at one point of a render, and the file that is being rendered there. */
 export class Scope {
-  // One is made for each row, and `declare` spares it from setting every field twice.
+  // A Scope is made for each row. `declare` avoids setting every field to undefined before the constructor sets it.
   declare vars: Vars
-  /** Holds the variables that these hide. */
+  /** The next scope to search for a variable. */
   declare parent: Scope | undefined
   /** Whether the variables are the fields of a row or the like, which may lack one that the others have. */
   declare isData: boolean
   declare readonly ctx: Context
   declare readonly document: DocumentState
   declare file: LinkedFile
-  /** The place that included the file. */
+  /** The scope of the `<include>` that led to this file. */
   declare includer: Scope | undefined
   /** Set inside a component. */
   declare caller: Caller | undefined
   /** How many includes and components lead to the file. */
   declare depth: number
   declare queues: Queues
-  /** The file's named blocks, by index, that have been made anew to see the names of a `<?js ?>`. */
+  /** Replacements for the file's named blocks, by index: closures that can see the names of a `<?js ?>`. */
   declare closures: Record<number, Render | undefined> | undefined
   declare isInSection: boolean
 
-  /** A place like `from`, with other variables. */
+  /** Copies everything from `from` but its variables. */
   constructor(from: Surroundings, vars: Vars, parent: Scope | undefined, isData = false) {
     this.vars = vars
     this.parent = parent
@@ -118,7 +118,7 @@ export class Scope {
     if (this.ctx.outcome !== undefined) throw this.ctx.outcome
   }
 
-  /** The same place and variables, for the caller to change. */
+  /** A shallow copy, for the caller to change. */
   copy(): Scope {
     return new Scope(this, this.vars, this.parent, this.isData)
   }
@@ -152,7 +152,7 @@ export class Scope {
     return scope
   }
 
-  /** The place of a fill: among the caller's variables, but in this render and at this depth. */
+  /** The scope that a fill renders in: the variables and file of the component's caller, but this request and depth. */
   inCaller(): Scope {
     const { scope: caller } = this.caller as Caller
     const scope = new Scope(this, caller.vars, caller.parent, caller.isData).moveTo(caller)
@@ -174,7 +174,7 @@ export class Scope {
     return this
   }
 
-  /** This place, and those that included its file, innermost first. */
+  /** This scope, and those that included its file, innermost first. */
   *includers(): Generator<Scope> {
     for (let scope: Scope | undefined = this; scope; scope = scope.includer) yield scope
   }

@@ -32,7 +32,7 @@ export interface Services {
   readonly info: SiteInfo
   readonly assets: { versionAt(urlPath: string): string | undefined }
   readonly broadcast: Broadcast
-  /** The requests that closing must stop. */
+  /** The requests in progress, which must be stopped when the site closes. */
   readonly active: Set<Deadline>
   /** Stands for the page in an extension's `self`, since hooks run before the page is loaded. */
   readonly noPage: LinkedFile
@@ -48,7 +48,7 @@ export interface Services {
   cachedAt(ctx: Context, key: unknown): number
   log(error: WebDyneError, req?: IncomingMessage): void
   purge(path: string): Promise<void>
-  /** Below the mount path. */
+  /** The URLs of a browser library such as htmx, relative to the mount path. */
   libraryUrls(name: string): string[]
 }
 

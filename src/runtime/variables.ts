@@ -3,17 +3,17 @@ import { personalInShared } from '../diagnostics/run-errors.ts'
 import type { Vars } from './page-type.ts'
 import { NO_VARS, Scope } from './scope.ts'
 
-/** A class's getters count. What every object inherits does not. */
+/** Whether the object has this variable. A class's getters count, but members of `Object.prototype` do not. */
 export const supplies = (vars: object | undefined, name: string): vars is Vars =>
   vars !== undefined && name in vars && (!(name in Object.prototype) || Object.hasOwn(vars, name))
 
-/** The request's own variables that have this name, innermost first. */
+/** The innermost object that has this variable, among the scopes and `res.locals`. */
 function ownHolder(start: Scope, name: string): Vars | undefined {
   for (let scope: Scope | undefined = start; scope; scope = scope.parent)
     if (supplies(scope.vars, name)) return scope.vars
   const { resLocals, hidden } = start.ctx
   if (supplies(resLocals, name)) return resLocals
-  // A component could not have seen the variables around it anyway.
+  // A shared render must not use a visitor's variable. In a component only the request's own are in reach.
   if (hidden && ownHolder(start.caller ? new Scope(hidden, NO_VARS, undefined) : hidden, name))
     throw personalInShared(`the variable \`${name}\`, which comes from outside it`)
   return undefined
@@ -36,7 +36,7 @@ export function variableNames(start: Scope): string[] {
   return [...new Set([...[...layers, resLocals].flatMap((layer) => Object.keys(layer ?? {})), ...shared])]
 }
 
-/** The layers that hold what code has set, each with the include depth of the file that may change it. */
+/** The objects made by assigning to `vars`, each with the include depth at which it may be changed in place. */
 const assigned = new WeakMap<Vars, number>()
 
 /** `console.log` looks past a proxy, and would show nothing. */
@@ -44,7 +44,7 @@ function inspectVars(this: Vars): Vars {
   return { ...this }
 }
 
-/** The variables in force, as one object. Setting one hides it from here on, and changes nobody's data. */
+/** The variables in force, as one object. Assigning shadows a variable, and never changes the object that supplied it. */
 export function varsOf(scope: Scope): Vars {
   const holder = (name: string | symbol) => (typeof name === 'string' ? holderOf(scope, name) : undefined)
   return new Proxy<Vars>(

@@ -26,7 +26,7 @@ export interface MethodCall {
 export interface CodeFacts {
   /** Its uses of names that it does not declare, in the order of the source. */
   free: NameUse[]
-  /** The given names that it needs. */
+  /** Which of `GIVEN_NAMES` it uses. */
   given: GivenName[]
   methodCalls: MethodCall[]
   /** The names that inline code declares at its top level. */
@@ -64,7 +64,7 @@ export function mayBePromise(root: Expression): boolean {
 export function codeFacts(scopes: Scopes, toPage: ToPage, depth: 0 | 1): CodeFacts {
   const { free, blocks, awaits, calls, templates, statementStarts, shorthandStarts } = scopes
   const used = new Set(free.map(({ name }) => name))
-  // `eval` can reach any name, and `var params = params ?? {}` starts from the given one.
+  // Code with `eval` may use any name. `var params = params ?? {}` declares the name, but reads our value first.
   const [body] = blocks.values()
   const isGiven = (name: string): boolean =>
     used.has(name) || used.has('eval') || (body?.depth === depth && body.bindings.get(name)?.kind === 'var')

@@ -10,7 +10,7 @@ export type Companion = (typeof COMPANIONS)[number]
 export interface Deferral {
   /** Its `pending` and `catch`, as ordinary blocks that show. */
   companions: Partial<Record<Companion, TagNode>>
-  /** Why it cannot stand where it does. */
+  /** Set if it cannot be deferred where it stands: the reason, for the error. */
   obstacle: string | undefined
 }
 

@@ -2,7 +2,7 @@ import { findLandmarks, type Landmark, UNKNOWN } from '../../html/landmarks.ts'
 import { findNonceOffsets } from '../../html/nonces.ts'
 import type { TextNode, TreeNode } from '../tree.ts'
 
-/** The landmarks that each text node holds, found by reading the file's markup with a filler for each value. */
+/** Finds the landmarks (tags such as `<body>` and `<title>`) in each text node. A filler stands for each value. */
 export function landmarksOf(nodes: TreeNode[], find = findLandmarks): Map<TextNode, Landmark[]> {
   const texts: Array<{ node: TextNode; start: number; end: number }> = []
   let markup = ''
@@ -28,6 +28,6 @@ export function landmarksOf(nodes: TreeNode[], find = findLandmarks): Map<TextNo
   return byNode
 }
 
-/** The places in each text node where a nonce would go. */
+/** The offsets in each text node where a `nonce` attribute would go. */
 export const nonceOffsetsOf = (nodes: TreeNode[]): Map<TextNode, Array<{ at: number }>> =>
   landmarksOf(nodes, (markup) => findNonceOffsets(markup).map((at) => ({ kind: 'text', at })))

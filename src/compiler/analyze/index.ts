@@ -20,7 +20,7 @@ const HOOKS = ['before', 'load', 'chain'] as const
 export class PageFacts {
   /** Undefined if the page has no code section, or if that does not parse and faults are being collected. */
   readonly section: SectionFacts | undefined
-  /** The top of the file. */
+  /** The file's top-level nodes. */
   readonly nodes: TreeNode[]
   /** Every WebDyne tag, in the order of the source. */
   readonly tags: TagNode[] = []
@@ -114,7 +114,7 @@ export class PageFacts {
     for (const step of plan?.steps ?? []) if (step.type === 'slot') this.#addNodes(step.nodes, [...around, step.scope])
   }
 
-  /** The generator reports a fault when it reaches the body, so that faults come in the order of the source. */
+  /** Ignores syntax errors. The generator throws them when it reaches the body, so they come in source order. */
   #planIfSound(nodes: TreeNode[]): StatementsPlan | undefined {
     try {
       return nodes.some(({ type }) => type === 'statements') ? this.planOf(nodes) : undefined
@@ -138,7 +138,7 @@ export class PageFacts {
   ): void {
     for (const name of declared) this.#inlineNames.add(name)
     for (const text of templates) this.#templates.push(text)
-    // In `${before + 1}` the name may be a variable, and an imported guard must not be lost for it.
+    // In `${before + 1}`, `before` may be a page variable. Counting that as a use would stop an import being a hook.
     const uses = prefersVariables ? free.filter(({ use }) => use === 'call') : free
     for (const use of uses) if (!around.some((scope) => scope.has(use.name))) this.free.push(use)
     for (const call of methodCalls) this.methodCalls.push(call)

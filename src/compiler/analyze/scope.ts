@@ -10,7 +10,7 @@ export interface Binding {
   references: Reference[]
 }
 
-/** A use of a name as a value. A property, a label and a type are none. */
+/** A use of a name as a value. Property names, labels and types do not count. */
 export interface Reference {
   name: string
   start: number

@@ -54,7 +54,7 @@ export function planStatements(source: Source, nodes: TreeNode[]): StatementsPla
   const slots: Array<[Slot, number]> = []
   for (const step of steps) {
     if (step.type === 'slot') slots.push([step, skeleton.text.length])
-    // The semicolon keeps a slot from passing for an object.
+    // Without the semicolon, `{}` could parse as an object.
     skeleton.add(step.type === 'slot' ? '{;}' : step.code).add('\n')
   }
   const { text } = skeleton.add('}]')

@@ -12,7 +12,7 @@ function interpolationsInValue(value: Value): Interpolation[] {
   return value.kind === 'text' ? value.holes : []
 }
 
-/** Those of the node itself, and not of its children. */
+/** The interpolations of the node itself, and not of its children. */
 export function interpolationsOf(node: TreeNode): Interpolation[] {
   if (node.type === 'value') return [node.hole]
   if (node.type === 'attribute') return node.holes

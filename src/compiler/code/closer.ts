@@ -7,7 +7,7 @@ import { findSpan } from './search.ts'
 /** How many closers to try once the likely ones have failed. */
 const MAX_GUESSES = 16
 
-/** Whether quotes stand directly around the closer. Such a closer does not end a line comment, as any other does. */
+/** Whether the closer is quoted, as in `"?>"`. An unquoted one ends the code even inside a `//` comment. */
 const isInQuotes = (text: string, { start, end }: Span): boolean =>
   text[start - 1] === text[end] && /["'`]/.test(text.charAt(end))
 

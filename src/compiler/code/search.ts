@@ -17,7 +17,7 @@ export function matchFrom(pattern: RegExp, text: string, from: number): RegExpEx
   return pattern.exec(text)
 }
 
-/** Where that match is. */
+/** As `matchFrom`, but returns the match's range. */
 export function findSpan(pattern: RegExp, text: string, from: number): Span | undefined {
   const match = matchFrom(pattern, text, from)
   return match ? { start: match.index, end: pattern.lastIndex } : undefined

@@ -26,7 +26,7 @@ export class Splice {
     return segment.snippet.at + (segment.snippet.isGenerated ? 0 : offset - segment.start)
   }
 
-  /** For a source map. A generated snippet counts to the end of its line, but not past a branch, which is not the author's. */
+  /** As `sourceOffset`, for a source map. Our own code after a generated snippet maps to it too, up to a `BRANCH`. */
   anchoredOffset(offset: number): number | undefined {
     const segment = this.#segmentAt(offset)
     if (!segment?.snippet.isGenerated) return this.sourceOffset(offset)
@@ -40,7 +40,7 @@ export class Splice {
     return segment.snippet.at + Math.max(0, Math.min(offset - segment.start, segment.snippet.text.trimEnd().length))
   }
 
-  /** The last that starts at or before the offset. */
+  /** The last segment that starts at or before the offset. */
   #segmentAt(offset: number): Segment | undefined {
     return this.#segments[firstWhere(this.#segments, ({ start }) => start > offset) - 1]
   }

@@ -35,7 +35,7 @@ export function parseCode(code: string, locationAt: LocationAt): ParseResult {
 
 export const CUT_SHORT = 'The code ends before it is complete'
 
-/** The parser's first error. Of two labels, as for a name declared twice, the later is its place. */
+/** The parser's first error. If it points at two places, as for a name declared twice, the later is used. */
 export function faultOf({ errors }: ParseResult): Fault | undefined {
   const error = errors.find(({ severity }) => severity === 'Error')
   if (!error) return undefined

@@ -48,7 +48,7 @@ export const writeAttributeNode = (gen: Generator, plan: AttributePlan, list: In
 
 type PassedAttribute = Omit<Attribute, 'name'>
 
-/** A string that can be used more than once: code without effects, and the string itself if it is known now. */
+/** A string at run time. `js` has no side effects, so it may be repeated. `known` is its value if it is constant. */
 export interface Text {
   js: Js
   known: string | undefined

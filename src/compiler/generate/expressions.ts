@@ -16,7 +16,7 @@ const FROM_SELF = {
   say: '(...values) => self.say(...values)',
 }
 
-/** The names that the code uses, but for those that the author has declared around it. */
+/** Which of these names the code uses, leaving out any that the author has declared around it. */
 function wanted<Name extends GivenName>(gen: Generator, code: CodeFacts, names: readonly Name[]): Name[] {
   const isHidden = (name: string) => gen.page.names.has(name) || gen.hasStatementName(name)
   return names.filter((name) => code.given.includes(name) && !isHidden(name))
@@ -58,7 +58,7 @@ export function interpolationValue(gen: Generator, interpolation: Interpolation)
     return gen.at(interpolation.at, pathValue(gen, interpolation.path, interpolation.at))
   if (interpolation.kind !== 'code')
     return gen.at(interpolation.at, `$$r.${interpolation.kind}(${gen.scope}, ${quoted(interpolation.name)})`)
-  // Code with `self` may have begun renders, which are waited for.
+  // Code that uses `self` may have started async renders, so it always gets the check for a promise.
   if (interpolation.code.isImmediate && !interpolation.code.given.some((name) => name !== 'vars' && name !== 'params'))
     return gen.at(interpolation.at, codeValue(gen, interpolation.code))
   const awaited = gen.resolved(`$$r.waitOn($$s, ${interpolation.at}, $$t)`)

@@ -6,12 +6,12 @@ import type { Holds, Js, PageState } from './page-state.ts'
 
 export type Emit = (gen: Generator) => void
 
-/** A condition that is known now, or the code that will tell. */
+/** A boolean if it is known at compile time, or else the code that computes it. */
 export type Condition = boolean | Js
 
 /** About how much code is written for one value or call. */
 const STATEMENT_LENGTH = 100
-/** A function's code is copied into each function around it, which is cheaper than writing it, but not free. */
+/** The share of a nested function's length that counts towards the size limit again, for each function around it. */
 const COPYING_COST = 0.1
 
 const startsOnLaterLine = (markup: string): boolean => markup.slice(0, Math.max(0, markup.search(/\S/))).includes('\n')
@@ -31,7 +31,7 @@ export class Generator {
   locals: ReadonlyMap<string, Js> = new Map()
   /** For each body with `<?js ?>` around this point, the names that it has in scope here. */
   statements: readonly LexicalScope[]
-  /** `never` is inside a callback of the author's. */
+  /** The keyword that waits for a promise here. `never` is inside the author's own callback, which cannot wait. */
   waiting: 'yield' | 'await' | 'never' = 'yield'
   /** Whether the function may have to wait, and so cannot be a plain one. */
   mayWait = false
@@ -41,7 +41,7 @@ export class Generator {
   position: number | undefined
   readonly #usedScopes = new Set<Js>()
   readonly #lines: Js[] = []
-  /** Whether the last line is one that `write` made. */
+  /** Whether the last line came from `write`, so that the next markup can be added as its last argument. */
   #takesLiteral = false
   #text = ''
   #textAt: number | undefined
@@ -93,7 +93,7 @@ export class Generator {
     }
   }
 
-  /** Takes back the markup that no line has written yet. */
+  /** Removes and returns the markup that is waiting to be emitted. */
   takeText(): string {
     if (this.#landmarks.length > 0) this.raw('')
     const text = this.#text
@@ -106,13 +106,13 @@ export class Generator {
     this.raw(`${js};`)
   }
 
-  /** Calls one of the Output's methods for values, which also takes any markup that comes next. */
+  /** Emits a call that writes a value. Markup that comes next is passed in the same call. */
   write(method: 'value' | 'plain' | 'escaped' | 'encoded', ...values: Js[]): void {
     this.line(`${this.out}.${method}(${values.join(', ')})`)
     this.#takesLiteral = true
   }
 
-  /** Code that need not be a whole statement. Gives its line, for `rewrite`. */
+  /** Emits code that need not be a whole statement. Returns its line's index, for `rewrite`. */
   raw(js: Js): number {
     const landmarks = this.#landmarks.splice(0)
     const out = this.page.anchor(this.#textAt) + this.out
@@ -129,8 +129,8 @@ export class Generator {
   }
 
   /**
-   * Only the first statement at a position gets it, so that a breakpoint pauses once. A brace stands just after it, so
-   * that a tag's line counts as run even if its block does not.
+   * Adds source-map anchors to a line. Only the first statement at a position gets one, so that a breakpoint pauses
+   * once. Braces map to the next offset, so that coverage counts a tag's line as run even if its block is skipped.
    */
   #anchored(js: Js): Js {
     const { page, position } = this
@@ -153,20 +153,20 @@ export class Generator {
     return `($$at = ${offset}, ${js})`
   }
 
-  /** The value of a promise. */
+  /** Code that waits for the promise and gives its value. */
   resolved(promise: Js): Js {
     if (this.waiting === 'never') return `$$r.cannotWait(${promise})`
     this.mayWait = true
     return `(${this.waiting} ${promise})`
   }
 
-  /** Calls a function of the runtime that gives a promise only if it has not finished. Its first two arguments are implied. */
+  /** Emits `$$r.name(out, scope, ...rest)`, and a wait if that returns a promise. */
   call(at: number, name: string, ...rest: Js[]): void {
     this.callIn(this.scope, at, name, ...rest)
   }
 
   callIn(scope: Js, at: number, name: string, ...rest: Js[]): void {
-    // The arguments may move `$$at`, so the last of them moves it back.
+    // Evaluating the arguments may change `$$at`, so the last one sets it back.
     const all = [this.out, scope, ...rest]
     all.push(this.at(at, all.pop() as Js))
     this.line(`if (($$t = $$r.${name}(${all.join(', ')})) !== undefined) ${this.resolved('$$t')}`)
@@ -219,7 +219,7 @@ export class Generator {
     this.when(this.part === undefined || `$$part !== '${other}'`, () => this.with({ part: undefined }, emit))
   }
 
-  /** Notes that this function holds what another does. */
+  /** Records that a nested function's blocks and includes are inside this function too. */
   adopt({ blocks, includes }: Holds): void {
     for (const index of blocks) this.holds.blocks.add(index)
     for (const index of includes) this.holds.includes.add(index)

@@ -6,19 +6,22 @@ import type { Snippet } from '../tree.ts'
 import type { Generator } from './generator.ts'
 import { type Js, quoted } from './page-state.ts'
 
-/** Every object has these, so a quick look would find what nobody supplied. */
+/** Names such as `constructor` are on every object, so the inline look-up cannot be used for them. */
 const isInherited = (name: string): boolean => name in Object.prototype
 
 /** Rewriting these would change what they mean. */
 const NEVER_VARIABLES = new Set(['undefined', 'eval', 'arguments'])
 
-/** The runtime's arguments for a look-up. The names that the runtime cannot see are for its hints. */
+/** The arguments of a run-time look-up. Loop variables are passed by name, only for "did you mean". */
 function lookUpArguments(gen: Generator, name: string): Js {
   const locals = gen.locals.size === 0 ? '' : `, ${gen.page.constant([...gen.locals.keys()])}`
   return `${gen.variables}, ${quoted(name)}${locals}`
 }
 
-/** What a plain path starts from if there is no such variable, and whether a row's missing field must not reach it. */
+/**
+ * What `${name}` means if there is no such variable. With `isOutsideData`, the fallback is not used inside a row, where
+ * the name may be a field that this row lacks.
+ */
 function fallbackOf(gen: Generator, name: string, at: number): [value: Js, isOutsideData: boolean] | undefined {
   if (gen.hasStatementName(name)) return [name, false]
   if (gen.page.facts.declares(name)) return [name, true]
@@ -35,10 +38,10 @@ function firstValue(gen: Generator, name: string, at: number): Js {
   return isInherited(name) ? slow : `(${gen.variables}.vars[${quoted(name)}] ?? ${slow})`
 }
 
-/** Each step holds the path before it, for its error. */
+/** Each step of a path repeats the steps before it, for its error. This limit keeps the code's size linear. */
 const MAX_OWNER_LENGTH = 200
 
-/** `${a.b.0}`. Each step looks once, in place, and asks the runtime only if that finds nothing. */
+/** Code for `${a.b.0}`. Each step reads the property inline, and calls the runtime only on null or undefined. */
 export function pathValue(gen: Generator, [name, ...fields]: string[], at: number): Js {
   let js = firstValue(gen, name, at)
   let owner = name
@@ -53,7 +56,7 @@ export function pathValue(gen: Generator, [name, ...fields]: string[], at: numbe
 }
 
 interface NamedCode extends Pick<CodeFacts, 'free' | 'given'> {
-  /** In `${…}` a variable hides code's name. In inline code it is the other way round. */
+  /** True in `${…}`, where a page variable wins over a declared name. In inline code the declared name wins. */
   prefersVariables?: boolean
 }
 

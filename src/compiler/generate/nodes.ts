@@ -88,7 +88,7 @@ function writeTag(gen: Generator, tag: TagNode, siblings: Siblings): void {
   else if (!wrapper) gen.inPart(write)
   else {
     const wrap = (content: () => void): void => {
-      // Such an element is rare, so it is left to be read with the rendered page.
+      // A wrapper such as `<body>` is rare, so it is marked as raw markup and found by scanning the output.
       const isLandmark = findLandmarks(`<${wrapper.element}></${wrapper.element}>`).length > 0
       gen.text(`<${wrapper.element}`, isLandmark ? [{ kind: 'raw', at: 0 }] : [])
       for (const attribute of wrapper.attributes) passAttribute(gen, wrapper.element, attribute)

@@ -40,7 +40,7 @@ export class PageState {
   readonly blocks = new Map<TagNode, { index: number; holds: Holds }>()
   readonly listed = new Set<TagNode>()
   readonly names: ReadonlySet<string>
-  /** Given by the generator's top, since tags that imported it would make a cycle with the table of tags. */
+  /** Passed in by `generate`, since importing it from a tag would make an import cycle. */
   readonly writeNodes: (gen: Generator, nodes: TreeNode[]) => void
   readonly #literalIndices = new Map<string, number>()
   readonly #snippets: Snippet[] = []
@@ -60,18 +60,18 @@ export class PageState {
     return this.#snippets
   }
 
-  /** Counts code towards the limit. Few pieces can make much, since a named block is written again for each `<?js ?>` around it. */
+  /** Counts generated code towards its limit. A small page can make much: named blocks repeat for each `<?js ?>`. */
   spend(length: number, offset: number): void {
     this.#generated += length
     if (this.#generated > MAX_GENERATED_CODE) throw pageTooLarge({ source: this.source, offset })
   }
 
-  /** A name that nothing else has. */
+  /** A unique identifier. */
   name(stem: string): Js {
     return `$$${stem}${++this.#lastName}`
   }
 
-  /** A name for a variable that generated code holds itself. It ends in the author's, so that errors can quote that. */
+  /** A unique identifier for a loop variable. It ends in the author's name, so that errors can quote that. */
   local(variable: string): Js {
     return `$$${++this.#lastName}_${variable}`
   }
@@ -106,7 +106,7 @@ export class PageState {
     return `\0${this.#snippets.push(snippet) - 1}\0`
   }
 
-  /** No code. It ties the code after it to that offset in a source map. */
+  /** Emits no code, but maps the code after it to that offset in a source map. */
   anchor(at: number | undefined): Js {
     return this.options.anchors && at !== undefined ? this.code({ at, text: '', isGenerated: true }) : ''
   }

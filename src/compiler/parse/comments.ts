@@ -15,7 +15,7 @@ const OUTLOOK_END = String.raw`<!--\s{0,9}(?:<!)?\[endif\]`
 const OUTLOOK = new RegExp(String.raw`<!--\s{0,9}\[if[\s(!][^\]]{0,200}\]\s{0,9}-*>|${OUTLOOK_END}`, 'iy')
 const KNOCKOUT = /<!--\s*(?:ko(?:\s|-->)|\/ko\s*-->)/y
 
-/** The client that acts on the comment which starts here, if any does. */
+/** Who reads the comment that starts here, such as Outlook or Knockout. Undefined for an ordinary comment. */
 function clientOf({ text, isXml }: Scanner, at: number): 'outlook' | 'knockout' | undefined {
   if (isXml) return undefined
   return matchFrom(OUTLOOK, text, at) ? 'outlook' : matchFrom(KNOCKOUT, text, at) ? 'knockout' : undefined

@@ -53,7 +53,7 @@ function trim(nodes: TreeNode[]): void {
   }
 }
 
-/** Not for the other types, where `#main {` or `#,name` is content. */
+/** Drops the `#` lines that open a page. Not for types such as CSS and CSV, where `#main {` is content. */
 function dropHashLines(scanner: Scanner): void {
   const { text, limit } = scanner
   let end = 0

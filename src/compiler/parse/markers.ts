@@ -103,7 +103,7 @@ function crowdedMarkersIn({ text, limit, sections, options }: Cursor): NearMiss[
   })
 }
 
-/** A near miss that code follows, to the end of the markup or to the tags that close the document. */
+/** Finds a misspelt marker with code after it, up to the end of the markup or the document's closing tags. */
 export function findMisspeltMarker(cursor: Cursor): NearMiss | undefined {
   const { source, text, ahead, limit } = cursor
   // The last is the likeliest, and the cheapest to parse. The budget keeps a page of many of them linear.

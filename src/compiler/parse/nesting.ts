@@ -6,11 +6,11 @@ type Kind = 'component' | 'tag' | 'element' | 'shadow'
 /** How far an end tag looks for its start tag, so that a file of stray ones is still read quickly. */
 const MAX_SEARCHED = 512
 
-/** The tags that are open, as far as it decides whether a `<fill>` or a `<slot>` is WebDyne's. */
+/** Tracks the open tags, only to decide whether a `<fill>` or a `<slot>` is WebDyne's or plain HTML. */
 export class Nesting {
   readonly #open: Array<{ name: string; kind: Kind; isInShadow: boolean }> = []
 
-  /** A `<block>` between does not count: a `<fill>` there is a slip, and gets an error. */
+  /** A `<block>` in between is skipped, so that a `<fill>` inside one is recognised and reported as an error. */
   get isDirectlyInComponent(): boolean {
     return this.#open.findLast(({ name }) => name !== 'block')?.kind === 'component'
   }
@@ -25,7 +25,7 @@ export class Nesting {
       this.#open.push({ name, kind, isInShadow: kind === 'shadow' || this.isInShadow })
   }
 
-  /** Returns whether it closed a WebDyne tag. An element's end tag cannot reach past one. */
+  /** Returns whether it closed a WebDyne tag. An ordinary end tag cannot close anything outside an open one. */
   end(name: string, mayBeTag: boolean): boolean {
     const open = this.#open
     for (let index = open.length - 1; index >= Math.max(0, open.length - MAX_SEARCHED); index--) {

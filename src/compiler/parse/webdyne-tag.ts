@@ -41,7 +41,7 @@ export function readStartTag(scanner: Scanner, at: number, name: string, context
   return { tag, start, isVerbatim }
 }
 
-/** Whether the tag has content and an end tag of its own: one that no other `<perl>`, outer or later, needs. */
+/** Whether the tag has its own end tag, and so content. The next `</perl>` may belong to an outer or later `<perl>`. */
 function hasOwnContent(scanner: Scanner, { name, end }: StartTag): boolean {
   const { ahead, text, limit } = scanner
   const [next] = ahead.tagsFrom(name, end)

@@ -51,7 +51,7 @@ function throwFirst(
 ) {
   const error = errors.find(({ severity }) => severity !== 'Advice')
   if (!error) return
-  // Of two labels, as for a name declared twice, the later is the fault.
+  // If it points at two places, as for a name declared twice, the later is the fault.
   const at = Math.max(0, ...error.labels.map(({ start }) => start))
   throw syntaxError(locationAt(at), error.message, error.helpMessage ?? undefined)
 }

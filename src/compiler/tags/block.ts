@@ -31,7 +31,7 @@ function listBlock(gen: Generator, tag: TagNode): number {
   return listed.index
 }
 
-/** Those inside another body with `<?js ?>` are left for that body. */
+/** The named blocks that have code. Any inside a nested body with its own `<?js ?>` are left to that body. */
 function namedBlocksWithCode(gen: Generator, nodes: TreeNode[]): TagNode[] {
   return nodes.flatMap((node) => {
     if (node.type !== 'tag') return []

@@ -6,7 +6,7 @@ import type { Js } from '../generate/page-state.ts'
 import type { Attribute, TagNode } from '../tree.ts'
 import { attributeOf, expressionOf, flagOf, isOff, requireLiteral, settingsOf } from './attributes.ts'
 
-/** Those of the tags that call a handler and show its result. */
+/** The attributes shared by the tags that call a handler and show its result. */
 export const CALL_ATTRIBUTES = ['handler', 'param', 'hidden', 'chomp', 'autonewline', 'raw']
 
 const HANDLER_NAME = /^(?:[\p{ID_Continue}$@/-][\p{ID_Continue}$@./-]*::)*[\p{ID_Start}_$][\p{ID_Continue}$-]*$/u

@@ -22,7 +22,7 @@ function loopName(gen: Generator, tag: TagNode, attributeName: string): string |
   return attribute && variableName(gen, attribute)
 }
 
-/** In place, which is fastest, unless they hold `<?js ?>`, whose `return` and names must stay inside the block. */
+/** Writes the children inline. With `<?js ?>` they get a function, so that its `return` and names stay inside. */
 export function writeChildren(gen: Generator, tag: TagNode): void {
   if (!hasStatements(tag.children)) gen.nodes(tag.children)
   else gen.call(tag.at, 'renderWith', innerFunction(gen, tag, (inner) => inner.nodes(tag.children)).js)
@@ -51,11 +51,11 @@ export function writeRepeated(gen: Generator, tag: TagNode): void {
   gen.raw(`for (let ${index} = 0; ${index} < ${list}.length; ${index}++) {`)
   gen.line(`const ${item} = ${list}[${index}]`)
   const scopeLine = gen.raw('')
-  // The item's fields could hide any outer name.
+  // Without `as`, the item's fields may hide any name, so outer loop variables must be looked up at run time.
   gen.with({ scope, locals: new Map([...(itemName ? gen.locals : []), ...named]) }, () => writeChildren(gen, tag))
   gen.raw('}')
 
-  // The names go in a Scope only if something that runs needs them there.
+  // The loop variables are copied into a Scope only if code in the body needs them at run time.
   const isUsed = gen.hasUsed(scope)
   const outer = !itemName ? `${gen.scope}.withFields(${item})` : isUsed ? gen.scope : gen.variables
   const vars = [...named].map(([name, js]) => `${quoted(name)}: ${js}`).join(', ')

@@ -28,7 +28,7 @@ import { startHtml } from './start-html.ts'
 export interface Siblings {
   nodes: TreeNode[]
   isTop: boolean
-  /** The name that tells whether the last block showed anything. */
+  /** The generated variable that says whether the previous block showed anything, for `else`. */
   blockShown?: Js
 }
 
@@ -82,7 +82,7 @@ export const BUILT_IN_TAGS: ReadonlyMap<string, TagDefinition> = new Map(
   }),
 )
 
-/** Pages may have had these names before we did, as an extension's tag or an XML element, and keep them. */
+/** Tags added after the first release. A site's own tag or XML element of the same name wins over these. */
 const NEWER_TAGS = new Set(['defaults'])
 
 export const isReservedTag = (name: string): boolean => BUILT_IN_TAGS.has(name) && !NEWER_TAGS.has(name)

@@ -33,7 +33,7 @@ const writeTags = (gen: Generator, markup: string): void => gen.text(markup, fin
 const startOf = (landmark: Omit<Landmark, 'at'>): Landmark[] => [{ ...landmark, at: 0 }]
 const writeTagEnd = (gen: Generator, markup: string): void => gen.text(markup, [{ kind: 'text', at: markup.length }])
 
-/** Whether the attribute comes from the option `startHtml`. Those stand where the tag does. */
+/** Whether the attribute is a default from the option `startHtml`. Those are given the tag's own offset. */
 const isFromOption = (tag: TagNode, name: string): boolean => attributeOf(tag, name)?.at === tag.at
 
 function toValue(given: DefaultAttribute): Value {
@@ -49,7 +49,7 @@ function withDefaults(tag: TagNode, defaults: Record<string, DefaultAttribute> =
   return { ...tag, attributes: [...added, ...tag.attributes] }
 }
 
-/** Writes an attribute's tags. A page and its layout both get a default, so a key lets the merged head have it once. */
+/** Writes an attribute's tags. A default is marked with a key, so that a page and its layout do not both send it. */
 function writeOnce(gen: Generator, tag: TagNode, name: string, write: (attribute: Attribute) => void): void {
   const attribute = attributeOf(tag, name)
   if (!attribute) return

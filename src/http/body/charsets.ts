@@ -38,7 +38,7 @@ function guessCharset(bytes: Buffer): string {
 function isMostlyUtf8(bytes: Buffer): boolean {
   const latin1 = bytes.toString('latin1')
   const start = latin1.search(/[\x80-\xff]/)
-  // The stray byte may lie beyond the sample, so the sample is given one.
+  // The file is known to have an invalid byte, but perhaps past the sample, so one is appended.
   return strayByteInUtf8(`${latin1.slice(start, start + MAX_WEIGHED_BYTES)}\xff`) !== undefined
 }
 

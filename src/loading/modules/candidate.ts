@@ -56,7 +56,7 @@ function isFoundByNode(specifier: string, fromFile: string, how: How, loader: Lo
 
 function isReadAlikeByNode(file: string, { sourceType }: Dialect, compiled: CompiledScript): boolean {
   const exported = [...compiled.exports, ...compiled.reexports].map(({ as }) => as)
-  // Node's `import()` would call the one, and its `require` would give nothing but the other.
+  // Node's `import()` would call an export named `then`, and its `require` gives only one named `module.exports`.
   if (exported.includes('then') || exported.includes('module.exports')) return false
   if (isTypeScript(file) && hasImportHooks()) return true
   if (isTypeScript(file) && !canRequireTypeScript()) return false

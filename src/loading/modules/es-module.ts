@@ -42,7 +42,7 @@ export class EsModule extends Module {
     const { imports, reexports } = this.#compiled
     for (const wanted of imports) this.#check(wanted, () => usesImport(this.#unit.code, wanted.as))
     for (const wanted of reexports) this.#check(wanted, () => false)
-    // In a cycle it was asked for early, when `export *` of a package gave no names yet.
+    // In a cycle the namespace was made early, before `export *` from a package had any names. Fill it again.
     if (this.#namespace) this.#fill(this.#namespace)
     if (this.isShared) return
     const { source, isPage } = this.#unit.script

@@ -109,7 +109,7 @@ export class SiteLoader implements Loader {
     }
     const { isAsset, startedAt = Infinity } = this.#importer
     if (isAsset(id)) throw publicImport(id)
-    // Node has only the first version of a file.
+    // Only a file's first version can be shared with the host, since Node never loads a file again.
     const module = register(id, readSiteModule(id, this, known ? -Infinity : startedAt))
     checked.add(module)
     try {
@@ -121,7 +121,7 @@ export class SiteLoader implements Loader {
     return module
   }
 
-  /** Another site may have loaded these, and it serves other files. */
+  /** Refuses modules that this site serves as assets. Another site, with other assets, may have loaded them first. */
   #refuseAssets(module: Module, checked: Set<Module>): void {
     if (checked.has(module) || !module.dependency) return
     if (this.#importer.isAsset(module.dependency.file)) throw publicImport(module.dependency.file)

@@ -31,7 +31,7 @@ function graphOf(root: Module): Map<Module, Candidate> | undefined {
     if (module.isShared || !module.dependency) continue
     const lazy = candidate?.lazyLinks()
     if (!candidate || !lazy) return undefined
-    // By the time that Node refuses one of these, code has run, and it is too late for our loader to take over.
+    // If Node refused a lazy import, code would already have run, and our loader could no longer take over.
     for (const link of lazy)
       for (const each of link.module.reach()) if (each.candidate?.isCertain() === false) return undefined
     graph.set(module, candidate)

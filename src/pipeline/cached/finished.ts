@@ -4,7 +4,7 @@ import type { Output } from '../../html/output.ts'
 import type { Content } from '../answer.ts'
 import type { CachedBody } from './render.ts'
 
-/** What each cached page last became, as a whole page and as a fragment. A layout may be far larger than the page in it. */
+/** The last final bytes of each cached page, after layouts and filters. Bounded by size, since a layout may be large. */
 const finished = new LRUCache<string, Buffer>({
   max: FINISHED_IN_MEMORY.count,
   maxSize: FINISHED_IN_MEMORY.bytes,
@@ -20,7 +20,7 @@ export function cachedContent(answer: Content, page: CachedBody, isFragment: boo
   const body = (answer.body as Output).toBuffer()
   const last = finished.get(key)
   if (last?.equals(body)) return { ...answer, body: last, reuse: 'ready' }
-  // A slice would keep its whole slab alive.
+  // Copy it: `body` is a slice of a shared buffer, which would otherwise stay in memory.
   finished.set(key, Buffer.from(body))
   return { ...answer, body, reuse: 'tagged' }
 }

@@ -19,14 +19,14 @@ import { obtainCached } from './render.ts'
 
 const names = new WeakMap<Template, string>()
 
-/** The same on every machine that shares the site. */
+/** A template's name in cache keys. It is relative to the root, so all machines that serve the site agree on it. */
 function nameOf(site: Site, template: Template): string {
   if (!names.has(template))
     names.set(template, `${site.fingerprint} ${JSON.stringify(relative(site.settings.root, template.source.file))}`)
   return names.get(template) as string
 }
 
-/** `what` tells apart the outputs of one file. What a visitor can choose goes last, as JSON. */
+/** `what` tells apart the outputs of one file. Visitors' values go last, as JSON, so they cannot forge another key. */
 function outputKey(ctx: SiteContext, template: Template, what: string, key: unknown): OutputKey {
   const { keyers } = ctx.chain as ActiveChain
   const { site, route, base } = ctx

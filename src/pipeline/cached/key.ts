@@ -2,7 +2,7 @@ import { badCacheKey, badChainKey } from '../../diagnostics/chain-errors.ts'
 import type { Page } from '../../runtime/page-type.ts'
 import type { Extension } from '../extension.ts'
 
-/** JSON makes `{}` or nothing of what it cannot see into, which would give different visitors one key. */
+/** A JSON replacer. Plain JSON turns a Map or the like into `{}`, which would give different visitors the same key. */
 function distinct(_name: string, value: unknown): unknown {
   if (typeof value === 'function' || typeof value === 'symbol') throw badCacheKey(`a ${typeof value}`)
   if (typeof value === 'bigint') return String(value)

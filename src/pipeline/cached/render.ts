@@ -38,7 +38,7 @@ interface OwnRender {
   fork: SiteContext
   body?: Output | undefined
   data?: CachedData
-  /** What it left or failed with, when that is not for others to share. */
+  /** A redirect or error that is this request's own, and is not passed to others that wait for the render. */
   thrown?: unknown
 }
 
@@ -58,7 +58,7 @@ export class CachedBody extends Output {
 
 const bodies = new WeakMap<CachedOutput, CachedBody>()
 
-/** Of the sources, and of the `ttl` and the use of nonces, which an extension can change while they stay the same. */
+/** The version of cached output: its sources, and also its `ttl` and use of nonces, which extensions can change. */
 function versionOf(start: Scope, ttl: number | undefined): string {
   let version = ttl === undefined ? start.file.page.version : `${ttl} ${start.file.page.version}`
   if (start.ctx.nonce) version += ' nonce'
@@ -88,7 +88,7 @@ function headersOf({ existingRes: res }: Context): Headers {
 const withOwnNonce = (text: string, standIn: string | undefined, { nonce }: Context): string =>
   standIn && nonce ? text.replaceAll(standIn, nonce) : text
 
-/** The same bytes if they have no nonce. One is as long as another, so the landmarks hold. */
+/** Replaces the placeholder nonce in a copy of the bytes. All nonces are equally long, so no offset moves. */
 function bodyWithOwnNonce(body: Buffer, standIn: string | undefined, { nonce }: Context): Buffer {
   if (!standIn || !nonce || !body.includes(standIn)) return body
   const copy = Buffer.from(body)
@@ -110,7 +110,7 @@ function setHeaders(ctx: Context, headers: Headers, standIn: string | undefined)
 
 const isCookie = ([name]: Headers[number]): boolean => name.toLowerCase() === 'set-cookie'
 
-/** Does to this request what the render did, besides writing. */
+/** Repeats the cached render's side effects on this request, such as the blocks that it queued. */
 function replay(scope: Scope, data: CachedData, expires: number | undefined): void {
   const { document, ctx } = scope
   const { root } = ctx.site.info

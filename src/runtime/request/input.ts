@@ -64,7 +64,7 @@ export class Input {
   }
 
   get rawBody(): Buffer {
-    // An empty one could pass for what was signed.
+    // Throw, since an empty Buffer would be mistaken for the body when a signature is checked.
     if (this.submitted.raw === null) throw rawBodyLost()
     return this.submitted.raw ?? Buffer.alloc(0)
   }

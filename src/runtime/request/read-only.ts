@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import { changeInDeferred } from '../../diagnostics/run-errors.ts'
 
-/** Express's methods all come down to these. */
+/** The members that change a response. Express's own methods all end up using these. */
 const CHANGE = /^(?:status(?:Code|Message)|(?:set|append|remove|flush)Headers?|write(?:Head)?|end)$/
 
 /** `self.res` in a deferred block. Without this, a change would work or fail by whether the page had gone yet. */

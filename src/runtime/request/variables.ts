@@ -73,7 +73,7 @@ function pathInfoOf(request: RequestFacts): string {
   return name === undefined ? '' : path.slice(name.length)
 }
 
-/** Nothing here has checked a password or asked a name server. */
+/** For variables that need authentication or a DNS look-up, neither of which is done here. */
 const unknown: Reader = () => ''
 
 const VARIABLES = new Map<string, Reader>([

@@ -170,5 +170,5 @@ for (let members = PageObject.prototype; members !== Object.prototype; members =
   defineMembers(members, members)
 }
 
-/** The class, as the type that it fills. The aliases and the extensions' members are added at run time. */
+/** `PageObject`, cast to the public type `Page`. The aliases and the extensions' members are added at run time. */
 export const Self = PageObject as unknown as new (call: PageObject[typeof CALL]) => Page

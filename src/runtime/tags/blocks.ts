@@ -15,7 +15,7 @@ import { collected } from './json.ts'
 
 export const NOTHING = raw('')
 
-/** A file whose name was computed is linked as a page of its own. */
+/** The linked pages on the chain of includes. There are several if an include's name was computed. */
 const pagesOf = (scope: Scope): LinkedPage[] => [...new Set([...scope.includers()].map(({ file }) => file.page))]
 
 export function blocksNamed(scope: Scope, name: string): readonly Block[] {
@@ -42,7 +42,7 @@ export function renderOne(out: Output, from: Scope, block: Block, vars?: Vars): 
   return (scope.closures?.[block.index] ?? block.render)(out, scope)
 }
 
-/** What a name means to one call. A handler asks for the same name row after row, so the last is remembered. */
+/** The blocks of one name. A handler asks for the same name row after row, so its `Call` caches the last. */
 export interface NamedBlocks {
   name: string
   targets: Array<{ block: Block; isInside: boolean; queue: Queue }>

@@ -114,7 +114,7 @@ export function noteAssets({ ctx, document, isInSection }: Scope, assets: Iterab
 }
 
 export function fillFor({ caller }: Scope, name: string): Render | undefined {
-  // Only a static tag inside the component loses its caller.
+  // The caller is missing only under a static tag, whose shared output must not depend on a fill.
   if (!caller) throw personalInShared("a slot, which is its caller's")
   const { names, fills } = caller
   for (let index = 0; fills !== undefined && index < names.length; index++)

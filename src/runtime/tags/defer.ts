@@ -19,7 +19,7 @@ export interface DeferSettings {
   mayHoldSections: boolean
 }
 
-/** A block that the page has left a place for, between `<?start name="…">` and `<?end name="…">`. */
+/** A block that is streamed later. Its placeholder is between `<?start name="…">` and `<?end name="…">`. */
 export interface DeferredBlock {
   readonly firstElement: string | undefined
   /** Never rejects. */
@@ -48,7 +48,7 @@ function snapshot(scope: Scope): Scope {
   return copy
 }
 
-/** A place like `outer`, whose code has a timeout and an outcome of its own. */
+/** A copy of `outer` on a context of its own, so that the block can time out or fail without the page. */
 function branchOf(outer: Scope, { holds }: Body): Scope {
   const scope = Scope.root(outer.ctx.branch(), outer.file, snapshot(outer)).moveTo(outer)
   scope.closures = outer.closures
@@ -105,7 +105,7 @@ function* attempt(scope: Scope, body: Body, at: number): Steps<Output | undefine
 }
 
 function* contentOrCatch(outer: Scope, at: number, ...bodies: Array<Body | undefined>): Steps<Output> {
-  // Both see the variables of this moment.
+  // Both are set up now, so that the block and its `catch` see the variables as they are now.
   const attempts = bodies.flatMap((body) => (body ? attempt(branchOf(outer, body), body, at) : []))
   for (const steps of attempts) {
     const out = yield* steps
@@ -114,7 +114,7 @@ function* contentOrCatch(outer: Scope, at: number, ...bodies: Array<Body | undef
   return new Output()
 }
 
-/** Lets the page go on, and be finished once the block is. The block has a timeout of its own, and a `catch` for it. */
+/** Without streaming: the page renders on, and is sent once the block has filled its gap or timed out. */
 function writeInPlace(out: Output, ctx: Context, ready: Promise<Output>): undefined {
   const later = new Output()
   later.waitFor(ready.then((content) => later.append(content)))
@@ -123,7 +123,7 @@ function writeInPlace(out: Output, ctx: Context, ready: Promise<Output>): undefi
 }
 
 function* writePlace(out: Output, scope: Scope, block: DeferredBlock, pending: Body | undefined): Steps {
-  // Random, so that no other markup can address the place.
+  // Random, so that no other markup can target the placeholder.
   const name = `webdyne-${randomUUID()}`
   scope.ctx.origin.addDeferred(name, block)
   out.markup(`<?start name="${name}">`)

@@ -26,7 +26,7 @@ export interface IncludeSettings {
 
 const literals = new WeakMap<Source, Literal>()
 
-/** A file of markup, which is encoded and read for its head and body only once, unless it takes a nonce. */
+/** A file of plain markup as a literal. It is cached, unless it needs this response's nonce. */
 function literalFor(source: Source, { ctx }: Scope): Literal {
   const markup = withNonce(source.text, ctx.nonce)
   if (markup.length > source.text.length) return literalOf(markup)
@@ -144,7 +144,7 @@ export function includeComputed(
 /** A file for the head, as it is. Its own end tag, in a string or a comment, must not end the element early. */
 export function includeVerbatim(out: Output, scope: Scope, index: number, element: string, isDefault = false): void {
   const { source } = targetOf(scope, index) as PlainFile
-  // A default from `startHtml` stays one piece of the head, so that a layout can drop its twin.
+  // A default from `startHtml` is written as one piece of the head, so that a layout's copy can be dropped.
   if (element === '' && isDefault) out.markup(withNonce(source.text, scope.ctx.nonce))
   else if (element === '') out.landmarked(literalFor(source, scope))
   else {

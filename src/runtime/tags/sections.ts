@@ -35,7 +35,7 @@ export class Fragments {
     this.#waiting = new Set(request.targets)
   }
 
-  /** Where a section with these targets should write, if it fires. */
+  /** The Output for a section with these targets, or undefined if this request does not ask for it. */
   claim(targets: string[] | undefined, isOutOfBand: boolean): Output | undefined {
     if (isOutOfBand) {
       if (targets && !targets.some((id) => this.#request.targets.includes(id))) return undefined

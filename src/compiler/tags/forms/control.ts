@@ -58,7 +58,7 @@ export class Control {
     return this.#unlessForced(this.name && `$$r.form.sent(${this.gen.scope}, ${this.name.js})`)
   }
 
-  /** The same, for a control that sends one value. A forced one uses up a value too. */
+  /** As `sent`, for a control that sends one value: it takes its name's next value, even if it has `force`. */
   nextSent(isDisabled: Condition, isMultiple: Condition = false): Js {
     if (!this.name || isMultiple === true) return this.sent()
     const given = `${this.gen.scope}, ${this.name.js}`

@@ -5,7 +5,7 @@ import { CHOICE_ATTRIBUTES, ChoiceList } from './choice-list.ts'
 import { type Control, controlTag } from './control.ts'
 import { withLegend } from './label.ts'
 
-/** Only one element can have these. */
+/** Attributes that only one button of a group may have. */
 const UNIQUE = ['id', 'autofocus']
 
 /** Runs the code of the unique attributes, or of the others, once. Returns a function that writes them for a button. */

@@ -12,7 +12,7 @@ export const HTML_FLAGS = ['checked', 'disabled', 'multiple']
 export interface Passed {
   /** The names in lower case, as a list. */
   names: Js
-  /** Writes them, or those that `only` has or, with `isAmong` off, lacks. */
+  /** Writes the attributes. With `only`, it writes just those, or all the others if `isAmong` is false. */
   write(element: string, only?: string[], isAmong?: boolean): void
 }
 
