@@ -156,7 +156,7 @@ class PageSocket implements Sink {
     try {
       while (inbox.length > 0) {
         const replying = after(this.#answer.receive?.(inbox.shift()), frameOf)
-        const reply = replying instanceof Promise ? await this.#ctx.deadline.within(replying) : replying
+        const reply = replying instanceof Promise ? await this.#ctx.deadline.withTimeout(replying) : replying
         if (client.bufferedAmount > MAX_UNSENT_BYTES) this.close(TRY_AGAIN)
         else this.#write(reply)
       }

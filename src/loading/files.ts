@@ -15,14 +15,14 @@ export interface Dependency {
   isFresh(): boolean
 }
 
-/** The coarsest clock that a file system keeps. Two writes within one tick can leave the same stamp. */
+/** The coarsest clock that a file system keeps. Two writes within one tick can leave the same version. */
 export const CLOCK_TICK_MS = 2000
 
-interface Stamp extends Pick<Stats, 'ino' | 'size' | 'mtimeMs' | 'ctimeMs'> {
+interface FileVersion extends Pick<Stats, 'ino' | 'size' | 'mtimeMs' | 'ctimeMs'> {
   takenAt: number
 }
 
-function stampOf(file: string): Stamp {
+function versionOf(file: string): FileVersion {
   const takenAt = Date.now()
   const stats = statSync(file)
   // Reading a pipe or a device could block for ever.
@@ -30,10 +30,10 @@ function stampOf(file: string): Stamp {
   return { ino: stats.ino, size: stats.size, mtimeMs: stats.mtimeMs, ctimeMs: stats.ctimeMs, takenAt }
 }
 
-const isSame = (a: Stamp, b: Stamp): boolean =>
+const isSame = (a: FileVersion, b: FileVersion): boolean =>
   a.ino === b.ino && a.size === b.size && a.mtimeMs === b.mtimeMs && a.ctimeMs === b.ctimeMs
 
-const couldHideAnEdit = ({ mtimeMs, ctimeMs, takenAt }: Stamp): boolean =>
+const couldHideAnEdit = ({ mtimeMs, ctimeMs, takenAt }: FileVersion): boolean =>
   Math.abs(takenAt - mtimeMs) < CLOCK_TICK_MS || Math.abs(takenAt - ctimeMs) < CLOCK_TICK_MS
 
 const hashOf = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex')
@@ -41,27 +41,27 @@ const hashOf = (bytes: Buffer): string => createHash('sha256').update(bytes).dig
 /** Reading more would hold up every request, so the size and time of a larger file stand for its bytes. */
 const MAX_HASHED_BYTES = 32 * 1024 * 1024
 
-const contentOf = (file: string, { size, mtimeMs }: Stamp): Buffer =>
+const contentOf = (file: string, { size, mtimeMs }: FileVersion): Buffer =>
   size > MAX_HASHED_BYTES ? Buffer.from(`${size} ${mtimeMs}`) : readFileSync(file)
 
 class HashedFile implements Dependency {
   readonly file: string
   readonly hash: string
-  #stamp: Stamp
+  #version: FileVersion
 
-  constructor(file: string, bytes: Buffer, stamp: Stamp) {
+  constructor(file: string, bytes: Buffer, version: FileVersion) {
     this.file = file
     this.hash = hashOf(bytes)
-    this.#stamp = stamp
+    this.#version = version
   }
 
   /** Whether the file still has the same bytes. Costs one `stat`, unless the file was written to lately. */
   isFresh(): boolean {
     try {
-      const stamp = stampOf(this.file)
-      if (isSame(stamp, this.#stamp) && !couldHideAnEdit(this.#stamp)) return true
-      if (stamp.size !== this.#stamp.size || hashOf(contentOf(this.file, stamp)) !== this.hash) return false
-      this.#stamp = stamp
+      const version = versionOf(this.file)
+      if (isSame(version, this.#version) && !couldHideAnEdit(this.#version)) return true
+      if (version.size !== this.#version.size || hashOf(contentOf(this.file, version)) !== this.hash) return false
+      this.#version = version
       return true
     } catch {
       return false
@@ -72,8 +72,8 @@ class HashedFile implements Dependency {
 /** Undefined if the file cannot be read. */
 export function hashFile(file: string): Dependency | undefined {
   try {
-    const stamp = stampOf(file)
-    return new HashedFile(file, contentOf(file, stamp), stamp)
+    const version = versionOf(file)
+    return new HashedFile(file, contentOf(file, version), version)
   } catch {
     return undefined
   }
@@ -87,11 +87,11 @@ export class SourceFile extends HashedFile {
   /** When it had last been written or replaced. Unlike `mtime`, copying cannot set this back. */
   readonly changedAt: number
 
-  constructor(file: string, bytes: Buffer, stamp: Stamp) {
-    super(file, bytes, stamp)
+  constructor(file: string, bytes: Buffer, version: FileVersion) {
+    super(file, bytes, version)
     this.source = decodeSource(bytes, file)
-    this.mtime = stamp.mtimeMs
-    this.changedAt = Math.floor(stamp.ctimeMs)
+    this.mtime = version.mtimeMs
+    this.changedAt = Math.floor(version.ctimeMs)
   }
 }
 
@@ -140,11 +140,11 @@ const NOT_THERE = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG
 /** An error about the file as a whole has no place: the caller knows who asked for it. */
 export function readSource(file: string): SourceFile {
   try {
-    // Stamped first, so that an edit during the read shows as a change.
-    const stamp = stampOf(file)
-    if (stamp.size > MAX_SOURCE_BYTES) throw sourceTooLarge(file)
+    // Its version is taken first, so that an edit during the read shows as a change.
+    const version = versionOf(file)
+    if (version.size > MAX_SOURCE_BYTES) throw sourceTooLarge(file)
     const bytes = readFileSync(file)
-    return new SourceFile(file, bytes, { ...stamp, size: bytes.length })
+    return new SourceFile(file, bytes, { ...version, size: bytes.length })
   } catch (error) {
     const cause = error as NodeJS.ErrnoException
     if (NOT_THERE.has(cause.code ?? '')) throw fileNotFound(file, basename(file), neighboursOf(file))

@@ -115,7 +115,7 @@ export function guarded(ctx: SiteContext, work: Work): Awaitable<Answer> {
     return recover(ctx, error)
   }
   if (!(answer instanceof Promise)) return conclude(ctx, answer)
-  return ctx.deadline.within(answer, depth).then(
+  return ctx.deadline.withTimeout(answer, depth).then(
     (ready) => conclude(ctx, ready),
     (error) => recover(ctx, error),
   )

@@ -52,7 +52,7 @@ function isSameListing(a: Listing, b: Listing): boolean {
   return true
 }
 
-const isSameStamp = (a: Stats, b: Stats): boolean =>
+const isSameVersion = (a: Stats, b: Stats): boolean =>
   a.ino === b.ino && a.mtimeMs === b.mtimeMs && a.ctimeMs === b.ctimeMs
 
 function snapshotOf(folder: string, round: number, last: Snapshot | undefined): Snapshot {
@@ -60,7 +60,7 @@ function snapshotOf(folder: string, round: number, last: Snapshot | undefined): 
     const now = Date.now()
     const stats = statSync(folder, { throwIfNoEntry: false })
     if (!stats?.isDirectory()) return { listing: EMPTY, round, stats: undefined }
-    if (last?.stats && isSameStamp(stats, last.stats)) return { listing: last.listing, round, stats }
+    if (last?.stats && isSameVersion(stats, last.stats)) return { listing: last.listing, round, stats }
 
     const dirents = readdirSync(folder, { withFileTypes: true })
     const listing = new Map<string, Entry>()

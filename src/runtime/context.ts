@@ -284,7 +284,7 @@ class RequestState<Site extends Services> {
     return ++this.#hops
   }
 
-  /** Returns the nesting depth for the next `Deadline.within`. Each call is one deeper than the last. */
+  /** Returns the nesting depth for the next `Deadline.withTimeout`. Each call is one deeper than the last. */
   descend(): number {
     return this.#depth++
   }

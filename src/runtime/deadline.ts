@@ -49,7 +49,7 @@ export class Deadline {
   }
 
   /** Waits for `work`, or rejects on a timeout. Only the deepest wait rejects, so outer ones can send an error page. */
-  within<T>(work: Promise<T>, depth = 0): Promise<T> {
+  withTimeout<T>(work: Promise<T>, depth = 0): Promise<T> {
     return new Promise((resolve, reject) => {
       const waiter = { depth, reject }
       this.#waiters = [...this.#waiters, waiter]

@@ -143,7 +143,7 @@ function* renderEntry(
   const madeAt = Date.now()
   try {
     const rendering = render(scope)
-    own.body = yield* wait(rendering instanceof Promise ? fork.deadline.within(rendering) : rendering)
+    own.body = yield* wait(rendering instanceof Promise ? fork.deadline.withTimeout(rendering) : rendering)
     scope.assertLive()
   } catch (error) {
     const thrown = fork.outcome ?? error

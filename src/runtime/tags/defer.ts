@@ -86,7 +86,7 @@ function* attempt(scope: Scope, body: Body, at: number): Steps<Output | undefine
     if (out.pending) {
       // It stops when the response ends, unless it is for the cache, and so serves others too.
       if (!ctx.dependencies) ctx.onEnd(cancel)
-      yield ctx.deadline.within(out.finished())
+      yield ctx.deadline.withTimeout(out.finished())
     }
     scope.assertLive()
     closeForm(out, scope)
