@@ -37,6 +37,11 @@ export const valueInName = () =>
     hint: "Put it outside, or between plain single quotes. For a visitor's choice of column, use `self.recordset()`.",
   })
 
+export const valueAsSortKey = () =>
+  new WebDyneError('sql-misplaced-value', 'A value stands for a column in `order by`, where it would sort nothing', {
+    hint: "Write `order by case when ${sort} = 'name' then name end`, or use `self.recordset()`.",
+  })
+
 export const unclosedQuote = () =>
   new WebDyneError('sql-unclosed-quote', 'The query has a quote that is never closed', {
     hint: "Inside an SQL string, write a quote twice: 'it''s'.",

@@ -1,7 +1,7 @@
 import { type Comparison, comparisonAt } from './comparison.ts'
 import { connectionSettingOf } from './connection-settings.ts'
 import type { Dialect, Statement } from './drivers/driver.ts'
-import { noStatement, ownPlaceholder, ownTransaction, unclosedQuote, valueInName } from './errors.ts'
+import { noStatement, ownPlaceholder, ownTransaction, unclosedQuote, valueAsSortKey, valueInName } from './errors.ts'
 import { type Token, VALUE } from './tokens.ts'
 
 /** Where a value goes. Numbers are positions among the template's values. */
@@ -32,6 +32,23 @@ function partOf({ kind, text, lower, index }: Token): string | Slot {
   return { kind: 'text', pieces: texts.flatMap((piece, at) => (at === 0 ? [piece] : [index + at - 1, piece])) }
 }
 
+const ENDS_SORT_KEY = /^(?:asc|desc|nulls|collate|limit|offset|fetch|for|[,)\0])$/
+const CLAUSE = /^(?:by|select|from|limit|set|returning)$/
+
+/** Whether the token is a whole key of an `order by`. The database takes a value there for a constant, with no error. */
+function isSortKey(tokens: readonly Token[], at: number): boolean {
+  if (!/^(?:by|,)$/.test(tokens[at - 1].lower) || !ENDS_SORT_KEY.test(tokens[at + 1]?.lower ?? ',')) return false
+  const { depth } = tokens[at]
+  let start = at - 1
+  while (
+    start > 0 &&
+    tokens[start].depth >= depth &&
+    !(tokens[start].depth === depth && CLAUSE.test(tokens[start].lower))
+  )
+    start--
+  return tokens[start].lower === 'by' && tokens[start - 1]?.lower === 'order'
+}
+
 export function planOf(tokens: readonly Token[], dialect: Dialect): Plan {
   const verb = tokens[0].lower
   if (verb.includes(VALUE)) throw noStatement()
@@ -39,6 +56,7 @@ export function planOf(tokens: readonly Token[], dialect: Dialect): Plan {
   const parts: Plan['parts'] = ['']
   for (const [at, token] of tokens.entries()) {
     const part = partOf(token)
+    if (typeof part !== 'string' && isSortKey(tokens, at)) throw valueAsSortKey()
     if (dialect === 'sqlite' && typeof part !== 'string' && part.kind !== 'list')
       part.comparison = comparisonAt(tokens, at)
     parts[parts.length - 1] += token.space + (typeof part === 'string' ? part : '')

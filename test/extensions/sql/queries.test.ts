@@ -74,6 +74,15 @@ onBothDatabases((database) => {
     expect(rows).toEqual([{ id: 2 }])
   })
 
+  test('a value may be a part of a sort key', async () => {
+    const site = await database.site(PEOPLE)
+    await site.run(async ({ sql }) => {
+      const byId = await sql`select id from people order by id desc`
+      expect(await sql`select id from people order by case when ${'id'} = 'id' then id end desc`).toEqual(byId)
+      expect(await sql`select id from people order by ${0} - id, coalesce(name, ${''}) limit ${9}`).toEqual(byId)
+    })
+  })
+
   test('refuses what it cannot bind', async () => {
     const site = await database.site(PEOPLE)
     await site.run(async ({ sql }) => {
@@ -84,6 +93,9 @@ onBothDatabases((database) => {
         [() => sql` -- nothing`, 'sql-no-statement'],
         [() => sql`select "${'name'}" from people`, 'sql-misplaced-value'],
         [() => sql`select x'${'00'}'`, 'sql-misplaced-value'],
+        [() => sql`select id from people order by ${'name desc'}`, 'sql-misplaced-value'],
+        [() => sql`select id from people order by lower(name), '${'id'}' desc limit 1`, 'sql-misplaced-value'],
+        [() => sql`select (select id from people order by ${'name'} ${'desc'})`, 'sql-misplaced-value'],
         [() => sql`select 'a ${1}`, 'sql-unclosed-quote'],
         [() => sql`select $1, ${1}`, 'sql-placeholder'],
         [() => sql`select ${1}; delete from people`, 'sql-several-statements'],
