@@ -65,3 +65,24 @@ export function formatError(error: WebDyneError, { colour = false } = {}): strin
 export function printError(error: WebDyneError): void {
   console.error(formatError(error, { colour: process.stderr.isTTY && process.stderr.hasColors() }))
 }
+
+const REPEAT_MS = 10_000
+
+/** How often each error has come again since it was last printed. */
+const repeats = new Map<string, { count: number }>()
+
+/** The default of `onError`. An overload or an outage fails many requests alike, so repeats of a 503 are only counted. */
+export function logError(error: WebDyneError): void {
+  const key = `${error.code} ${error.message}`
+  const seen = error.status === 503 ? repeats.get(key) : undefined
+  if (seen) return void seen.count++
+  printError(error)
+  if (error.status !== 503) return
+  const tally = { count: 0 }
+  repeats.set(key, tally)
+  const timer = setInterval(() => {
+    if (tally.count > 0) console.error(`error[${error.code}]: ${tally.count} more in ${REPEAT_MS / 1000} seconds`)
+    else if (repeats.delete(key)) clearInterval(timer)
+    tally.count = 0
+  }, REPEAT_MS).unref()
+}

@@ -7,7 +7,7 @@ import { flushCache, OutputCache } from '../cache/index.ts'
 import { emptyManifest } from '../compiler/manifest.ts'
 import type { CompileOptions } from '../compiler/options.ts'
 import type { WebDyneError } from '../diagnostics/error.ts'
-import { printError } from '../diagnostics/report.ts'
+import { logError, printError } from '../diagnostics/report.ts'
 import { closing } from '../diagnostics/run-errors.ts'
 import { withLocation } from '../diagnostics/scripts.ts'
 import type { PageType } from '../html/page-types.ts'
@@ -174,7 +174,7 @@ export class Site implements Services {
 
   /** Hands a fault to `onError`, whose own failure must not end the process. */
   log(error: WebDyneError, req?: IncomingMessage): void {
-    const { onError = printError } = this.settings
+    const { onError = logError } = this.settings
     const tell = async () => onError(error, req)
     tell().catch((failure) => [error, withLocation(failure)].forEach(printError))
   }

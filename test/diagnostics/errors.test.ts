@@ -1,6 +1,7 @@
 import { inspect } from 'node:util'
-import { describe, expect, test } from 'vitest'
-import { formatError } from '../../src/diagnostics/report.ts'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { WebDyneError } from '../../src/diagnostics/error.ts'
+import { formatError, logError } from '../../src/diagnostics/report.ts'
 import { failure, page, placeOf, SLEEP } from '../support/render.ts'
 
 const files = {
@@ -126,4 +127,29 @@ test.for([
   const error = await failure(source)
   expect(inspect(error, { depth: 9, showHidden: true }) + JSON.stringify(error)).not.toContain('hush')
   expect(formatError(error)).toMatch(/\| .*hush.*\n +\| +\^/)
+})
+
+test('the log counts a 503 that keeps coming, and prints every other error', () => {
+  vi.useFakeTimers()
+  const printed = vi.spyOn(console, 'error').mockImplementation(() => {})
+  onTestFinished(() => {
+    vi.useRealTimers()
+    printed.mockRestore()
+  })
+  const log = (code, status, times) => {
+    for (let count = 0; count < times; count++) logError(new WebDyneError(code, 'No', { status }))
+  }
+  log('busy', 503, 500)
+  log('down', 503, 1)
+  log('bug', 500, 2)
+  vi.advanceTimersByTime(20_000)
+  log('busy', 503, 1)
+  expect(printed.mock.calls.map(([text]) => text.split('\n')[0])).toEqual([
+    'error[busy]: No',
+    'error[down]: No',
+    'error[bug]: No',
+    'error[bug]: No',
+    'error[busy]: 499 more in 10 seconds',
+    'error[busy]: No',
+  ])
 })
