@@ -28,6 +28,8 @@ export function hintFromMessage(error: unknown): string | undefined {
   if (name) return name === 'require' ? 'This is an ES module, so use `import`.' : importHint(name)
   const extension = EXTENSION_OF_METHOD.get(/^self\.(\w+) is not a function$/.exec(message)?.[1] ?? '')
   if (extension) return `Add \`${extension}()\`, from \`${ENTRY_POINTS.get(extension)}\`, to the \`chain\`.`
+  if (/ is not iterable\b/.test(message) && !/^(?:undefined|number|boolean|object null) /.test(message))
+    return 'If it comes from a query or another async call, put `await` before that.'
   const callee = /^([\w$.]+)\(\.\.\.\)\.(?!then |catch |finally )\w+ is not a function/.exec(message)?.[1]
   return callee && `If \`${callee}\` is async, wait for its result first: \`(await ${callee}(…))\`.`
 }

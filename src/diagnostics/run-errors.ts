@@ -13,9 +13,17 @@ function guessOrList(name: string, known: string[], what: string): string | unde
 export const unknownVariable = (name: string, hint: string) =>
   new WebDyneError('unknown-variable', `The variable \`${name}\` was never supplied`, { hint })
 
-export const unknownField = (owner: string, name: string, known: string[]) =>
+function hintForField(owner: string, name: string, value: unknown): string {
+  if (Array.isArray(value)) return `\`${owner}\` is a list. For a query's first row, write \`const [row] = await …\`.`
+  if (typeof value === 'function') return `\`${owner}\` is a function. Did you mean to call it?`
+  if (typeof value !== 'object')
+    return `\`${owner}\` is ${typeof value === 'string' ? 'text' : `a ${typeof value}`}, not an object.`
+  return didYouMean(name, Object.keys(value ?? {})) ?? `If the field is optional, write \`\${${owner}?.${name}}\`.`
+}
+
+export const unknownField = (owner: string, name: string, value: unknown) =>
   new WebDyneError('unknown-variable', `The variable \`${owner}.${name}\` was never supplied`, {
-    hint: didYouMean(name, known) ?? `If the field is optional, write \`\${${owner}?.${name}}\`.`,
+    hint: hintForField(owner, name, value),
   })
 
 export const unknownHandler = (name: string, known: string[], isDeclaredInline = false) =>
@@ -51,11 +59,16 @@ export const codeInData = (name: string) =>
 
 export const notAList = (attribute: string, kind: string) =>
   new WebDyneError('not-a-list', `\`${attribute}\` needs a list, but got ${kind}`, {
-    hint: `Give a whole substitution, as in \`${attribute}="\${rows}"\` or \`${attribute}="@{1, 2}"\`.`,
+    hint:
+      kind === 'a function'
+        ? 'Did you mean to call it?'
+        : kind === 'an object'
+          ? 'For its fields, write `Object.entries(…)` around it.'
+          : `Give a whole substitution, as in \`${attribute}="\${rows}"\` or \`${attribute}="@{1, 2}"\`.`,
   })
 
-export const badArgument = (what: string, wanted: string) =>
-  new WebDyneError('bad-argument', `${what} must be ${wanted}`)
+export const badArgument = (what: string, wanted: string, hint?: string) =>
+  new WebDyneError('bad-argument', `${what} must be ${wanted}`, { hint })
 
 export const unfinishedHtml = () =>
   new WebDyneError('unfinished-html', 'This `Html` is still waiting on async code', {
@@ -114,9 +127,10 @@ const isErrorStatus = (status: unknown): status is number =>
 
 /** The error behind `err()`. */
 export function raised(message: unknown, status: number): WebDyneError {
-  if (!isErrorStatus(status)) return badArgument('The status of `err()`', 'from 400 to 599')
+  const hint = isErrorStatus(message) ? `The message comes first, as in \`err('…', ${message})\`.` : undefined
+  if (!isErrorStatus(status)) return badArgument('The status of `err()`', 'from 400 to 599', hint)
   const reason = message instanceof Error ? message.message : String(message ?? http.STATUS_CODES[status])
-  return new WebDyneError('raised', reason, { status })
+  return new WebDyneError('raised', reason, { status, hint })
 }
 
 /** False for the rare thrown value that throws again when it is looked at, such as a revoked proxy. */

@@ -53,5 +53,5 @@ export function field(scope: Scope, owner: unknown, name: string, ownerPath: str
   if (isThenable(owner)) throw unawaited(owner)
   const isOptional = /^\d+$/.test(name) || ORIGINS in fields || owner === scope.ctx.input.params
   if (isOptional || !scope.ctx.site.settings.strictVars) return undefined
-  throw unknownField(ownerPath, name, Object.keys(fields))
+  throw unknownField(ownerPath, name, owner)
 }

@@ -74,7 +74,7 @@ function conditionOf(gen: Generator, tag: TagNode, shownBefore: Js | undefined):
       gen.location(tag.at),
       'block',
       'a `name`, or one of `if`, `each` and `else`',
-      tag.attributes.map(({ name }) => didYouMean(name, block.attributes)).find(Boolean),
+      tag.attributes.map(({ name }) => didYouMean(name, [...block.attributes, 'else if'])).find(Boolean),
     )
   const isOnAnyway = isElse || !isNamed || attributeOf(tag, 'if') !== undefined
   return all(!isElse || `!${shownBefore}`, flagOf(gen, tag, 'if', true), flagOf(gen, tag, 'display', isOnAnyway))

@@ -5,7 +5,7 @@ import { hasStatements, innerFunction } from '../generate/functions.ts'
 import type { Generator } from '../generate/generator.ts'
 import type { Js } from '../generate/page-state.ts'
 import type { Attribute, TagNode } from '../tree.ts'
-import { attributeOf, requireLiteral } from './attributes.ts'
+import { attributeOf, literalText, requireLiteral } from './attributes.ts'
 
 export const isVariableName = (name: string): boolean => isIdentifier(name) && name !== '__proto__'
 
@@ -36,8 +36,10 @@ export function writeRepeated(gen: Generator, tag: TagNode): void {
     writeChildren(gen, tag)
     return
   }
-  if (each.value.kind === 'constant') {
-    const hint = `For a variable, write \`each="\${${each.value.value === true ? 'rows' : each.value.value}}"\`.`
+  const { value } = each
+  if (value.kind === 'constant' || (value.kind === 'text' && value.literals.join('') !== '')) {
+    const name = literalText(value) ?? ''
+    const hint = `Write \`each="\${${isVariableName(name) ? name : 'rows'}}"\`, and name the item with \`as="row"\`.`
     throw badAttribute(gen.location(each.at), 'each', 'a list', hint)
   }
   const [list, scope] = [gen.page.name('list'), gen.page.name('s')]
