@@ -48,8 +48,8 @@ export const codeWithoutBang = (at: SourceLocation) =>
     hint: 'Write `!{! … !}`.',
   })
 
-export const codeInScript = (at: SourceLocation, element: string) =>
-  new WebDyneError('code-as-text', `\`!{! … !}\` is not run in a \`<${element}>\`, so it would be sent as text`, {
+export const codeInScript = (at: SourceLocation, element: string, code = '!{! … !}') =>
+  new WebDyneError('code-as-text', `\`${code}\` is not run in a \`<${element}>\`, so it would be sent as text`, {
     at,
     hint: valueInScript(at, element).hint,
   })
@@ -98,4 +98,46 @@ export const droppedComment = (at: SourceLocation) =>
   new WebDyneError('dropped-comment', 'This comment is for Outlook or Knockout, but it holds code, so it is not sent', {
     at,
     hint: 'Put WebDyne tags and `<?js ?>` around the comment. An Outlook comment may hold values, such as `${link}`.',
+  })
+
+export const ignoredEndTag = (at: SourceLocation, tag: string) =>
+  new WebDyneError('ignored-end-tag', `\`<${tag}>\` takes no body, so \`</${tag}>\` ends nothing`, {
+    at,
+    hint: /^start_\w*form$/.test(tag)
+      ? 'The form is still open. Write `<end_form>`.'
+      : 'What stands before it only follows the tag. Give that in an attribute, or leave out the end tag.',
+  })
+
+export const controlOnElement = (at: SourceLocation, name: string, tag: string) =>
+  new WebDyneError(
+    'unknown-attribute',
+    `\`${name}\` works only on \`<block>\`, so this \`<${tag}>\` is always sent, once`,
+    {
+      at,
+      hint: `Put \`<block ${name}>\` around it.`,
+    },
+  )
+
+export const hookInBrowserScript = (at: SourceLocation) =>
+  new WebDyneError('code-as-text', 'This script has a hook, but would be sent to the browser and not run here', {
+    at,
+    hint: 'Write `<script server>`.',
+  })
+
+export const textInFlag = (at: SourceLocation, name: string) =>
+  new WebDyneError('always-on', `This \`${name}\` joins a value with other text, so it is always on`, {
+    at,
+    hint: `Put the whole condition in one \`\${…}\`, as in \`${name}="\${!a && b === 1}"\`.`,
+  })
+
+export const promiseAsCondition = (at: SourceLocation) =>
+  new WebDyneError('always-on', 'This is a promise, so as a condition it is always true', {
+    at,
+    hint: 'Put `await` before the call that made it.',
+  })
+
+export const userNotCalled = (at: SourceLocation) =>
+  new WebDyneError('always-on', '`self.user` is a method, so as a condition it is true for every visitor', {
+    at,
+    hint: 'Write `self.user()`.',
   })

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { relative } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { template } from '../../src/index.ts'
+import { session, template } from '../../src/index.ts'
 import { pagesIn, projectOf } from '../../src/tooling/index.ts'
 import { Linter } from '../../src/tooling/lint/index.ts'
 import { SitePages } from '../../src/tooling/lint/pages.ts'
@@ -98,6 +98,38 @@ describe('reports', () => {
     [{ 'a.psp': call('Shop::total'), '../lib/Shop.pm': '1;' }, 'a.psp:1:7 perl-code'],
     ['!{ 1 + 1 }<p title="!{ a !}">', 'a.psp:1:1 code-as-text', 'a.psp:1:21 code-as-text'],
     ['<!--[if mso]><perl>1</perl><![endif]-->', 'a.psp:1:1 dropped-comment'],
+    [
+      '<block display="!${a}"></block>\n<perl run="${a} && ${b}">1</perl>',
+      'a.psp:1:8 always-on',
+      'a.psp:2:7 always-on',
+    ],
+    [
+      '<textfield name="a" required="!${a}"><checkbox name="b" checked="${a} == 1">',
+      'a.psp:1:57 always-on',
+      'a.psp:1:21 always-on',
+    ],
+    [
+      '<input disabled="!${a}">\n<block if="1"><p hidden="${a} > 1"></block>',
+      'a.psp:1:8 always-on',
+      'a.psp:2:18 always-on',
+    ],
+    [code('function before(self) { const form = self.validate(A)\nif (!form) return }'), 'a.psp:4:6 always-on'],
+    [
+      code("import { verifyPassword } from 'express-webdyne'\nif (a && verifyPassword(a, b)) f()"),
+      'a.psp:4:10 always-on',
+    ],
+    [code('const owns = async () => false\nconst f = () => owns() || err()'), 'a.psp:4:17 always-on'],
+    ['<start_form><p>a</p>\n</start_form>', 'a.psp:2:1 ignored-end-tag'],
+    ['<submit>Save</submit>', 'a.psp:1:13 ignored-end-tag'],
+    [
+      '<p if="${a}">\n<li each="${b}" ...${c}>\n<textfield name="a" if="${a}">',
+      'a.psp:1:4 unknown-attribute',
+      'a.psp:2:5 unknown-attribute',
+      'a.psp:3:21 unknown-attribute',
+    ],
+    ['<block if="${a}">a<else>b</block>', 'a.psp:1:19 unknown-tag'],
+    ['<script>function before(self) { self.notFound() }</script>', 'a.psp:1:9 code-as-text'],
+    ['<script>f(${a})</script>\n<script>f("${a.b}")</script>', 'a.psp:1:11 code-as-text', 'a.psp:2:12 code-as-text'],
     ['<script>f(!{! 1 !})</script>', 'a.psp:1:11 code-as-text'],
     [code('export function befor() {}\nconst Load = () => {}'), 'a.psp:3:17 misspelt-hook', 'a.psp:4:7 misspelt-hook'],
     [code('export const chian = []'), 'a.psp:3:14 misspelt-hook'],
@@ -134,6 +166,16 @@ describe('reports', () => {
     [`\${}\n${call('f')}`, 'a.psp:1:1 expression-in-variable', 'a.psp:2:7 unknown-handler'],
   ])('%j', ([files, ...expected]) => {
     expect(lint(files)).toEqual(expected)
+  })
+
+  test('`self.user` with no call, where `session()` makes it a method', () => {
+    const page = `<block if="\${self.user}"></block>\n<block if="\${a && !self.user}"></block><block if="\${self.user()}"></block>${code('const before = (self) => { if (!self.user) err() }')}`
+    expect(lint(page, { chain: [session()] })).toEqual([
+      'a.psp:1:8 always-on',
+      'a.psp:2:8 always-on',
+      'a.psp:4:33 always-on',
+    ])
+    expect(lint(page)).toEqual([])
   })
 
   test("a missing layout of the config's, and an extension's tag outside its folder", () => {
@@ -179,6 +221,13 @@ describe('finds nothing wrong with', () => {
     '<!-- <blok> --><script>"<blok>"</script><pre nosubst><blok></pre>$<blok>',
     '<textfield name="a" size="3" hx-get="/" list="l" enterkeyhint="go"><start_html class="a" dir="rtl">',
     '<htmx>a fragment to the end',
+    '<block display="${!a}"></block><input checked="${a && b}" title="!${a}"><radio_group name="a" values="${b}" checked="x${c}">',
+    '<start_form></start_form><textarea name="a">b</textarea><div data-webdyne-submit>a</div><my-list each="a"></my-list>',
+    '<script>f(`${a}`, "costs ${a}", /${1}/) // ${a}\nfunction load(url) {}</script>',
+    code(
+      'async function f(self) { const a = await self.validate(A), b = self.sql`c`; if (a && (await b)) return a ? f() : b }',
+    ),
+    code('const a = f()\nasync function f(a) { if (a) return cached ?? f() }'),
     { 'a.psp': '<perl require="./_m.ts" import="f">f()</perl>', '_m.ts': f },
     '<!-- !{ a } --><p nosubst>!{ a }</p><? "!{ a }" ?><script>!{ a: 1 }.a</script><a onclick="!{ a: 1 }.a">',
     '<script nosubst>"!{! a !}"</script><pre nosubst>\n__PERL_\n</pre>',

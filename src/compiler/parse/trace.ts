@@ -1,5 +1,6 @@
 import type { Span } from '../../diagnostics/source.ts'
 import type { StartTag } from '../../html/start-tag.ts'
+import type { Attribute } from '../tree.ts'
 
 /**
  * Where the parser saw ordinary tags and text, which the tree keeps only as strings. The linter needs this.
@@ -15,6 +16,8 @@ export class Trace {
   readonly unread: Array<Span & { element: string }> = []
   /** Where each Outlook or Knockout comment starts that could not be sent. */
   readonly droppedComments: number[] = []
+  /** The attributes of WebDyne tags that the generator took as on or off. */
+  readonly flags = new Set<Attribute>()
   /** Where the code section's marker line starts, or else the end of the file. */
   markupEnd = 0
 }

@@ -37,8 +37,10 @@ export function requireLiterals(gen: Generator, attribute: Attribute, wanted: st
   return items.map((item) => requireLiteral(gen, { ...attribute, value: item }, wanted))
 }
 
-export function flagValue(gen: Generator, { name, value, at }: Attribute): Condition {
+export function flagValue(gen: Generator, attribute: Attribute): Condition {
+  const { name, value, at } = attribute
   if (name === 'if' && value.kind === 'text' && !isWholeValue(value.literals)) throw textInCondition(gen.location(at))
+  gen.page.options.trace?.flags.add(attribute)
   if (value.kind !== 'constant') return `$$r.isOn(${valueJs(gen, value)})`
   const text = String(value.value).trim().toLowerCase()
   if (text === '1' || text === 'true' || text === name) return true

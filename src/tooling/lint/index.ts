@@ -3,10 +3,11 @@ import { isInPackage } from '../../loading/modules/resolve.ts'
 import { statsOf } from '../paths.ts'
 import { checkBlockCalls, checkIncludedBlocks } from './blocks.ts'
 import { checkComponentCalls } from './components.ts'
+import { checkConditions, checkFlags } from './conditions.ts'
 import { checkCacheHandler, checkIncludes, checkLayouts, layoutsOf } from './files.ts'
 import { checkFunctions } from './functions.ts'
 import { Handlers } from './handlers.ts'
-import { checkComments, checkIncludeContent, checkMarkers, checkTagNames } from './markup.ts'
+import { checkComments, checkContent, checkMarkers, checkMisplaced, checkScripts, checkTagNames } from './markup.ts'
 import { Modules } from './modules.ts'
 import type { SitePages } from './pages.ts'
 import { checkPerlNames, checkUnrunCode } from './perl.ts'
@@ -16,7 +17,11 @@ import { checkTags } from './tags.ts'
 const CHECKS: Array<(page: LintedPage, pages: SitePages) => Iterable<WebDyneError>> = [
   checkTags,
   checkTagNames,
-  checkIncludeContent,
+  checkContent,
+  checkMisplaced,
+  checkScripts,
+  checkFlags,
+  checkConditions,
   checkMarkers,
   checkComments,
   checkPerlNames,
