@@ -141,3 +141,9 @@ export const userNotCalled = (at: SourceLocation) =>
     at,
     hint: 'Write `self.user()`.',
   })
+
+export const idleGenerator = (at: SourceLocation, name: string) =>
+  new WebDyneError('idle-generator', `Nothing runs \`${name}\`, since the page does not ask for it`, {
+    at,
+    hint: `Add \`${name}\` to \`<start_html>\`.`,
+  })

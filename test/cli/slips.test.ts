@@ -26,7 +26,7 @@ test.for([
 
 test.for([
   ['eahc', 'Did you mean `each`?'],
-  ['if', '`display`'],
+  ['iff', 'Did you mean `if`?'],
 ])('a block with only `%s` is told what to write', async ([name, hint]) => {
   await expect(renderString(`<block ${name}="\${a}">x</block>`)).rejects.toMatchObject({
     hint: expect.stringContaining(hint),

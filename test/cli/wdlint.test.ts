@@ -120,6 +120,7 @@ describe('reports', () => {
     ],
     [code('const owns = async () => false\nconst f = () => owns() || err()'), 'a.psp:4:17 always-on'],
     ['<start_form><p>a</p>\n</start_form>', 'a.psp:2:1 ignored-end-tag'],
+    [`<start_html ws>${code('async function* sse() {}\nasync function* ws() {}')}`, 'a.psp:3:17 idle-generator'],
     ['<submit>Save</submit>', 'a.psp:1:13 ignored-end-tag'],
     [
       '<p if="${a}">\n<li each="${b}" ...${c}>\n<textfield name="a" if="${a}">',
@@ -221,6 +222,7 @@ describe('finds nothing wrong with', () => {
     '<!-- <blok> --><script>"<blok>"</script><pre nosubst><blok></pre>$<blok>',
     '<textfield name="a" size="3" hx-get="/" list="l" enterkeyhint="go"><start_html class="a" dir="rtl">',
     '<htmx>a fragment to the end',
+    `<start_html sse>${code('async function* sse() {}')}`,
     '<block display="${!a}"></block><input checked="${a && b}" title="!${a}"><radio_group name="a" values="${b}" checked="x${c}">',
     '<start_form></start_form><textarea name="a">b</textarea><div data-webdyne-submit>a</div><my-list each="a"></my-list>',
     '<script>f(`${a}`, "costs ${a}", /${1}/) // ${a}\nfunction load(url) {}</script>',

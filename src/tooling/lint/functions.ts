@@ -4,7 +4,13 @@ import type { ArrowFunctionExpression, Function as FunctionNode, Node } from 'ox
 import { type Binding, childrenOf } from '../../compiler/analyze/scope.ts'
 import { handlersNamedIn } from '../../compiler/manifest.ts'
 import type { WebDyneError } from '../../diagnostics/error.ts'
-import { droppedRender, falseFromBefore, importIsNoHook, misspeltHook } from '../../diagnostics/lint-errors.ts'
+import {
+  droppedRender,
+  falseFromBefore,
+  idleGenerator,
+  importIsNoHook,
+  misspeltHook,
+} from '../../diagnostics/lint-errors.ts'
 import { closest } from '../../diagnostics/suggest.ts'
 import type { SitePages } from './pages.ts'
 import type { LintedPage } from './read.ts'
@@ -100,6 +106,8 @@ export function* checkFunctions(page: LintedPage, pages: SitePages): Generator<W
       yield misspeltHook(at(binding), name, meant)
     if (name === 'before' && binding.kind === 'import' && !isHook(name)) yield importIsNoHook(at(binding))
     if (!isFunction(value)) continue
+    const isIdle = !handlers.has(name) && facts.firstUseOf(name) === undefined && pages.isPublic(page)
+    if (value.generator && (name === 'sse' || name === 'ws') && isIdle) yield idleGenerator(at(binding), name)
     if (name === 'before')
       for (const node of resultsOf(value).flatMap(branchesOf).filter(mayBeFalse)) yield falseFromBefore(at(node))
     const dropped = handlers.has(name) ? droppedRenderIn(value) : undefined

@@ -2,7 +2,7 @@
 
 import jsTokens from 'js-tokens'
 import { analyzeScopes } from '../../compiler/analyze/scope.ts'
-import { nearMissesIn } from '../../compiler/parse/markers.ts'
+import { classifyCode, nearMissesIn } from '../../compiler/parse/markers.ts'
 import { ALIAS_PREFIX } from '../../compiler/parse/tag-alias.ts'
 import { parseSync } from '../../compiler/script/oxc.ts'
 import { BUILT_IN_TAGS, definitionOf } from '../../compiler/tags/index.ts'
@@ -146,7 +146,8 @@ export function* checkScripts(page: LintedPage): Generator<WebDyneError> {
     const code = page.source.text.slice(start, end)
     const offset = substitutionIn(code)
     if (offset !== undefined) yield codeInScript(page.at(start + offset), element, '${…}')
-    else if (declaresHook(code)) yield hookInBrowserScript(page.at(start))
+    else if (classifyCode(page.source, { start, end }) === 'declarations' && declaresHook(code))
+      yield hookInBrowserScript(page.at(start))
   }
 }
 
