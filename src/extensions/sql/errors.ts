@@ -38,7 +38,7 @@ export const valueInName = () =>
   })
 
 export const valueAsSortKey = () =>
-  new WebDyneError('sql-misplaced-value', 'A value stands for a column in `order by`, where it would sort nothing', {
+  new WebDyneError('sql-misplaced-value', 'A value stands for a column in `order by`, where it sorts nothing', {
     hint: "Write `order by case when ${sort} = 'name' then name end`, or use `self.recordset()`.",
   })
 

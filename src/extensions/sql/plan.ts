@@ -56,7 +56,9 @@ export function planOf(tokens: readonly Token[], dialect: Dialect): Plan {
   const parts: Plan['parts'] = ['']
   for (const [at, token] of tokens.entries()) {
     const part = partOf(token)
-    if (typeof part !== 'string' && isSortKey(tokens, at)) throw valueAsSortKey()
+    // Not an error, since the query does give its rows. A plan is cached, so this is said once.
+    if (typeof part !== 'string' && isSortKey(tokens, at))
+      process.emitWarning(valueAsSortKey().message, 'WebDyneWarning')
     if (dialect === 'sqlite' && typeof part !== 'string' && part.kind !== 'list')
       part.comparison = comparisonAt(tokens, at)
     parts[parts.length - 1] += token.space + (typeof part === 'string' ? part : '')

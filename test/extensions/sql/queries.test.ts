@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { onBothDatabases, text } from './support.ts'
 
 const PEOPLE = `create table people (id integer primary key, name text unique);
@@ -74,12 +74,20 @@ onBothDatabases((database) => {
     expect(rows).toEqual([{ id: 2 }])
   })
 
-  test('a value may be a part of a sort key', async () => {
+  test('a value may be a part of a sort key, and a whole one gets one warning', async () => {
     const site = await database.site(PEOPLE)
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+    onTestFinished(() => warn.mockRestore())
     await site.run(async ({ sql }) => {
       const byId = await sql`select id from people order by id desc`
       expect(await sql`select id from people order by case when ${'id'} = 'id' then id end desc`).toEqual(byId)
       expect(await sql`select id from people order by ${0} - id, coalesce(name, ${''}) limit ${9}`).toEqual(byId)
+      expect(warn).not.toHaveBeenCalled()
+      for (const key of ['name', 'id']) expect(await sql`select id from people order by ${key}, id desc`).toEqual(byId)
+      await sql`select (select id from people order by lower(name), '${'id'}' desc limit 1)`
+      expect(warn.mock.calls.map(([message]) => message)).toEqual(
+        Array(2).fill(expect.stringContaining('sorts nothing')),
+      )
     })
   })
 
@@ -93,9 +101,6 @@ onBothDatabases((database) => {
         [() => sql` -- nothing`, 'sql-no-statement'],
         [() => sql`select "${'name'}" from people`, 'sql-misplaced-value'],
         [() => sql`select x'${'00'}'`, 'sql-misplaced-value'],
-        [() => sql`select id from people order by ${'name desc'}`, 'sql-misplaced-value'],
-        [() => sql`select id from people order by lower(name), '${'id'}' desc limit 1`, 'sql-misplaced-value'],
-        [() => sql`select (select id from people order by ${'name'} ${'desc'})`, 'sql-misplaced-value'],
         [() => sql`select 'a ${1}`, 'sql-unclosed-quote'],
         [() => sql`select $1, ${1}`, 'sql-placeholder'],
         [() => sql`select ${1}; delete from people`, 'sql-several-statements'],
