@@ -1,3 +1,4 @@
+import type { Arena } from './arena.ts'
 import type { Landmark, LandmarkKind } from './landmarks.ts'
 import { literalOf } from './literal.ts'
 import { type Landmarks, Output } from './output.ts'
@@ -101,8 +102,8 @@ export const resolvedLandmarks = (output: Output): readonly Landmarks[] =>
     ? readLandmarks(output)
     : output.landmarks
 
-export function toOutput(document: Document): Output {
-  const output = new Output()
+export function toOutput(document: Document, arena?: Arena): Output {
+  const output = new Output(arena)
   for (let index = 0; index < document.length; ) {
     let { source, start, end } = document[index++]
     // Most pieces still lie next to their neighbours, and go in as one slice.

@@ -1,4 +1,5 @@
 import { unfinishedHtml } from '../diagnostics/run-errors.ts'
+import { type Arena, NO_SLAB, SHARED_ARENA, SLAB_BYTES } from './arena.ts'
 import {
   isSmallInteger,
   MAX_BYTES_PER_CHAR,
@@ -16,15 +17,16 @@ import { Slab } from './slab.ts'
 import { isList, toText } from './values.ts'
 
 /*
- * All output is written at the end of one shared slab, and an Output is a list of ranges in slabs. Written bytes
- * never change and a slab is never reused, so an Html stays valid for as long as it is held. Rows rendered one after
- * another lie side by side, and joining them moves an index and no bytes.
+ * Output is written at the end of its arena's current slab, and an Output is a list of ranges in slabs. Written bytes
+ * never change. Rows rendered one after another lie side by side, and joining them moves an index and no bytes.
  */
-const SLAB_BYTES = 64 * 1024
+
 /** A longer text is escaped as a string, since room for its worst case would waste much of a slab. */
 const MAX_ESCAPED_IN_SLAB = 2048
 /** Up to this size, ranges are joined in the slab, which costs less than a buffer of their own. */
 const MAX_JOINED_IN_SLAB = SLAB_BYTES / 4
+/** A write to a socket costs about as much as copying this many bytes. */
+const MIN_AVERAGE_CHUNK = 8 * 1024
 
 interface Range {
   slab: Slab
@@ -44,13 +46,6 @@ const ALL_RAW: readonly Landmarks[] = [{ offset: 0, landmarks: RAW }]
 const NONE: readonly Landmarks[] = []
 
 const NO_LITERAL = new Literal('')
-const NO_SLAB = new Slab(0)
-const shared = { slab: NO_SLAB }
-
-function slabWithRoom(length: number): Slab {
-  if (shared.slab.used + length > shared.slab.capacity) shared.slab = new Slab(Math.max(SLAB_BYTES, length))
-  return shared.slab
-}
 
 /** Markup under construction, as UTF-8. The one place that knows how output is stored. */
 export class Output extends Html {
@@ -62,6 +57,12 @@ export class Output extends Html {
   #start = 0
   #end = 0
   #landmarks: Landmarks[] | undefined = undefined
+  readonly #arena: Arena
+
+  constructor(arena = SHARED_ARENA) {
+    super()
+    this.#arena = arena
+  }
 
   static of(markup: string): Output {
     const output = new Output()
@@ -257,7 +258,7 @@ export class Output extends Html {
     const ranges = this.#ranges()
     let length = 0
     for (const { start, end } of ranges) length += end - start
-    const target = length <= MAX_JOINED_IN_SLAB ? slabWithRoom(length) : new Slab(length)
+    const target = length <= MAX_JOINED_IN_SLAB ? this.#arena.slabWithRoom(length) : new Slab(length)
     const from = target.used
     for (const { slab, start, end } of ranges) {
       if (slab === target) target.bytes.copyWithin(target.used, start, end)
@@ -265,6 +266,14 @@ export class Output extends Html {
       target.used += end - start
     }
     return target.slice(from, target.used)
+  }
+
+  /** The bytes in a few large pieces, which spares copying them into one. Undefined if that would not pay. */
+  toChunks(): Buffer[] | undefined {
+    if (this.size <= MAX_JOINED_IN_SLAB) return undefined
+    const ranges = this.#ranges()
+    if (ranges.length * MIN_AVERAGE_CHUNK > this.size) return undefined
+    return ranges.map(({ slab, start, end }) => slab.slice(start, end))
   }
 
   #ranges(ranges: Range[] = []): Range[] {
@@ -289,7 +298,7 @@ export class Output extends Html {
 
   #startRange(length: number): Slab {
     this.#closeRange()
-    const slab = slabWithRoom(length)
+    const slab = this.#arena.slabWithRoom(length)
     this.#slab = slab
     this.#start = this.#end = slab.used
     return slab

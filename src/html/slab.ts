@@ -4,7 +4,7 @@ const SLACK = 8
 /** What `subarray` makes a Buffer with. It skips the checks of `Buffer.from`, which a small page would notice. */
 const View = Reflect.get(Buffer, Symbol.species) as new (memory: ArrayBuffer, start: number, length: number) => Buffer
 
-/** A block of memory that is filled from its start and never reused. The caller makes sure that there is room. */
+/** A block of memory that is filled from its start. The caller makes sure that there is room. */
 export class Slab {
   readonly bytes: Buffer
   readonly memory: ArrayBuffer

@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http'
 import { performance } from 'node:perf_hooks'
 import { closing } from '../diagnostics/run-errors.ts'
 import { withLocation } from '../diagnostics/scripts.ts'
+import { ResponseArena } from '../html/arena.ts'
 import type { Answer } from '../pipeline/answer.ts'
 import { NOT_FOUND_VARS } from '../pipeline/exits.ts'
 import { guarded, serve } from '../pipeline/serve.ts'
@@ -20,6 +21,7 @@ import { adaptHttp2 } from './http2.ts'
 import { assertSameOrigin } from './origin.ts'
 import { dropSlashIfNotFound, redirectSlash } from './redirects.ts'
 import { reshape } from './reshape.ts'
+import { isDirect } from './respond.ts'
 import { type Next, send } from './send.ts'
 import { type Incoming, isBareMount, isRead, pathOf, prefixOf } from './url.ts'
 
@@ -43,6 +45,7 @@ function begin(
     partial: partialOf(headers),
     api,
     wantsEvents,
+    arena: isDirect(res) ? new ResponseArena() : undefined,
   })
 }
 

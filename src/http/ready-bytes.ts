@@ -89,5 +89,5 @@ export function sendReady(
   if (ownTag === undefined) headers.ETag = sent.etag
   if (sent.coding !== undefined) headers['Content-Encoding'] = sent.coding
   if (set['transfer-encoding'] === undefined) headers['Content-Length'] = String(bytes.length)
-  respond(res, 200, headers, bytes)
+  respond(res, 200, headers, [bytes])
 }

@@ -13,7 +13,7 @@ import { errorPage } from './error-page.ts'
 import { sendEvents } from './events.ts'
 import { etagOf, isNotModified, sendReady } from './ready-bytes.ts'
 import { resolveLocation } from './redirects.ts'
-import { respond } from './respond.ts'
+import { isDirect, respond, whenSent } from './respond.ts'
 import { openSocket } from './socket.ts'
 import { prefixOf } from './url.ts'
 
@@ -41,24 +41,27 @@ const TEXT_WITHOUT_CHARSET =
 
 const hasNoBody = (status: number): boolean => status === 204 || status === 205 || status === 304
 
+const bytesOf = (body: Content['body']): Buffer => (Buffer.isBuffer(body) ? body : body.toBuffer())
+
 function sendContent(
   ctx: SiteContext,
   req: IncomingMessage,
   res: ServerResponse,
   { type, body, reuse, vary }: Content,
 ): void {
-  const bytes = Buffer.isBuffer(body) ? body : body.toBuffer()
   const headers = usualHeaders(ctx, res, vary)
   const ownType = res.getHeader('content-type')
   if (ownType && TEXT_WITHOUT_CHARSET.test(String(ownType))) res.setHeader('Content-Type', `${ownType}; charset=utf-8`)
   let status = res.statusCode
   if (reuse === 'ready' && status === 200) {
     if (headers.Vary) res.setHeader('Vary', headers.Vary)
-    sendReady(req, res, bytes, CONTENT_TYPES[type], headers['Cache-Control'] as string | undefined)
+    sendReady(req, res, bytesOf(body), CONTENT_TYPES[type], headers['Cache-Control'] as string | undefined)
     return
   }
+  const mayChunk = reuse === undefined && !Buffer.isBuffer(body) && isDirect(res)
+  const chunks = (mayChunk && body.toChunks()) || [bytesOf(body)]
   if (reuse === 'tagged' && status === 200 && !res.hasHeader('etag')) {
-    headers.ETag = etagOf(bytes)
+    headers.ETag = etagOf(chunks[0])
     if (isNotModified(req, headers.ETag)) status = 304
   }
   if (hasNoBody(status)) {
@@ -66,14 +69,14 @@ function sendContent(
     return
   }
   if (ownType === undefined) headers['Content-Type'] = CONTENT_TYPES[type]
-  headers['Content-Length'] = bytes.length
-  respond(res, status, headers, bytes)
+  headers['Content-Length'] = chunks.reduce((sum, { length }) => sum + length, 0)
+  respond(res, status, headers, chunks)
 }
 
 async function streamBlocks(ctx: SiteContext, req: IncomingMessage, res: ServerResponse, page: Content): Promise<void> {
   const headers = usualHeaders(ctx, res, page.vary)
   if (!res.hasHeader('content-type')) headers['Content-Type'] = CONTENT_TYPES[page.type]
-  const body = await sendDeferred(ctx, res, Buffer.isBuffer(page.body) ? page.body : page.body.toBuffer(), headers)
+  const body = await sendDeferred(ctx, res, bytesOf(page.body), headers)
   if (body) sendContent(ctx, req, res, { ...page, body })
 }
 
@@ -117,7 +120,11 @@ export function send(ctx: SiteContext, req: IncomingMessage, res: ServerResponse
   if (answer.kind === 'content') {
     const page = ctx.nonce ? withHtmxNonces(ctx, res, answer) : answer
     if (ctx.deferred && !hasNoBody(res.statusCode)) streamBlocks(ctx, req, res, page).catch(next)
-    else sendContent(ctx, req, res, page)
+    else {
+      sendContent(ctx, req, res, page)
+      // After an error or a timeout, a render that was abandoned might still read its bytes.
+      if (ctx.epoch === 0 && isDirect(res)) whenSent(res, () => ctx.arena.release())
+    }
   } else if (answer.kind === 'file')
     sendAsset(req, res, answer.file, next, { isPrivate: !res.hasHeader('cache-control') })
   else if (answer.kind === 'empty') sendEmpty(res, usualHeaders(ctx, res, answer.vary))

@@ -102,7 +102,7 @@ function renderLayout(ctx: SiteContext, scope: Scope): Awaitable<Rendered> {
   return after(asking, () =>
     flags.static && ctx.cacheKey !== false
       ? renderCachedDocument(ctx, scope, 'layout', queueSlots)
-      : renderDocument(queueSlots(scope), new Output(), false),
+      : renderDocument(queueSlots(scope), new Output(ctx.arena), false),
   )
 }
 

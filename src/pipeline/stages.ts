@@ -84,7 +84,7 @@ export function runStages(ctx: SiteContext, page: PreparedPage): Awaitable<Answe
     ctx.setCaching(ctx.fallback ? false : undefined, flags.ttl)
     const scope = Scope.root(ctx, file, ctx.existingHookScope)
     if (ctx.vars) scope.vars = ctx.vars
-    const rendered = new Output()
+    const rendered = new Output(ctx.arena)
     return runFrom(
       { ctx, page, scope, api: undefined, layouts: undefined, rendered, isFragment: false, finished: undefined },
       0,
@@ -229,8 +229,8 @@ function* filterSteps(run: PageRun): Steps {
 
 const filters: Stage = (run) => drive(filterSteps(run))
 
-const outputOf = ({ rendered, finished = rendered }: PageRun): Output =>
-  finished instanceof Output ? finished : toOutput(finished)
+const outputOf = ({ ctx, rendered, finished = rendered }: PageRun): Output =>
+  finished instanceof Output ? finished : toOutput(finished, ctx.arena)
 
 function answerOf(run: PageRun): Answer {
   const { ctx, page, rendered, finished } = run

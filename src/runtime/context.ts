@@ -3,6 +3,7 @@ import { performance } from 'node:perf_hooks'
 import type { Request, Response } from 'express'
 import type { WebDyneError } from '../diagnostics/error.ts'
 import type { SourceLocation } from '../diagnostics/source.ts'
+import { type Arena, SHARED_ARENA } from '../html/arena.ts'
 import { createNonce } from '../html/nonces.ts'
 import { http } from '../node-http.ts'
 import { Deadline } from './deadline.ts'
@@ -48,6 +49,7 @@ export interface RequestInit {
   api?: ApiPath | undefined
   wantsEvents?: boolean
   vars?: Vars | undefined
+  arena?: Arena | undefined
 }
 
 /** Why a page answers in place of the one that was asked for. `bare-error` goes without the layouts, which failed. */
@@ -82,6 +84,8 @@ class RequestState<Site extends Services> {
   readonly origin: Context<Site>
   /** Whether there is no server, as in `renderFile`. */
   readonly isStandalone: boolean
+  /** Where the page and its layouts are written. No Html that code can hold may be written there. */
+  readonly arena: Arena
   method: string
   partial: PartialRequest | undefined
   submitted: Submitted = NOTHING_SUBMITTED
@@ -155,6 +159,7 @@ class RequestState<Site extends Services> {
     this.time = origin?.time ?? performance.now()
     this.origin = origin ?? this
     this.isStandalone = origin?.isStandalone ?? init.res === undefined
+    this.arena = init.arena ?? SHARED_ARENA
     this.method = init.req?.method ?? 'GET'
     this.partial = init.partial
     this.route = route
