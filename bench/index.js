@@ -19,7 +19,7 @@ const USAGE = `Usage: node bench/index.js [ROW...] [--engines A,B] [--quick] [--
 Rows:\n${ROWS.map(({ id }) => `  ${id}`).join('\n')}`
 
 const HEADLINE_NODE = '24'
-const FULL = { rounds: 7, turnMs: 100, warmUpMs: 300, processWarmUpMs: 3000 }
+const FULL = { rounds: 15, turnMs: 80, warmUpMs: 500, processWarmUpMs: 4000 }
 const QUICK = { rounds: 5, turnMs: 80, warmUpMs: 200, processWarmUpMs: 2000 }
 
 function refuse(reason) {

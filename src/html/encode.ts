@@ -1,7 +1,7 @@
 // Writes text, numbers and literals into a slab as UTF-8. Each function gives where it ended, and needs room made for it.
 import { REPLACEMENTS } from './escape.ts'
 import type { Literal } from './literal.ts'
-import type { Slab } from './slab.ts'
+import { BLOCK_BYTES, type Slab } from './slab.ts'
 
 export const MAX_BYTES_PER_CHAR = '&quot;'.length
 export const MAX_INTEGER_BYTES = 10
@@ -103,9 +103,15 @@ function mayNeedEntity(word: number): boolean {
 export function writeLiteral(slab: Slab, start: number, literal: Literal): number {
   const { words } = literal
   if (words === undefined) slab.bytes.set(literal.bytes as Buffer, start)
-  else
-    for (let index = 0, { view } = slab; index < words.length; index++)
-      view.setFloat64(start + index * 8, words[index], true)
+  else {
+    // Most literals take one turn, so the processor seldom guesses the loop's end wrongly.
+    for (let index = 0, at = start, { view } = slab; index < words.length; index += 4, at += BLOCK_BYTES) {
+      view.setFloat64(at, words[index], true)
+      view.setFloat64(at + 8, words[index + 1], true)
+      view.setFloat64(at + 16, words[index + 2], true)
+      view.setFloat64(at + 24, words[index + 3], true)
+    }
+  }
   return start + literal.length
 }
 

@@ -1,5 +1,5 @@
-/** Bytes are written eight at a time, so a write may spill past its end. */
-const SLACK = 8
+/** Literals are written in blocks of this size, so a slab has room for one to spill past its end. */
+export const BLOCK_BYTES = 32
 
 /** What `subarray` makes a Buffer with. It skips the checks of `Buffer.from`, which a small page would notice. */
 const View = Reflect.get(Buffer, Symbol.species) as new (memory: ArrayBuffer, start: number, length: number) => Buffer
@@ -15,7 +15,7 @@ export class Slab {
   /** Given bytes, it is full from the start. */
   constructor(content: number | Buffer) {
     const isNew = typeof content === 'number'
-    this.bytes = isNew ? Buffer.allocUnsafeSlow(content + SLACK) : content
+    this.bytes = isNew ? Buffer.allocUnsafeSlow(content + BLOCK_BYTES) : content
     this.memory = this.bytes.buffer as ArrayBuffer
     this.view = new DataView(this.memory)
     this.capacity = isNew ? content : -1
