@@ -50,7 +50,7 @@ const MAX_PENDING_MS = 30_000
 const MAX_PLAIN_ID = 512
 
 /** It starts with the path's length, so no id can pass for part of a path. */
-const textOf = ({ path, id }: OutputKey): string =>
+export const textOf = ({ path, id }: OutputKey): string =>
   id.length > MAX_PLAIN_ID ? `${path.length} ${path}#${digestOf(id)}` : `${path.length} ${path} ${id}`
 
 /** Static output, in memory and in the backends. A backend's fault never reaches a caller. */

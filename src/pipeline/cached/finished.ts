@@ -16,7 +16,7 @@ const finished = new LRUCache<string, Buffer>({
  * bytes are reused, and so are hashed and compressed only once.
  */
 export function cachedContent(answer: Content, page: CachedBody, isFragment: boolean): Content {
-  const key = `${page.id}${isFragment ? ' fragment' : ''}`
+  const key = isFragment ? `fragment ${page.key}` : page.key
   const body = (answer.body as Output).toBuffer()
   const last = finished.get(key)
   if (last?.equals(body)) return { ...answer, body: last, reuse: 'ready' }

@@ -1,5 +1,5 @@
 import { relative, resolve } from 'node:path'
-import type { CachedOutput, OutputKey } from '../../cache/index.ts'
+import { type CachedOutput, type OutputKey, textOf } from '../../cache/index.ts'
 import { WebDyneError } from '../../diagnostics/error.ts'
 import { resolvedLandmarks } from '../../html/document.ts'
 import { raw } from '../../html/html.ts'
@@ -42,15 +42,15 @@ interface OwnRender {
   thrown?: unknown
 }
 
-let lastId = 0
-
 /** Cached bytes as markup. Nothing may write to it. */
 export class CachedBody extends Output {
-  readonly id = ++lastId
+  /** The same for each render that takes this one's place. */
+  readonly key: string
   readonly buffer: Buffer
 
-  constructor({ body, data }: CachedOutput) {
+  constructor(key: OutputKey, { body, data }: CachedOutput) {
     super()
+    this.key = textOf(key)
     this.buffer = body
     this.adopt(body, (data as CachedData).landmarks)
   }
@@ -178,14 +178,14 @@ function* renderEntry(
   }
 }
 
-function useCached(scope: Scope, cached: CachedOutput): CachedBody {
+function useCached(scope: Scope, key: OutputKey, cached: CachedOutput): CachedBody {
   const data = cached.data as CachedData
   setHeaders(scope.ctx, cached.headers, data.nonce)
   replay(scope, data, cached.expires)
   const bytes = bodyWithOwnNonce(cached.body, data.nonce, scope.ctx)
-  if (bytes !== cached.body) return new CachedBody({ ...cached, body: bytes })
+  if (bytes !== cached.body) return new CachedBody(key, { ...cached, body: bytes })
   const body = bodies.get(cached)
-  return body ?? (bodies.set(cached, new CachedBody(cached)).get(cached) as CachedBody)
+  return body ?? (bodies.set(cached, new CachedBody(key, cached)).get(cached) as CachedBody)
 }
 
 /** Returns cached output, rendering and caching it if need be. What could not be cached is for this request alone. */
@@ -200,7 +200,7 @@ export function obtainCached(
   const { site } = ctx
   const version = versionOf(scope, ttl)
   const known = ctx.refreshesCache ? undefined : site.cache.peek(key)
-  if (known && isValid(site, known, version)) return useCached(scope, known)
+  if (known && isValid(site, known, version)) return useCached(scope, key, known)
 
   let own: OwnRender | undefined
   const obtaining = site.cache.obtain(key, {
@@ -217,7 +217,7 @@ export function obtainCached(
     scope.assertLive()
     const ownHeaders = own ? headersOf(own.fork) : []
     setHeaders(ctx, cached ? ownHeaders.filter(isCookie) : ownHeaders, own?.fork.nonce)
-    if (cached) return useCached(scope, cached)
+    if (cached) return useCached(scope, key, cached)
     if (own?.thrown) throw own.thrown
     if (own?.data) replay(scope, own.data, undefined)
     if (own && own.fork.status !== 200) ctx.res.statusCode = own.fork.status
