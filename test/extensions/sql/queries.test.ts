@@ -1,11 +1,24 @@
 import fc from 'fast-check'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { connect } from '../../../src/extensions/sql/index.ts'
+import { folderWith } from '../../support/folder.ts'
 import { onBothDatabases, text } from './support.ts'
 
 const PEOPLE = `create table people (id integer primary key, name text unique);
   insert into people values (1, 'Ann'), (2, 'O''Neil'), (3, '<b>')`
 
 const ids = (rows) => rows.map(({ id }) => id)
+
+test('a value as a whole sort key gets one warning', async () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  const { sql, close } = await connect({ url: folderWith({}).path('a.db') })
+  onTestFinished(close)
+  for (const key of ['a', 'b']) expect(await sql`select 1 as a order by ${key} desc`).toEqual([{ a: 1 }])
+  await sql`select (select 'a' as a order by lower(a), '${'a'}' limit 1)`
+  const warnings = warn.mock.calls.filter(([, type]) => type === 'WebDyneWarning')
+  expect(warnings.map(([message]) => message)).toEqual(Array(2).fill(expect.stringContaining('sorts nothing')))
+})
 
 onBothDatabases((database) => {
   test('every kind of value comes back as it went in', async () => {
@@ -74,7 +87,7 @@ onBothDatabases((database) => {
     expect(rows).toEqual([{ id: 2 }])
   })
 
-  test('a value may be a part of a sort key, and a whole one gets one warning', async () => {
+  test('a value may be a part of a sort key', async () => {
     const site = await database.site(PEOPLE)
     const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
     onTestFinished(() => warn.mockRestore())
@@ -83,11 +96,6 @@ onBothDatabases((database) => {
       expect(await sql`select id from people order by case when ${'id'} = 'id' then id end desc`).toEqual(byId)
       expect(await sql`select id from people order by ${0} - id, coalesce(name, ${''}) limit ${9}`).toEqual(byId)
       expect(warn).not.toHaveBeenCalled()
-      for (const key of ['name', 'id']) expect(await sql`select id from people order by ${key}, id desc`).toEqual(byId)
-      await sql`select (select id from people order by lower(name), '${'id'}' desc limit 1)`
-      expect(warn.mock.calls.map(([message]) => message)).toEqual(
-        Array(2).fill(expect.stringContaining('sorts nothing')),
-      )
     })
   })
 

@@ -76,7 +76,10 @@ describe('CommonJS', () => {
   })
 
   test('is not recognised by a comment', () => {
-    const site = siteWith({ 'a.ts': "// No module.exports here\nif (this !== undefined) throw new Error('CommonJS')" })
+    // The use of `raw` keeps the file with our loader. Node would take it for CommonJS, since it has no imports.
+    const site = siteWith({
+      'a.ts': "// No module.exports here\nif (this !== undefined) throw new Error(raw('CommonJS'))",
+    })
     expect(Object.keys(site.load('./a.ts').exports)).toEqual([])
   })
 
