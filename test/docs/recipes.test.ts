@@ -2,7 +2,7 @@ import { readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { eventually, PROJECT, startServer } from '../cli/run.ts'
-import { faultsOf, useBrowser } from '../support/browser.ts'
+import { faultsOf, htmxSettled, useBrowser } from '../support/browser.ts'
 import { folderWith } from '../support/folder.ts'
 
 const openTab = useBrowser()
@@ -28,8 +28,8 @@ test('the recipes for login and inline edit work in a browser', { timeout: 180_0
     await submit(/Sign up|Log in/)
   }
   async function rename(title) {
-    // htmx gives the focus once it has taken the new form in hand.
     await tab.locator('[name=title]:focus').fill(title)
+    await htmxSettled(tab)
     await press('Save')
   }
 

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { basename, join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { eventually, PROJECT, startServer } from '../cli/run.ts'
-import { faultsOf, useBrowser } from '../support/browser.ts'
+import { faultsOf, htmxSettled, useBrowser } from '../support/browser.ts'
 import { lacksNginx, startManualsNginx } from '../support/nginx.ts'
 import { commitSources, execIn, install, pack } from './support.ts'
 
@@ -33,6 +33,7 @@ const textsIn = (tab, selector) =>
 
 /** Replaces the text of the field that has the focus, and of those after it, and presses Enter. */
 async function type(tab, ...texts) {
+  await htmxSettled(tab)
   for (const [index, text] of texts.entries()) {
     if (index > 0) await tab.keyboard.press('Tab')
     await tab.keyboard.press('ControlOrMeta+A')
@@ -107,6 +108,7 @@ describe.each(Object.keys(SOURCES))('the starter, installed from %s', (source) =
 
     await tab.getByLabel('Edit Buy milk').press('Enter')
     await focusIn(tab).toBe('Note')
+    await htmxSettled(tab)
     tab.once('dialog', (dialog) => dialog.accept())
     await follow('button', 'Delete')
     await textsIn(tab, '.flash, .note p').toEqual(['The note is deleted.', long, '5', '4', '3', '2'])

@@ -66,3 +66,6 @@ export function faultsOf(tab) {
   tab.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()))
   return faults
 }
+
+/** A browser can focus a new field some milliseconds before htmx has wired up its form. */
+export const htmxSettled = (tab) => tab.locator('.htmx-added').first().waitFor({ state: 'detached' })
