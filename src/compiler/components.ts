@@ -19,8 +19,8 @@ export const propFor = ({ props }: Manifest, attribute: string): Manifest['props
 /** The prefix of a name such as `ui:card`. */
 export const prefixOf = (tag: string): string | undefined => /^([^:]+):./.exec(tag)?.[1]
 
-/** Refused on a component: they would pass as ordinary attributes, and show what they were meant to hide. */
-const BLOCK_ATTRIBUTES = ['if', 'else', 'each']
+/** They work only on `<block>`. Anywhere else they would pass as ordinary attributes, and show what they were meant to hide. */
+export const BLOCK_ATTRIBUTES = ['if', 'else', 'each']
 
 interface Compiled {
   source: Source
@@ -38,7 +38,7 @@ export function* faultsOfCall(call: ComponentCall, source: Source, component: Co
     yield missingProp({ source, offset: call.at }, call.name, name, slip)
   }
   for (const { name, at } of call.attributes)
-    if (BLOCK_ATTRIBUTES.includes(name.toLowerCase()) && !props.some((prop) => propKey(prop.name) === propKey(name)))
+    if (BLOCK_ATTRIBUTES.includes(name.toLowerCase()) && !propFor(component.manifest, name))
       yield blockAttributeOnCall({ source, offset: at }, call.name, name)
   for (const { name, at } of hasComputedSlot ? [] : call.fills)
     if (!slots.includes(name)) yield unknownSlot({ source, offset: at }, call.name, name, slots)

@@ -137,8 +137,8 @@ export function fillLayout(rendered: Document, content: Document, titlePattern?:
 
 /** Adds to the end of the head, or where a browser would begin one. */
 export function insertMetadata(document: Document, addition: Document): Document {
-  const end = headRange(withHeadTags(document)) ? undefined : preambleEnd(document)
-  return end === undefined ? insertInHead(withHeadTags(document), addition) : document.toSpliced(end, 0, ...addition)
+  const tagged = withHeadTags(document)
+  return headRange(tagged) ? insertInHead(tagged, addition) : document.toSpliced(preambleEnd(document), 0, ...addition)
 }
 
 export const appendToBody = (document: Document, addition: Document): Document =>

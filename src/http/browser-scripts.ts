@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import { escapeHtml } from '../html/escape.ts'
 import { nonceAttribute } from '../html/nonces.ts'
-import type { Content } from '../pipeline/answer.ts'
+import { bytesOf, type Content } from '../pipeline/answer.ts'
 import { assetUrl } from '../runtime/asset.ts'
 import type { Context } from '../runtime/context.ts'
 import { isForDocument } from '../runtime/request/partial.ts'
@@ -23,7 +23,7 @@ export function scriptTag(ctx: Context, res: ServerResponse, name: string, attri
 /** Adds the script that htmx needs under a policy with nonces. Where a page only mentions htmx, it does nothing. */
 export function withHtmxNonces(ctx: Context, res: ServerResponse, page: Content): Content {
   if (page.type !== 'html' || !isForDocument(ctx.req.headers)) return page
-  const body = Buffer.isBuffer(page.body) ? page.body : page.body.toBuffer()
+  const body = bytesOf(page.body)
   if (!body.includes('htmx') && !body.includes('hx-')) return { ...page, body }
   const [end, script] = [endOfContent(body), Buffer.from(scriptTag(ctx, res, 'htmx-nonces.js'))]
   return { ...page, body: Buffer.concat([body.subarray(0, end), script, body.subarray(end)]) }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { CONTENT_TYPES } from '../html/page-types.ts'
-import { type Answer, type Content, content } from '../pipeline/answer.ts'
+import { type Answer, bytesOf, type Content, content } from '../pipeline/answer.ts'
 import type { SiteContext } from '../pipeline/site.ts'
 import { Interrupt } from '../runtime/interrupt.ts'
 import { mergeVary } from '../runtime/request/messages.ts'
@@ -40,8 +40,6 @@ const TEXT_WITHOUT_CHARSET =
   /^(?!.*;\s*charset=)(?:text\/|application\/(?:json|javascript|xml)\s*(?:;|$)|[^;]*\+xml\b)/i
 
 const hasNoBody = (status: number): boolean => status === 204 || status === 205 || status === 304
-
-const bytesOf = (body: Content['body']): Buffer => (Buffer.isBuffer(body) ? body : body.toBuffer())
 
 function sendContent(
   ctx: SiteContext,

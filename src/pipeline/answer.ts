@@ -42,3 +42,5 @@ export const content = (type: PageType, body: Output | Buffer, vary?: string): C
   reuse: undefined,
   vary,
 })
+
+export const bytesOf = (body: Content['body']): Buffer => (Buffer.isBuffer(body) ? body : body.toBuffer())

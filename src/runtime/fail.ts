@@ -37,3 +37,11 @@ export function waitOn<T>(scope: Scope, at: number, promise?: T): T | undefined 
   scope.ctx.waitAt(scope.location(at))
   return promise
 }
+
+/** Adds to an error the `<include>` or the component's tag that led to its file. */
+export const reachedAt = (error: unknown, how: 'included' | 'used', scope: Scope, at: number): unknown =>
+  error instanceof WebDyneError ? error.reachedFrom(how, scope.location(at)) : error
+
+/** As `reachedAt`, for a file that fails later. */
+export const failingAt = <T>(work: Promise<T>, how: 'included' | 'used', scope: Scope, at: number): Promise<T> =>
+  work.catch((error) => Promise.reject(reachedAt(error, how, scope, at)))

@@ -1,13 +1,12 @@
 import { propKey } from '../../compiler/components.ts'
 import { missingProp } from '../../diagnostics/component-errors.ts'
-import { WebDyneError } from '../../diagnostics/error.ts'
 import { MAX_INCLUDE_DEPTH } from '../../diagnostics/limits.ts'
 import { includesTooDeep, personalInShared } from '../../diagnostics/run-errors.ts'
 import type { EscapeContext } from '../../html/contexts.ts'
 import { Output } from '../../html/output.ts'
 import { type GivenAttribute, givenAttributes, MergedAttributes, NO_ATTRS, shownValue } from '../../html/spread.ts'
 import { Call, isConfined, writeConfined } from '../call.ts'
-import { fail } from '../fail.ts'
+import { fail, failingAt, reachedAt } from '../fail.ts'
 import type { LinkedCall } from '../linked-page.ts'
 import type { Handler } from '../page-type.ts'
 import { fieldsOf, NO_VARS, type Scope } from '../scope.ts'
@@ -83,12 +82,6 @@ function renderConfined(out: Output, context: EscapeContext, render: Render, sco
   return rendering.then(() => writeConfined(out, context, markup))
 }
 
-const usedAt = (error: unknown, scope: Scope, at: number): unknown =>
-  error instanceof WebDyneError ? error.reachedFrom('used', scope.location(at)) : error
-
-const failingAt = (work: Promise<unknown>, scope: Scope, at: number): Promise<unknown> =>
-  work.catch((error) => Promise.reject(usedAt(error, scope, at)))
-
 /** `<ui:card>`. This runs for each row of a list, so it makes no closure unless the component waits. */
 export function component(out: Output, outer: Scope, index: number, values: unknown[], fills?: Fills): Wait {
   const linked = outer.file.components[index]
@@ -102,9 +95,9 @@ export function component(out: Output, outer: Scope, index: number, values: unkn
     const rendering = isConfined(outer, call.place)
       ? renderConfined(out, call.place, renderComponent as Render, scope, passed)
       : renderComponent(out, scope, passed)
-    return rendering === undefined ? undefined : failingAt(rendering, outer, call.at)
+    return rendering === undefined ? undefined : failingAt(rendering, 'used', outer, call.at)
   } catch (error) {
-    throw usedAt(error, outer, call.at)
+    throw reachedAt(error, 'used', outer, call.at)
   }
 }
 

@@ -1,4 +1,3 @@
-import { WebDyneError } from '../../diagnostics/error.ts'
 import { MAX_INCLUDE_DEPTH } from '../../diagnostics/limits.ts'
 import { badArgument, includesTooDeep, unknownBlock } from '../../diagnostics/run-errors.ts'
 import type { Source } from '../../diagnostics/source.ts'
@@ -9,7 +8,7 @@ import { nonceAttribute, withNonce } from '../../html/nonces.ts'
 import { Output } from '../../html/output.ts'
 import { toText } from '../../html/values.ts'
 import { isConfined, writeConfined } from '../call.ts'
-import { waitOn } from '../fail.ts'
+import { failingAt, reachedAt, waitOn } from '../fail.ts'
 import type { LinkedFile } from '../linked-page.ts'
 import { fieldsOf, type Scope } from '../scope.ts'
 import { after, drive, rethrowing, type Steps, type Wait, wait } from '../steps.ts'
@@ -39,9 +38,6 @@ function targetOf(scope: Scope, index: number): LinkedFile | PlainFile {
   if (target.kind === 'failure') throw target.error
   return target
 }
-
-const includedFrom = (error: unknown, scope: Scope, at: number): unknown =>
-  error instanceof WebDyneError ? error.reachedFrom('included', scope.location(at)) : error
 
 /** Writes the parts of rendered markup that the include asks for, in a way that is safe where the include stands. */
 function writeParts(
@@ -104,14 +100,11 @@ function write(
   const isWhole = !settings.head && !settings.body && block === undefined && !isConfined(outer, settings.escapeContext)
   try {
     const rendering = isWhole ? target.template.main(out, scope) : drive(partSteps(out, outer, scope, settings, block))
-    return rendering === undefined ? undefined : failingAt(rendering, outer, settings.at)
+    return rendering === undefined ? undefined : failingAt(rendering, 'included', outer, settings.at)
   } catch (error) {
-    throw includedFrom(error, outer, settings.at)
+    throw reachedAt(error, 'included', outer, settings.at)
   }
 }
-
-const failingAt = <T>(work: Promise<T>, scope: Scope, at: number): Promise<T> =>
-  work.catch((error) => Promise.reject(includedFrom(error, scope, at)))
 
 export const include = (
   out: Output,
@@ -132,7 +125,7 @@ export function includeComputed(
 ): Wait {
   const loading = rethrowing(
     () => scope.ctx.site.loadComputed(toText(file), scope, settings.nocache),
-    (error) => includedFrom(error, scope, settings.at),
+    (error) => reachedAt(error, 'included', scope, settings.at),
   )
   if (loading instanceof Promise) waitOn(scope, settings.at)
   return after(loading, (target) => {

@@ -2,6 +2,7 @@
 
 import jsTokens from 'js-tokens'
 import { analyzeScopes } from '../../compiler/analyze/scope.ts'
+import { BLOCK_ATTRIBUTES } from '../../compiler/components.ts'
 import { classifyCode, nearMissesIn } from '../../compiler/parse/markers.ts'
 import { ALIAS_PREFIX } from '../../compiler/parse/tag-alias.ts'
 import { parseSync } from '../../compiler/script/oxc.ts'
@@ -98,8 +99,6 @@ export function* checkContent(page: LintedPage): Generator<WebDyneError> {
   }
 }
 
-const CONTROL_WORDS = ['if', 'else', 'each']
-
 /** A condition or a loop, written where it is plain HTML. */
 export function* checkMisplaced(page: LintedPage): Generator<WebDyneError> {
   const { trace, facts, options } = page
@@ -107,13 +106,13 @@ export function* checkMisplaced(page: LintedPage): Generator<WebDyneError> {
   const tags = new Map(facts.tags.map((tag) => [tag.at, tag]))
   for (const { name, start, attributes } of trace.startTags.values()) {
     const tag = tags.get(start)
-    if (!tag && CONTROL_WORDS.includes(name)) yield misspeltTag(page.at(start), `<${name}>`, `<block ${name}>`)
+    if (!tag && BLOCK_ATTRIBUTES.includes(name)) yield misspeltTag(page.at(start), `<${name}>`, `<block ${name}>`)
     // Other tags report the attributes that they do not know, and a custom element may have any.
     const passesOn = tag
       ? !tag.isCustom && !name.includes(':') && name !== 'props' && definitionOf(tag.name, options)?.passesAttributes
       : HTML_ELEMENTS.has(name)
     for (const each of passesOn || tag?.element ? attributes : [])
-      if (CONTROL_WORDS.includes(each.name)) yield controlOnElement(page.at(each.start), each.name, name)
+      if (BLOCK_ATTRIBUTES.includes(each.name)) yield controlOnElement(page.at(each.start), each.name, name)
   }
 }
 
